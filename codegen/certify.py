@@ -1,0 +1,156 @@
+"""Compares a built evaluator with the reference, and refuses it if they differ."""
+
+import hashlib
+import math
+import platform
+from collections import defaultdict
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+from sympy import Rational
+
+from symstat import __version__
+from symstat.codegen import toolchain
+from symstat.codegen.emit import Source
+from symstat.codegen.evaluator import Evaluator, worst_error
+from symstat.codegen.samples import SEED, SPREAD, Inputs, Plan, Sampler, Subject
+from symstat.errors import VerificationError
+from symstat.formula.program import Axis, Target
+from symstat.reference.machine import Singular
+from symstat.reference.refine import Evaluation
+
+FORMAT = 1
+STATEMENT = "Errors are relative to the largest value of the field. This is sampled evidence, not proof."
+#: Series and systems that cancel to less than 1e-40 count as zero: see runtime/ladder.c.
+_LEAST_HEAVY_SCALE = 1e-27
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One quantity at one set of parameters."""
+
+    name: str
+    parameters: Inputs
+    points: list[Inputs]
+    #: NaN where the value is singular.
+    values: list[float]
+    scale: float
+    tolerance: float
+
+    def stored(self) -> dict[str, Any]:
+        return vars(self) | {"values": [value if math.isfinite(value) else None for value in self.values]}
+
+
+def expected_values(subject: Subject) -> tuple[Plan, list[Expected]]:
+    sampler = Sampler(subject)
+    g = subject.lower.graph
+    nodes = g.reachable(target.root for target in subject.targets)
+    # The effort shrinks as the reference gets dearer; it never depends on the clock.
+    dear = any(g.op[n] == "sum" and g.mask[n] for n in nodes) or len(nodes) > 30_000
+    sets, points = (4, 6) if dear else (12, 16)
+    sets = 2 if any(target.quantity.estimated for target in subject.targets) else sets
+    plan = sampler.plan(sets)
+    groups: defaultdict[tuple[Any, ...], list[Target]] = defaultdict(list)
+    for target in subject.targets:
+        groups[tuple((a.name, a.start, a.end) for a in target.axes)].append(target)
+    expected = []
+    for k, parameters in enumerate(plan.parameter_sets):
+        evaluation = subject.evaluation(parameters)
+        for targets in groups.values():
+            axes = [_merged([t.axes[i] for t in targets]) for i in range(len(targets[0].axes))]
+            thorough = 3 * points + min(2 * sum(len(axis.marks) for axis in axes), 0 if dear else 200)
+            count = points if k else thorough
+            count = max(4, count * 40 // max(40, len(targets)))
+            expected += _reference(evaluation, targets, parameters, sampler.points(evaluation, axes, count))
+    return plan, expected
+
+
+def _merged(axes: list[Axis]) -> Axis:
+    first = axes[0]
+    return Axis(
+        first.name, first.start, first.end, first.divisions, tuple(sorted({m for a in axes for m in a.marks}))
+    )
+
+
+def _reference(
+    evaluation: Evaluation, targets: list[Target], parameters: Inputs, points: list[Inputs]
+) -> list[Expected]:
+    found: dict[str, list[tuple[Inputs, float]]] = {target.name: [] for target in targets}
+    evaluation.measure_fields(targets, _bits(targets[0]))
+    for point in points:
+        placed = evaluation.place({name: Rational(value) for name, value in point.items()})
+        for target in targets:
+            if evaluation.failed(target.checks, placed):
+                continue
+            try:
+                value = float(evaluation.refine(target, placed, _bits(target)).ball.mid())
+            except Singular:
+                value = math.nan
+            found[target.name].append((point, value))
+    return [
+        Expected(
+            target.name,
+            parameters,
+            [point for point, _ in pairs],
+            [value for _, value in pairs],
+            max(float(evaluation.field_size(target)), _LEAST_HEAVY_SCALE * target.heavy),
+            10.0**-target.quantity.digits,
+        )
+        for target in targets
+        if (pairs := found[target.name])
+    ]
+
+
+def _bits(target: Target) -> int:
+    return 50 if target.quantity.digits >= 12 else math.ceil((target.quantity.digits + 1) * math.log2(10))
+
+
+def certify(
+    evaluator: Evaluator, subject: Subject, source: Source, plan: Plan, expected: list[Expected]
+) -> dict[str, Any]:
+    quantities: dict[str, dict[str, Any]] = {
+        t.name: {
+            "worst_error": 0.0,
+            "tolerance": 10.0**-t.quantity.digits,
+            "digits": t.quantity.digits,
+            "samples": 0,
+        }
+        | ({"estimated": True} if t.quantity.estimated else {})
+        for t in subject.targets
+    }
+    for case in expected:
+        error = worst_error(evaluator, [case.stored()])
+        record = quantities[case.name]
+        record["worst_error"] = max(record["worst_error"], float(f"{error:.2e}"))
+        record["samples"] += len(case.points)
+    if unsampled := [name for name, record in quantities.items() if not record["samples"]]:
+        raise VerificationError(f"'{unsampled[0]}' holds at none of the samples, so it cannot be certified")
+    return {
+        "format": FORMAT,
+        "statement": STATEMENT,
+        "samples": sum(record["samples"] for record in quantities.values()),
+        "parameter_sets": len(plan.parameter_sets),
+        "switches": plan.switches,
+        "seed": SEED,
+        "spread": SPREAD,
+        "ranges": {name: list(limits) for name, limits in plan.ranges.items()},
+        "quantities": quantities,
+        "source_hash": source_hash(source.files),
+        "versions": {
+            "symstat": __version__,
+            "python": platform.python_version(),
+            **{name: version(name) for name in ("sympy", "mpmath", "python-flint", "numpy", "cython")},
+            "compiler": toolchain.compiler_version(),
+        },
+    }
+
+
+def source_hash(files: dict[str, str]) -> str:
+    """Of the generated files and the runtime that they are built with."""
+    digest = hashlib.sha256()
+    for name in sorted(files):
+        digest.update(files[name].encode())
+    for path in toolchain.runtime_files(files["blocks.h"]):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,157 @@
+"""Turns the quantities of a derivation into the source files of an evaluator."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, reduce
+from typing import Any
+
+import jinja2
+import mpmath
+from sympy import Expr
+
+from symstat import __version__
+from symstat.codegen.kernels import lay_out
+from symstat.codegen.staging import Stager
+from symstat.codegen.tables import Tables
+from symstat.formula.graph import COORDINATE_BITS, deep_recursion
+from symstat.formula.lowering import Lowering
+from symstat.formula.program import Target
+
+_FAR_TERMS, _NEAR_TERMS = 20, 26  # as in runtime/kernel.h
+_MAX_FUSED_NODES = 1500
+
+
+@dataclass(frozen=True)
+class Source:
+    files: dict[str, str]
+    #: What the Python side of the evaluator needs to know.
+    interface: dict[str, Any]
+
+
+def plain(text: str) -> str:
+    """A name, cut down to what can stand in a comment of any language."""
+    return re.sub(r"[^\w.]", "_", text, flags=re.ASCII)
+
+
+@cache
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("symstat.codegen"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["plain"] = plain
+    return environment
+
+
+def emit(
+    lower: Lowering, targets: Sequence[Target], inputs: Sequence[str], defaults: Mapping[str, Expr]
+) -> Source:
+    """`inputs` are all names that the problem knows; `defaults` come after those that they use."""
+    slots = {name: i for i, name in enumerate(lower.coordinates)}
+    slots |= {
+        name: COORDINATE_BITS + i for i, name in enumerate(n for n in inputs if n not in lower.coordinates)
+    }
+    default_nodes = {name: lower(value) for name, value in defaults.items()}
+    stager, tables = Stager(lower.graph, slots), Tables(lower.graph, slots, default_nodes)
+    with deep_recursion():
+        default_rows = [
+            (slots[name], tables.place(node), stager.fused(node) if lower.inputs(node) else -1)
+            for name, node in default_nodes.items()
+        ]
+        # Without a kernel for a default, arrays of parameters go the other way.
+        fusable = all(
+            row[2] >= 0
+            for row, v in zip(default_rows, default_nodes.values(), strict=True)
+            if lower.inputs(v)
+        )
+        quantities = [_quantity(target, slots, stager, tables, fusable) for target in targets]
+        terms = [
+            (
+                term.kernel,
+                tables.place(term.active),
+                term.variable if term.variable < 0 else tables.place(term.variable),
+                tables.place(term.count),
+                tables.span([tables.place(node) for node in term.constants]),
+                tables.span(term.sources),
+            )
+            for term in stager.terms
+        ]
+    context = {
+        "version": __version__,
+        "names": [target.name for target in targets],
+        "input_count": max(COORDINATE_BITS, *(slot + 1 for slot in slots.values()), 0),
+        "quantities": quantities,
+        "terms": terms,
+        "sums": [tables.span(members) for members in stager.sums],
+        "defaults": tables.span(value for row in default_rows for value in row),
+        "registers": tables.finish(),
+        "tables": tables,
+        "kernels": [(kernel, lay_out(kernel)) for kernel in stager.kernels],
+        "polylogs": {s: _polylog_table(s) for s in sorted({s for k in stager.kernels for s in k.polylogs})},
+    }
+    files = {
+        name: templates().get_template(f"{name}.jinja").render(context)
+        for name in ("_native.pyx", "program.h", "blocks.h")
+    }
+    interface = {
+        "slots": slots,
+        "slot_count": context["input_count"],
+        "coordinates": lower.coordinates,
+        "defaults": {name: sorted(lower.inputs(node)) for name, node in default_nodes.items()},
+        "messages": (messages := list(dict.fromkeys(c.message for t in targets for c in t.checks))),
+        "quantities": {
+            t.name: {
+                "inputs": sorted(t.inputs),
+                "checks": [messages.index(c.message) for c in t.checks],
+                "fused": row["value"][1] >= 0,
+            }
+            for t, row in zip(targets, quantities, strict=True)
+        },
+    }
+    return Source(files, interface)
+
+
+def _quantity(
+    target: Target, slots: Mapping[str, int], stager: Stager, tables: Tables, fusable: bool
+) -> dict[str, Any]:
+    g = stager.g
+    varies = bool(g.mask[target.root])
+    violations = [check.violated for check in target.checks]
+    fusable = (
+        fusable
+        and not target.heavy
+        and len(g.reachable([target.root, *violations])) < _MAX_FUSED_NODES * (1 if target.axes else 4)
+    )
+    fused = stager.fused(target.root) if fusable else -1
+    fused_violations = stager.fused(reduce(g.add, violations, g.zero)) if fused >= 0 else -1
+    return {
+        "name": target.name,
+        "root": tables.place(target.root),
+        "varies": int(varies),
+        "heavy": int(target.heavy),
+        "nudged": int(target.nudged),
+        "value": (stager.hoisted(target.root) if varies else -1, fused if fused_violations >= 0 else -1),
+        "violations": (
+            stager.hoisted(reduce(g.add, (v for v in violations if g.mask[v]), g.zero)),
+            fused_violations,
+        ),
+        "checks": tables.span([tables.place(node) for node in violations]),
+        "axes": tables.span(slots[axis.name] for axis in target.axes),
+        "probes": tables.span([tables.place(node) for probe in target.probes for node in probe]),
+        "tolerance": 10.0**-target.quantity.digits,
+    }
+
+
+@cache
+def _polylog_table(s: int) -> list[float]:
+    """Laid out as `ss_polylog` in runtime/kernel.h asks."""
+    mp = mpmath.MPContext()
+    mp.dps = 30
+    far = [mp.mpf(k) ** -s for k in range(1, _FAR_TERMS + 1)]
+    near = [mp.zeta(-1 - 2 * j) / mp.factorial(s + 1 + 2 * j) for j in range(_NEAR_TERMS)]
+    head = [(mp.harmonic(k) if k == s - 1 else mp.zeta(s - k)) / mp.factorial(k) for k in range(s + 1)]
+    return [float(value) for value in (s, *far, *near, 1 / mp.factorial(s - 1), *head)]

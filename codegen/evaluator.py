@@ -1,0 +1,321 @@
+"""The Python side of a compiled evaluator: names, defaults, broadcasting and threads.
+
+Generated packages carry a copy of this file, so it needs NumPy and nothing else.
+"""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symstat.errors import DomainError, UnknownQuantityError, VerificationError, suggestion
+
+Array = NDArray[np.float64]
+_VIOLATED, _IMPRECISE = 1, 2
+_FIRST_PARAMETER = 4
+#: Enough points to be worth hoisting for: see runtime/driver.c.
+_MANY = 256
+#: Work is cut into stretches of about this many seconds, so that Ctrl-C is heard.
+_STRETCH = 0.2
+#: Less work than this, in seconds, is not worth a second thread.
+_WORTH_THREADS = 4e-4
+
+
+class Certificate(dict[str, Any]):
+    """How an evaluator compared with the reference: a dictionary of plain data that prints itself."""
+
+    def rows(self) -> list[tuple[str, str, str, str]]:
+        return [
+            (name, f"{found['worst_error']:.1e}", f"{found['tolerance']:.0e}", str(found["samples"]))
+            for name, found in self["quantities"].items()
+        ]
+
+    def __str__(self) -> str:
+        rows = [("quantity", "worst error", "tolerance", "samples"), *self.rows()]
+        width = max(len(row[0]) for row in rows)
+        ranges = ", ".join(f"{name} {low:.4g} to {high:.4g}" for name, (low, high) in self["ranges"].items())
+        return "\n".join(
+            [
+                f"Certificate: {self['samples']} comparisons with the reference, all within tolerance",
+                *(
+                    f"  {name:<{width}}  {worst:>11}  {limit:>9}  {count:>7}"
+                    for name, worst, limit, count in rows
+                ),
+                f"  ranges: {ranges or 'no parameters'}",
+                f"  source: sha256 {self['source_hash']}",
+                f"  {self['statement']}",
+            ]
+        )
+
+
+def thread_count() -> int:
+    setting = os.environ.get("SYMSTAT_THREADS", "").strip()
+    if not setting:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not setting.isdecimal() or int(setting) < 1:
+        raise DomainError(f"SYMSTAT_THREADS must be a whole number from 1, not '{setting}'")
+    return int(setting)
+
+
+class Evaluator:
+    """Compiled quantities. `evaluator["w"](x=xs)` gives one, and `evaluator(x=xs)` a dictionary of all.
+
+    Inputs broadcast as for a ufunc, and those left out take their defaults.
+    """
+
+    def __init__(self, native: Any, manifest: Mapping[str, Any], origin: tuple[Any, ...]) -> None:
+        """`origin` is a function and its arguments, which give this evaluator in another process."""
+        self.certificate = Certificate(manifest["certificate"])
+        self.quantities = tuple(manifest["quantities"])
+        self._manifest, self._origin, self._new_session = manifest, origin, native.Session
+        self._slots: dict[str, int] = manifest["slots"]
+        self._sessions: list[Any] = []
+        self._functions = {name: Function(self, name) for name in self.quantities}
+        self._all = tuple(range(len(self.quantities)))
+        self._accepted: set[tuple[tuple[int, ...], tuple[str, ...]]] = set()
+
+    def __getitem__(self, name: str) -> "Function":
+        if name not in self._functions:
+            raise UnknownQuantityError(f"'{name}' was not compiled{suggestion(name, self.quantities)}")
+        return self._functions[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.quantities)
+
+    def __len__(self) -> int:
+        return len(self.quantities)
+
+    def __call__(self, /, *, out: Mapping[str, Array] | None = None, **inputs: Any) -> dict[str, Any]:
+        if out is not None and (unknown := [name for name in out if name not in self._functions]):
+            self[unknown[0]]
+        targets = None if out is None else [out.get(name) for name in self.quantities]
+        return dict(zip(self.quantities, self._evaluate(self._all, inputs, targets), strict=True))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._origin
+
+    def __repr__(self) -> str:
+        return f"<evaluator of {', '.join(self.quantities[:12])}{', ...' * (len(self.quantities) > 12)}>"
+
+    def _check_names(self, wanted: tuple[int, ...], inputs: Mapping[str, Any]) -> None:
+        for name in inputs:
+            if name not in self._slots:
+                raise DomainError(f"unknown input '{name}'{suggestion(name, self._slots)}")
+        for index in wanted:
+            needed = list(self._manifest["quantities"][self.quantities[index]]["inputs"])
+            for name in needed:
+                if name not in inputs and name not in self._manifest["defaults"]:
+                    raise DomainError(f"'{self.quantities[index]}' needs a value for '{name}'")
+                if name not in inputs:
+                    needed += [other for other in self._manifest["defaults"][name] if other not in needed]
+
+    def _evaluate(
+        self, wanted: tuple[int, ...], inputs: Mapping[str, Any], out: list[Any] | None
+    ) -> list[Any]:
+        if (signature := (wanted, tuple(inputs))) not in self._accepted:
+            self._check_names(wanted, inputs)
+            self._accepted.add(signature)
+        columns: list[Any] = [None] * self._manifest["slot_count"]
+        shapes = []
+        for name, value in inputs.items():
+            if type(value) is not float:
+                value = _as_doubles(name, value)
+                shapes += [] if type(value) is float else [value.shape]
+            columns[self._slots[name]] = value
+        if shapes or out is not None:
+            return self._evaluate_arrays(wanted, columns, shapes, out or [None] * len(wanted))
+        results: list[Any] = []
+        self._run(wanted, columns, results, 1, 0, 1)
+        return [np.float64(value) for value in results]
+
+    def _evaluate_arrays(
+        self, wanted: tuple[int, ...], columns: list[Any], shapes: list[tuple[int, ...]], out: list[Any]
+    ) -> list[Any]:
+        given = [target for target in out if target is not None]
+        try:
+            shape = np.broadcast_shapes(*shapes, *(np.shape(target) for target in given))
+        except ValueError:
+            raise DomainError(f"the inputs' shapes do not broadcast: {', '.join(map(str, shapes))}") from None
+        if not all(isinstance(t, np.ndarray) and t.shape == shape and t.dtype.kind == "f" for t in given):
+            raise DomainError(f"'out' must be an array of floats with the shape {shape}")
+        full = shape or (1,)
+        arrays = {
+            k: c if c.shape == full else np.broadcast_to(c, full)
+            for k, c in enumerate(columns)
+            if _is_array(c)
+        }
+        # Axes along which parameters vary go first, so that runs of points share their setup.
+        outer = [
+            any(a.strides[axis] for k, a in arrays.items() if k >= _FIRST_PARAMETER)
+            for axis in range(len(full))
+        ]
+        order = sorted(range(len(full)), key=lambda axis: not outer[axis])
+        run = math.prod(length for length, varies in zip(full, outer, strict=True) if not varies)
+        turned = tuple(full[axis] for axis in order)
+        buffers = [
+            target if _is_ready(target, turned, order, arrays) else _allocate(turned) for target in out
+        ]
+        for k, array in arrays.items():
+            columns[k] = array.transpose(order)
+        self._share_out(
+            lambda start, stop: self._run(wanted, columns, buffers, run, start, stop), math.prod(full)
+        )
+        back = sorted(range(len(full)), key=order.__getitem__)
+        results = [buffer if order == back == sorted(order) else buffer.transpose(back) for buffer in buffers]
+        for target, result in zip(out, results, strict=True):
+            if target is not None and target is not result:
+                target[...] = result.reshape(shape)
+        return [
+            target if target is not None else result if shape else result[0]
+            for target, result in zip(out, results, strict=True)
+        ]
+
+    def _share_out(self, work: Callable[[int, int], None], total: int) -> None:
+        """Starts small and times the work, since a point takes from a nanosecond to a second."""
+        done, step = 0, 256
+        threads = thread_count() if total > step else 1
+        while done < total:
+            stop, started = min(total, done + step), time.perf_counter()
+            work(done, stop)
+            rate = (stop - done) / max(time.perf_counter() - started, 1e-9)
+            trusted = step >= 16384 or step / rate > _STRETCH / 20
+            done, step = stop, 256 * math.ceil(min(_STRETCH * rate, math.inf if trusted else 64 * step) / 256)
+            if threads > 1 and trusted and (total - done) / rate > _WORTH_THREADS:
+                return _in_threads(
+                    work, range(done, total, min(step, 256 * -((done - total) // (256 * threads)))), threads
+                )
+
+    def _run(
+        self, wanted: tuple[int, ...], columns: list[Any], outputs: list[Any], run: int, start: int, stop: int
+    ) -> None:
+        try:
+            session = self._sessions.pop()
+        except IndexError:
+            session = self._new_session()
+        failure = session.run(wanted, columns, outputs, run, start, stop)
+        self._sessions.append(session)
+        if failure:
+            raise self._error(columns, *failure)
+
+    def _error(self, columns: list[Any], status: int, quantity: int, check: int, point: int) -> Exception:
+        name = self.quantities[quantity]
+        given = ((key, columns[slot]) for key, slot in self._slots.items() if columns[slot] is not None)
+        place = ", ".join(f"{key}={float(v.flat[point]) if _is_array(v) else v!r}" for key, v in given)
+        place = f"at {place}" if place else "at the defaults"
+        if status == _VIOLATED:
+            return DomainError(
+                f"{self._manifest['messages'][self._manifest['quantities'][name]['checks'][check]]} ({place})"
+            )
+        if status == _IMPRECISE:
+            return DomainError(f"'{name}' cannot be evaluated to its certified digits {place}")
+        return MemoryError(f"out of memory for '{name}' {place}")
+
+
+class Function:
+    """One compiled quantity."""
+
+    def __init__(self, evaluator: Evaluator, name: str) -> None:
+        self._evaluator, self._wanted, self.__name__ = evaluator, (evaluator.quantities.index(name),), name
+
+    def __call__(self, /, *, out: Array | None = None, **inputs: Any) -> Any:
+        return self._evaluator._evaluate(self._wanted, inputs, None if out is None else [out])[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Function, (self._evaluator, self.__name__)
+
+    def __repr__(self) -> str:
+        return f"<compiled {self.__name__}>"
+
+
+def worst_error(evaluator: Evaluator, cases: Iterable[Mapping[str, Any]]) -> float:
+    """Against reference values, where None is singular. Raises if any is beyond its tolerance."""
+    worst = 0.0
+    for case in cases:
+        name, points = case["name"], case["points"]
+        exact = np.array(case["values"], dtype=float)
+        # A few points go through the fused kernel if there is one, and many are hoisted.
+        both_routes = points[0] and evaluator._manifest["quantities"][name]["fused"]
+        for repeats in (1, -(-_MANY // len(points))) if both_routes else (1,):
+            inputs = {key: np.tile([point[key] for point in points], repeats) for key in points[0]}
+            try:
+                got = np.atleast_1d(evaluator[name](**case["parameters"], **inputs))[: len(points)]
+            except DomainError as error:
+                raise VerificationError(
+                    f"the evaluator refuses what the reference accepts: {error}"
+                ) from None
+            with np.errstate(all="ignore"):
+                errors = np.abs(got - exact) / np.maximum(np.abs(exact), max(case["scale"], 1e-290))
+            errors = np.where(
+                np.isfinite(errors), errors, np.where(np.isfinite(got) | np.isfinite(exact), np.inf, 0)
+            )
+            if errors[k := int(errors.argmax())] > case["tolerance"]:
+                place = ", ".join(
+                    f"{key}={value!r}" for key, value in (points[k] | case["parameters"]).items()
+                )
+                raise VerificationError(
+                    f"the evaluator gives {name} = {float(got[k])!r} at {place or 'the defaults'}, and the reference "
+                    f"{float(exact[k])!r}: that is {errors[k]:.1e} of the field"
+                )
+            worst = max(worst, float(errors[k]))
+    return worst
+
+
+def _in_threads(work: Callable[[int, int], None], starts: range, threads: int) -> None:
+    """The threads live for one call only, so that none is lost in a fork."""
+    pending = iter(starts)
+
+    def drain() -> None:
+        try:
+            for start in pending:
+                work(start, min(start + starts.step, starts.stop))
+        finally:
+            for _ in pending:  # after a failure or Ctrl-C, the other threads stop too
+                pass
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        helpers = [pool.submit(drain) for _ in range(min(threads, len(starts)) - 1)]
+        drain()
+        for helper in helpers:
+            helper.result()
+
+
+def _is_array(column: Any) -> bool:
+    return isinstance(column, np.ndarray)
+
+
+def _allocate(shape: tuple[int, ...]) -> Array:
+    try:
+        return np.empty(shape)
+    except (MemoryError, ValueError):
+        raise DomainError(f"a result of {math.prod(shape):.3g} points does not fit into memory") from None
+
+
+def _is_ready(target: Any, shape: tuple[int, ...], order: list[int], inputs: Mapping[int, Array]) -> bool:
+    """Whether the caller's array can be written directly."""
+    return (
+        target is not None
+        and target.shape == shape
+        and order == sorted(order)
+        and target.dtype == np.float64
+        and target.flags.carray
+        and not any(np.may_share_memory(target, array) for array in inputs.values())
+    )
+
+
+def _as_doubles(name: str, value: Any) -> Any:
+    """A float, or an aligned array of doubles with at least one axis."""
+    try:
+        array = np.asarray(value)
+        if value is None or array.dtype.kind not in "fiubO":
+            raise TypeError
+        if hasattr(value, "_mask"):
+            array = np.where(np.ma.getmaskarray(value), np.nan, array)
+        array = np.require(array, np.float64, "A")
+    except (TypeError, ValueError, OverflowError):
+        raise DomainError(f"input '{name}' must be a real number or an array of them") from None
+    return array if array.ndim else float(array)

@@ -1,0 +1,128 @@
+# The part of a generated module that is the same for every problem: the runtime, seen from Python.
+
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdint cimport int64_t, intptr_t
+from libc.stdlib cimport calloc, free
+
+cdef extern from "program.h" nogil:
+    ctypedef void Dispatched "SS_KERNEL"
+    ctypedef double* Results "double *__restrict__"
+    ctypedef const double** Columns "const double *const *"
+    ctypedef struct ss_constant:
+        double value, rest, error, size
+    ctypedef struct ss_input:
+        int given
+        double number
+        const char* data
+        const intptr_t* strides
+    ctypedef struct ss_call:
+        int axes, wanted_count
+        const intptr_t* shape
+        int64_t run
+        const ss_input* inputs
+        const int* wanted
+        double** outputs
+    ctypedef struct ss_report:
+        int status, quantity, check
+        int64_t point
+    ctypedef struct ss_session
+    ctypedef struct ss_program:
+        int input_count, quantity_count
+    const ss_program PROGRAM
+    void** KERNELS
+    const double SS_UNIT
+    enum: SS_BLOCK
+
+    ss_session* ss_open(const ss_program*)
+    void ss_close(ss_session*)
+    ss_report ss_run(ss_session*, const ss_call*, int64_t, int64_t)
+
+    double fabs(double)
+    double sqrt(double)
+    double floor(double)
+    double ss_pick(double, double, double)
+    double ss_snap(double, double)
+    double ss_at_least(double)
+    double ss_above(double)
+    double ss_is_zero(double)
+    double ss_unless_within(double, double)
+    double ss_unless_signed(double, double)
+    void ss_exp(int, double*, double*)
+    void ss_expm1(int, double*, double*)
+    void ss_log(int, double*, double*)
+    void ss_sincos(int, double*, double*, double*)
+    void ss_atan2(int, double*, double*, double*)
+    void ss_polylog(int, const double*, double*, double*, double*, double*, double*)
+
+ctypedef double Block[SS_BLOCK]
+
+
+cdef class Session:
+    """Keeps what depends on the parameters between calls. For one thread at a time."""
+
+    cdef ss_session* session
+    cdef ss_input* inputs
+    cdef int* wanted
+    cdef double** outputs
+    cdef double* numbers
+
+    def __cinit__(self):
+        self.session = ss_open(&PROGRAM)
+        self.inputs = <ss_input*>calloc(PROGRAM.input_count, sizeof(ss_input))
+        self.wanted = <int*>calloc(PROGRAM.quantity_count, sizeof(int))
+        self.outputs = <double**>calloc(PROGRAM.quantity_count, sizeof(double*))
+        self.numbers = <double*>calloc(PROGRAM.quantity_count, sizeof(double))
+        if not (self.session and self.inputs and self.wanted and self.outputs and self.numbers):
+            raise MemoryError
+
+    def __dealloc__(self):
+        ss_close(self.session)
+        free(self.inputs)
+        free(self.wanted)
+        free(self.outputs)
+        free(self.numbers)
+
+    def run(self, tuple wanted, list inputs, list outputs, int64_t run, int64_t start, int64_t stop):
+        """Fills a stretch of the contiguous outputs, or appends a float each to an empty list.
+
+        An input is None, a float, or an array of the outputs' shape. Returns None, or what went
+        wrong: (status, quantity, check, point).
+        """
+        cdef intptr_t one = 1
+        cdef ss_call call = ss_call(1, len(wanted), &one, run, self.inputs, self.wanted, self.outputs)
+        cdef ss_report report
+        cdef int k, held = 0, arrays = len(outputs)
+        cdef Py_buffer* views = NULL
+        if arrays:
+            views = <Py_buffer*>calloc(PROGRAM.input_count + arrays, sizeof(Py_buffer))
+            if not views:
+                raise MemoryError
+        try:
+            for k in range(PROGRAM.input_count):
+                value = inputs[k]
+                self.inputs[k] = ss_input(value is not None, 0.0, NULL, NULL)
+                if type(value) is float:
+                    self.inputs[k].number = value
+                elif value is not None:
+                    PyObject_GetBuffer(value, views + held, PyBUF_STRIDES)
+                    self.inputs[k].data = <const char*>views[held].buf
+                    self.inputs[k].strides = <const intptr_t*>views[held].strides
+                    held += 1
+            for k in range(call.wanted_count):
+                self.wanted[k] = wanted[k]
+                self.outputs[k] = self.numbers + k
+                if arrays:
+                    PyObject_GetBuffer(outputs[k], views + held, PyBUF_STRIDES)
+                    self.outputs[k] = <double*>views[held].buf
+                    call.axes, call.shape = views[held].ndim, <const intptr_t*>views[held].shape
+                    held += 1
+            with nogil:
+                report = ss_run(self.session, &call, start, stop)
+        finally:
+            for k in range(held):
+                PyBuffer_Release(views + k)
+            free(views)
+        if report.status:
+            return report.status, report.quantity, report.check, report.point
+        for k in range(0 if arrays else call.wanted_count):
+            outputs.append(self.numbers[k])

@@ -1,0 +1,264 @@
+/* Walks the points of a call in blocks: the kernels first, and the ladder for what they cannot vouch for. */
+#include <fenv.h>
+
+#include "session.h"
+
+/* With fewer points than this for each set of parameters, hoisting costs more than it saves. */
+#define SHORT_RUN 192
+
+void ss_close(ss_session *s) {
+    if (!s) return;
+    for (int role = 0; role < SS_ROLES; role++)
+        for (int level = 0; level < SS_LEVELS; level++)
+            if (s->workers[role][level].machine) s->workers[role][level].tier->close(s->workers[role][level].machine);
+    for (int t = 0; s->rows && t < s->program->term_count; t++) free(s->rows[t].constants);
+    for (int k = 0; s->shared && k < s->program->sum_count; k++) free(s->shared[k].columns);
+    free(s->inputs), free(s->given), free(s->rows), free(s->shared);
+    free(s->fields), free(s->buffers), free(s->columns), free(s);
+}
+
+ss_session *ss_open(const ss_program *p) {
+    ss_session *s = calloc(1, sizeof *s);
+    if (!s) return NULL;
+    s->program = p, s->parameters = s->point = 1;
+    s->inputs = calloc(p->input_count, sizeof *s->inputs);
+    s->given = calloc(p->input_count, 1);
+    s->rows = calloc(p->term_count + 1, sizeof *s->rows);
+    s->shared = calloc(p->sum_count, sizeof *s->shared);
+    s->fields = calloc(p->quantity_count, sizeof *s->fields);
+    s->buffers = malloc((size_t)p->input_count * SS_BLOCK * sizeof *s->buffers);
+    s->columns = calloc(p->input_count, sizeof *s->columns);
+    if (!s->inputs || !s->given || !s->rows || !s->shared || !s->fields || !s->buffers || !s->columns)
+        return ss_close(s), NULL;
+    /* A fused kernel has no constants: it is one row from the start. */
+    for (int t = 0; t < p->term_count; t++) s->rows[t].count = 1;
+    return s;
+}
+
+/* `count` values of an input from the flat position `start`, in place if they lie in a row. */
+static const double *column(const ss_call *call, const ss_input *input, int64_t start, int count, double *buffer) {
+    if (!input->data) {
+        for (int i = 0; i < count; i++) buffer[i] = input->given ? input->number : NAN;
+        return buffer;
+    }
+    const int last = call->axes - 1;
+    const intptr_t step = input->strides[last];
+    for (int done = 0; done < count;) {
+        const char *at = input->data;
+        int64_t position = start + done, left = call->shape[last] - position % call->shape[last];
+        for (int axis = last; axis > 0; position /= call->shape[axis--])
+            at += position % call->shape[axis] * input->strides[axis];
+        at += position * input->strides[0];
+        if (!done && left >= count && step == sizeof(double)) return (const double *)at;
+        for (; left && done < count; left--, at += step) buffer[done++] = *(const double *)at;
+    }
+    return buffer;
+}
+
+/* Returns whether all given parameters are finite. */
+static int set_parameters(ss_session *s, const ss_call *call, int64_t position) {
+    int changed = 0, finite = 1;
+    for (int k = SS_COORDINATES; k < s->program->input_count; k++) {
+        double buffer, x = *column(call, call->inputs + k, position, 1, &buffer);
+        changed |= memcmp(&x, s->inputs + k, sizeof x) != 0 || s->given[k] != call->inputs[k].given;
+        s->inputs[k] = x, s->given[k] = (char)call->inputs[k].given;
+        finite &= isfinite(x) || !s->given[k];
+    }
+    s->parameters += changed;
+    return finite;
+}
+
+static SS_DISPATCHED void mark_not_finite(int count, const double *restrict x, double *restrict flags) {
+    for (int i = 0; i < count; i++) flags[i] += x[i] - x[i];
+}
+
+SS_INLINE int is_good(double value, double size, double flag, double field, double limit) {
+    const double scale = fabs(value) > field ? fabs(value) : field;
+    return (size <= limit * scale) & (flag == 0) & (fabs(value) < 1e300);
+}
+
+static SS_DISPATCHED int64_t count_bad(int count, const double *restrict values, const double *restrict sizes,
+                                       const double *restrict flags, double field, double limit) {
+    int64_t bad = 0;
+    for (int i = 0; i < count; i++) bad += !is_good(values[i], sizes[i], flags[i], field, limit);
+    return bad;
+}
+
+typedef struct { ss_session *s; const ss_call *call; ss_report *report; int64_t start; int count, fused; } job;
+
+static int refuse(const job *j, int status, int quantity, int check, int i) {
+    *j->report = (ss_report){status, quantity, check, j->start + i};
+    return 0;
+}
+
+static int check_parameters(const job *j, int quantity, int i) {
+    ss_field *field = j->s->fields + quantity;
+    if (field->checked == j->s->parameters) return 1;
+    const int failed = ss_failed_check(j->s, quantity, 0);
+    if (failed >= 0) return refuse(j, SS_VIOLATED, quantity, failed, i);
+    field->checked = j->s->parameters;
+    return 1;
+}
+
+/* One point of the block, by the ladder. Returns 0 if the call has to stop. */
+static int settle_point(const job *j, int quantity, int i, double *result) {
+    ss_session *s = j->s;
+    double point[SS_COORDINATES];
+    int finite = !j->fused || set_parameters(s, j->call, j->start + i);
+    for (int c = 0; c < SS_COORDINATES; c++) {
+        point[c] = j->call->inputs[c].given ? s->columns[c][i] : NAN;
+        finite &= isfinite(point[c]) || !j->call->inputs[c].given;
+    }
+    *result = NAN;
+    if (!finite) return 1;
+    if (!check_parameters(j, quantity, i)) return 0;
+    ss_move_to(s, point);
+    const int failed = ss_failed_check(s, quantity, 1);
+    if (failed >= 0) return refuse(j, SS_VIOLATED, quantity, failed, i);
+    *result = ss_settle(s, quantity);
+    return s->status ? refuse(j, s->status, quantity, 0, i) : 1;
+}
+
+/* The block's flags are not 0 where an input is not finite, or where `violations` finds something. */
+static void flag_points(const job *j, int violations, double *flags) {
+    ss_session *s = j->s;
+    double size[SS_BLOCK];
+    if (violations < 0) for (int i = 0; i < j->count; i++) flags[i] = 1;
+    else ss_add_up(s, violations, j->count, s->columns, flags, size);
+    if (violations >= 0) mark_not_finite(j->count, size, flags);
+    for (int k = 0; k < (j->fused ? s->program->input_count : SS_COORDINATES); k++)
+        if (j->call->inputs[k].given) mark_not_finite(j->count, s->columns[k], flags);
+}
+
+static int hoisted_block(const job *j, int quantity, const double *flags, double *values) {
+    ss_session *s = j->s;
+    const ss_quantity *q = s->program->quantities + quantity;
+    const ss_field *field = s->fields + quantity;
+    double sizes[SS_BLOCK];
+    if (!q->varies) {
+        for (int i = 0; i < j->count; i++) values[i] = field->lone_value;
+        for (int i = 0; i < j->count; i++)
+            if (flags[i] != 0 && !settle_point(j, quantity, i, values + i)) return 0;
+        return 1;
+    }
+    const double size = field->sized == s->parameters ? field->size : 0;
+    const double limit = SS_SIZE_PER_TOLERANCE * q->tolerance;
+    if (q->value.hoisted >= 0) {
+        ss_add_up(s, q->value.hoisted, j->count, s->columns, values, sizes);
+        if (!count_bad(j->count, values, sizes, flags, size, limit)) return 1;
+    }
+    for (int i = 0; i < j->count; i++) {
+        if (q->value.hoisted >= 0) {
+            if (is_good(values[i], sizes[i], flags[i], size, limit)) continue;
+            const int noise = flags[i] == 0 && fabs(values[i]) <= 64 * SS_UNIT * sizes[i] && isfinite(sizes[i]);
+            if (noise && field->sized == s->parameters && field->vanishes) { values[i] = 0; continue; }
+        }
+        if (!settle_point(j, quantity, i, values + i)) return 0;
+    }
+    return 1;
+}
+
+static int fused_block(const job *j, int quantity, const double *flags, double *values) {
+    const ss_quantity *q = j->s->program->quantities + quantity;
+    const double limit = SS_SIZE_PER_TOLERANCE * q->tolerance;
+    double sizes[SS_BLOCK];
+    /* With the inputs' own range, doubles can overflow or underflow on the way to a harmless result. */
+    feclearexcept(FE_OVERFLOW | FE_UNDERFLOW);
+    if (q->value.fused >= 0) ss_add_up(j->s, q->value.fused, j->count, j->s->columns, values, sizes);
+    const int trusted = q->value.fused >= 0 && !fetestexcept(FE_OVERFLOW | FE_UNDERFLOW);
+    if (trusted && !count_bad(j->count, values, sizes, flags, 0, limit)) return 1;
+    for (int i = 0; i < j->count; i++)
+        if (!(trusted && is_good(values[i], sizes[i], flags[i], 0, limit)) && !settle_point(j, quantity, i, values + i))
+            return 0;
+    return 1;
+}
+
+/* Columns for the inputs that were left out. A default that cancels flags its point. */
+static void fill_defaults(const job *j, int first_block, double *doubts) {
+    ss_session *s = j->s;
+    const ss_program *p = s->program;
+    memset(doubts, 0, j->count * sizeof *doubts);
+    for (const int32_t *d = p->pool + p->defaults.start; d < p->pool + p->defaults.start + p->defaults.count; d += 3) {
+        double *buffer = s->buffers + (size_t)d[0] * SS_BLOCK, size[SS_BLOCK];
+        if (j->call->inputs[d[0]].given) continue;
+        if (d[2] >= 0) {
+            ss_add_up(s, d[2], j->count, s->columns, buffer, size);
+            for (int i = 0; i < j->count; i++) doubts[i] += size[i] > 8 * fabs(buffer[i]);
+        } else if (first_block) {
+            const double x = ss_evaluate(s, SS_PLAIN, 1, d[1]).value;
+            for (int i = 0; i < j->count; i++) buffer[i] = x;
+        }
+    }
+}
+
+static int prepare_all(const job *j) {
+    ss_session *s = j->s;
+    for (int w = 0; w < j->call->wanted_count; w++) {
+        const int quantity = j->call->wanted[w];
+        ss_field *field = s->fields + quantity;
+        if (field->prepared == s->parameters) continue;
+        if (!check_parameters(j, quantity, 0)) return 0;
+        ss_prepare(s, quantity);
+        if (!s->program->quantities[quantity].varies) field->lone_value = ss_settle(s, quantity);
+        if (s->status) return refuse(j, s->status, quantity, 0, 0);
+        field->prepared = s->parameters;
+    }
+    return 1;
+}
+
+static int run_block(const job *j, int first_block) {
+    ss_session *s = j->s;
+    const ss_program *p = s->program;
+    double flags[SS_BLOCK], doubts[SS_BLOCK];
+    for (int k = 0; k < (j->fused ? p->input_count : SS_COORDINATES); k++)
+        if (first_block || j->call->inputs[k].data)
+            s->columns[k] = column(j->call, j->call->inputs + k, j->start, j->count, s->buffers + (size_t)k * SS_BLOCK);
+    s->block++;
+    if (j->fused) fill_defaults(j, first_block, doubts);
+    for (int w = 0, flagged = -2; w < j->call->wanted_count; w++) {
+        const int quantity = j->call->wanted[w];
+        const ss_routes violations = p->quantities[quantity].violations;
+        const int sum = j->fused ? violations.fused : violations.hoisted;
+        if (sum != flagged) {
+            flag_points(j, flagged = sum, flags);
+            for (int i = 0; j->fused && i < j->count; i++) flags[i] += doubts[i];
+        }
+        if (!(j->fused ? fused_block : hoisted_block)(j, quantity, flags, j->call->outputs[w] + j->start)) return 0;
+    }
+    return 1;
+}
+
+static int run_range(job j, int64_t stop) {
+    for (int first = 1; j.start < stop; j.start += j.count, first = 0) {
+        j.count = stop - j.start < SS_BLOCK ? (int)(stop - j.start) : SS_BLOCK;
+        if (!run_block(&j, first)) return 0;
+    }
+    return 1;
+}
+
+ss_report ss_run(ss_session *s, const ss_call *call, int64_t start, int64_t stop) {
+    ss_report report = {SS_DONE, 0, 0, 0};
+    job j = {s, call, &report, start, 0, 0};
+    int varying = 0, fusable = 1;
+    for (int k = SS_COORDINATES; k < s->program->input_count; k++) varying |= call->inputs[k].data != NULL;
+    for (int w = 0; w < call->wanted_count; w++) fusable &= s->program->quantities[call->wanted[w]].value.fused >= 0;
+    fenv_t environment;
+    feholdexcept(&environment); /* NumPy would report the flags that unused branches raise */
+    s->status = SS_DONE;
+    if (fusable ? call->run < SHORT_RUN : varying && call->run == 1) {
+        j.fused = 1;
+        run_range(j, stop);
+    }
+    for (int64_t end; !j.fused && j.start < stop && report.status == SS_DONE; j.start = end) {
+        end = (j.start / call->run + 1) * call->run;
+        end = end < stop ? end : stop;
+        if (set_parameters(s, call, j.start)) {
+            if (prepare_all(&j)) run_range(j, end);
+        } else
+            for (int w = 0; w < call->wanted_count; w++)
+                for (int64_t i = j.start; i < end; i++) call->outputs[w][i] = NAN;
+    }
+    if (report.status != SS_DONE) s->parameters++; /* nothing half done is kept */
+    fesetenv(&environment);
+    return report;
+}

@@ -1,0 +1,142 @@
+/* Fills the kernels' constants for one set of parameters, and runs the kernels on a block of points. */
+#include "session.h"
+
+#define FOR_EACH(name, p, span) \
+    for (const int32_t *name = (p)->pool + (span).start, *name##_end = name + (span).count; name < name##_end; name++)
+
+/* A sum that terms use as a source: its values, and then its sizes. Computed once for a block. */
+static const double *shared(ss_session *s, int sum, int count, const double **inputs) {
+    ss_shared *kept = s->shared + sum;
+    if (!kept->columns && !(kept->columns = aligned_alloc(64, 2 * SS_BLOCK * sizeof(double)))) return NULL;
+    if (kept->block != s->block) ss_add_up(s, sum, count, inputs, kept->columns, kept->columns + SS_BLOCK);
+    kept->block = s->block;
+    return kept->columns;
+}
+
+void ss_add_up(ss_session *s, int sum, int count, const double **inputs, double *total, double *size) {
+    const ss_program *p = s->program;
+    memset(total, 0, count * sizeof *total), memset(size, 0, count * sizeof *size);
+    FOR_EACH(index, p, p->sums[sum]) {
+        const ss_term *term = p->terms + *index;
+        const ss_rows *rows = s->rows + *index;
+        const double *columns[2 * term->sources.count + 1], **next = columns;
+        int usable = rows->count >= 0;
+        if (rows->count > 0) FOR_EACH(source, p, term->sources) {
+            const double *column = *source < 0 ? inputs[~*source] : shared(s, *source, count, inputs);
+            usable &= column != NULL;
+            *next++ = column, *next++ = *source < 0 || !column ? column : column + SS_BLOCK;
+        }
+        for (int i = 0; !usable && i < count; i++) size[i] = INFINITY;
+        for (int64_t row = 0; usable && row < rows->count; row++)
+            p->kernels[term->kernel](count, rows->constants + row * term->constants.count,
+                                     term->sources.count ? columns : inputs, total, size);
+    }
+}
+
+typedef struct { int role, level; } source;
+
+/* Whether a term applies: 1, 0, or -1 if that is undecided. */
+static int is_active(ss_session *s, source from, const ss_term *term) {
+    const ss_ball test = ss_evaluate(s, from.role, from.level, term->active);
+    return test.error != 0 ? -1 : test.value != 0;
+}
+
+/* Returns whether every constant has all its digits. A term that cannot be filled gets -1 rows. */
+static int fill_term(ss_session *s, source from, const ss_term *term, ss_rows *rows) {
+    const ss_program *p = s->program;
+    ss_worker *worker = ss_worker_for(s, from.role, from.level);
+    const double last = floor(ss_evaluate(s, from.role, from.level, term->count).value + 0.25);
+    int sharp = 1;
+    rows->count = -1;
+    if (!worker || !(last <= SS_MAX_TERMS)) return 0;
+    if (last * term->constants.count > rows->room) {
+        free(rows->constants);
+        rows->constants = malloc((size_t)last * term->constants.count * sizeof *rows->constants);
+        rows->room = rows->constants ? (int64_t)last * term->constants.count : 0;
+        if (!rows->constants) return s->status = SS_NO_MEMORY, 0;
+    }
+    ss_constant *next = rows->constants;
+    int64_t filled = 0;
+    for (int64_t index = 1; index <= last; index++) {
+        if (term->variable >= 0) worker->tier->set_index(worker->machine, term->variable, index);
+        const int active = is_active(s, from, term);
+        if (active < 0) return 0;
+        if (!active) continue;
+        FOR_EACH(node, p, term->constants) {
+            ss_ball ball = ss_evaluate(s, from.role, from.level, *node);
+            if (fabs(ball.value) < 1e-150 && ball.value != 0) /* keeps slow denormals out of the kernels */
+                ball = (ss_ball){0, 0, fmax(fabs(ball.value) + ball.error, 1e-170), ball.state};
+            else sharp &= ball.error <= 0x1p-56 * fabs(ball.value);
+            *next++ = (ss_constant){ball.value, ball.rest, ball.error / SS_UNIT, fabs(ball.value) + ball.error / SS_UNIT};
+        }
+        filled++;
+    }
+    rows->count = filled;
+    return sharp;
+}
+
+static int fill(ss_session *s, source from, int sum) {
+    const ss_program *p = s->program;
+    ss_shared *kept = s->shared + sum;
+    /* Another quantity may have filled it already, and perhaps more precisely. */
+    const int rank = from.role * SS_LEVELS + from.level;
+    if (kept->parameters == s->parameters && kept->rank >= rank) return kept->sharp;
+    int sharp = 1;
+    FOR_EACH(index, p, p->sums[sum]) {
+        sharp &= fill_term(s, from, p->terms + *index, s->rows + *index);
+        if (s->rows[*index].count > 0)
+            FOR_EACH(inner, p, p->terms[*index].sources) sharp &= *inner < 0 || fill(s, from, *inner);
+    }
+    kept->parameters = s->parameters, kept->rank = rank;
+    return kept->sharp = sharp;
+}
+
+typedef struct { int count, finite; double field, terms; } survey;
+
+/* What the kernels make of the probes. */
+static survey surveyed(ss_session *s, int quantity) {
+    const ss_quantity *q = s->program->quantities + quantity;
+    double columns[SS_COORDINATES][64], point[SS_COORDINATES], total[64], size[64], outside[64], unused[64];
+    const double *inputs[SS_COORDINATES];
+    survey found = {0, 0, 0, 0};
+    for (; found.count < 64 && ss_probe(s, quantity, found.count, point); found.count++)
+        for (int c = 0; c < SS_COORDINATES; c++) columns[c][found.count] = point[c];
+    for (int c = 0; c < SS_COORDINATES; c++) inputs[c] = columns[c];
+    s->block++;
+    ss_add_up(s, q->value.hoisted, found.count, inputs, total, size);
+    ss_add_up(s, q->violations.hoisted, found.count, inputs, outside, unused);
+    for (int i = 0; i < found.count; i++)
+        if (isfinite(total[i] + size[i]) && outside[i] == 0) {
+            found.finite++;
+            found.field = fmax(found.field, fabs(total[i]) - 64 * SS_UNIT * size[i]);
+            found.terms = fmax(found.terms, size[i]);
+        }
+    return found;
+}
+
+/* Fills the rows at rising precision, for as long as that helps. Whatever comes of it, the kernels'
+ * sizes tell the truth, so this decides speed and never correctness. */
+void ss_prepare(ss_session *s, int quantity) {
+    const ss_quantity *q = s->program->quantities + quantity;
+    ss_field *field = s->fields + quantity;
+    source from = {SS_ROWS, 0};
+    survey before = {0, 0, 0, INFINITY}, now = before;
+    if (q->violations.hoisted >= 0) fill(s, from, q->violations.hoisted);
+    if (q->value.hoisted < 0) return;
+    for (; from.level < SS_LEVELS && !s->status; from.level++, before = now) {
+        const int sharp = fill(s, from, q->value.hoisted);
+        now = surveyed(s, quantity);
+        const int most = 2 * now.finite > now.count;
+        if (most && now.terms <= SS_SIZE_PER_TOLERANCE * q->tolerance * now.field) break;
+        if (sharp || (most && now.finite == before.finite && !(now.terms < before.terms / 2))) break;
+        if (!most && from.role == SS_ROWS) {
+            ss_field_size(s, quantity);
+            if (field->degenerate) from = (source){SS_NUDGED_ROWS, 1};
+            else if (field->size == 0 && !field->vanishes) break;
+        }
+    }
+    if (now.field > 0) {
+        if (field->sized != s->parameters) field->size = field->vanishes = field->degenerate = 0;
+        field->size = fmax(field->size, now.field), field->sized = s->parameters;
+    }
+}

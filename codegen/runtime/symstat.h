@@ -1,0 +1,114 @@
+/* What a generated module and the runtime know of each other.
+ *
+ * A program is a table of nodes, which an interpreter evaluates in ball arithmetic, and a set of
+ * kernels, which evaluate the part that varies from point to point in vectorised doubles. Every
+ * kernel also returns the size of the terms that it added up. Where that shows that doubles have
+ * lost too much, the point goes to the interpreter, at whatever precision it takes.
+ */
+#ifndef SYMSTAT_H
+#define SYMSTAT_H
+
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SS_BLOCK 256
+#define SS_COORDINATES 4
+#define SS_MAX_AXES 64
+#define SS_UNIT 0x1p-53
+/* Positions closer than this share of the structure's size are one position. */
+#define SS_ROUNDING 0x1p-50
+
+/* One copy of a function for each instruction set; the loader picks among them. */
+#if defined(SYMSTAT_NO_DISPATCH) || !defined(__x86_64__) || !defined(__GLIBC__)
+#define SS_DISPATCHED
+#elif defined(__clang__) ? __clang_major__ < 14 : __GNUC__ < 8
+#define SS_DISPATCHED
+#elif defined(__clang__) || __GNUC__ < 12
+#define SS_DISPATCHED __attribute__((target_clones("avx512f", "fma", "default")))
+#else
+#define SS_DISPATCHED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#endif
+#define SS_KERNEL SS_DISPATCHED void
+#define SS_INLINE static inline __attribute__((always_inline))
+
+enum ss_op {
+    SS_NUMBER, SS_PI, SS_INPUT, SS_BITS, SS_NUDGE, SS_APPROACH, SS_VARIABLE,
+    SS_SELECT, SS_SUM, SS_BLOCK_OP, SS_OUTPUT,
+    /* One operand. */
+    SS_NEG, SS_ABS, SS_SQRT, SS_EXP, SS_EXPM1, SS_LOG, SS_SIN, SS_COS, SS_FLOOR, SS_TAIL,
+    SS_AT_LEAST, SS_ABOVE, SS_IS_ZERO, SS_VANISHES, SS_LEANS,
+    /* Two operands, and three for the last. */
+    SS_ADD, SS_SUB, SS_MUL, SS_DIV, SS_ATAN2, SS_NEEDS, SS_GAP
+};
+
+/* `group` indexes the program's masks. `memo`, if not -1, numbers a table of values by series index. */
+typedef struct { int32_t op, group, memo, a, b, c; } ss_node;
+
+/* A number that a kernel treats as fixed: value + rest, give or take error * SS_UNIT.
+ * Its size is |value| + error. */
+typedef struct { double value, rest, error, size; } ss_constant;
+
+/* Adds its values to `total`, and the sizes of their terms to `size`. */
+typedef void ss_kernel(int count, const ss_constant *constants, const double *const *inputs,
+                       double *restrict total, double *restrict size);
+
+/* A stretch of the program's pool of whole numbers. */
+typedef struct { int32_t start, count; } ss_span;
+
+/* Rows of constants for one kernel: one row, or one for each value of a series' index. The kernel's
+ * inputs are a value and a size for each source: a sum, or the complement of a coordinate's place.
+ * A fused kernel has no sources, and gets the program's inputs. */
+typedef struct { int32_t kernel, active, variable, count; ss_span constants, sources; } ss_term;
+
+/* `hoisted` and `fused` name sums of terms, or are -1: the first serves points that share their
+ * parameters, the second takes every input as an array. */
+typedef struct { int32_t hoisted, fused; } ss_routes;
+
+typedef struct {
+    int32_t root, varies, heavy, nudged;
+    ss_routes value, violations;
+    ss_span checks, axes, probes;
+    double tolerance;
+} ss_quantity;
+
+typedef struct {
+    int32_t node_count, register_count, group_count, memo_count, input_count, sum_count, term_count;
+    int32_t quantity_count;
+    const ss_node *nodes;
+    const uint64_t *masks;
+    const double *numbers;
+    const int32_t *pool;
+    const ss_term *terms;
+    const ss_span *sums;
+    const ss_quantity *quantities;
+    /* Triples, in an order in which they can be computed: input, its default's node, and the sum
+     * that gives the default for arrays (-1 for a plain number). */
+    ss_span defaults;
+    ss_kernel *const *kernels;
+} ss_program;
+
+/* One input of a call: absent, a number, or an array with the call's shape. */
+typedef struct { int given; double number; const char *data; const intptr_t *strides; } ss_input;
+
+typedef struct {
+    int axes, wanted_count;
+    const intptr_t *shape;
+    /* How many consecutive points share their parameters. */
+    int64_t run;
+    const ss_input *inputs;
+    const int *wanted;
+    double *const *outputs;
+} ss_call;
+
+enum ss_status { SS_DONE, SS_VIOLATED, SS_IMPRECISE, SS_NO_MEMORY };
+typedef struct { int status, quantity, check; int64_t point; } ss_report;
+
+/* Holds what depends on the parameters, until a call brings others. One thread at a time. */
+typedef struct ss_session ss_session;
+ss_session *ss_open(const ss_program *program);
+void ss_close(ss_session *session);
+ss_report ss_run(ss_session *session, const ss_call *call, int64_t start, int64_t stop);
+
+#endif

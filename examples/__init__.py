@@ -1,0 +1,1 @@
+"""The bundled problems that `symstat example` prints."""

@@ -1,0 +1,1 @@
+"""Certified evaluators of classic cases, ready to import."""

@@ -1,0 +1,1 @@
+"""The mathematics that the families share. No mechanics."""

@@ -1,0 +1,388 @@
+"""The boundary-value solver: constant-coefficient equations on the pieces of a line.
+
+On each piece every state (a deflection, a moment) is a polynomial in d/dx applied to one potential,
+and the potential obeys the piece's operator. Only supports and changes of section cut the line. A
+load adds a particular solution and the operator's response to its ends, in whichever piece it lies,
+so loads may stand anywhere and in any order.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import sympy
+from sympy import Add, Expr, S, Symbol
+
+from symstat.calculus import exact
+from symstat.calculus.exppoly import ExpPoly
+from symstat.calculus.operators import Operator
+from symstat.calculus.workspace import Workspace
+from symstat.formula.model import Decide
+from symstat.formula.nodes import AtLeast, Gap, If, Real, when
+
+#: Past these sizes the system stays a node of the formula: unknowns without and with waves, and terms.
+_EXACT_UNKNOWNS = {False: 64, True: 12}
+_EXACT_TERMS = 160
+_EXACT_ENTRIES = 1200
+
+
+@dataclass(frozen=True)
+class Piece:
+    operator: Operator
+    #: Each state as a polynomial in d/dx. Those in `primary` fix the potential's derivatives.
+    states: Mapping[str, Sequence[Expr]]
+    primary: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A linear relation between the states just left and just right of a node."""
+
+    node: int
+    left: Mapping[str, Expr] = field(default_factory=dict)
+    right: Mapping[str, Expr] = field(default_factory=dict)
+    value: Expr = S.Zero
+
+
+@dataclass(frozen=True)
+class Impulse:
+    """States jump by these amounts, from left to right."""
+
+    at: Expr
+    jumps: Mapping[str, Expr]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A right side of the equation over a range, and constants that it adds to states in a piece."""
+
+    start: Expr
+    end: Expr
+    forcing: ExpPoly
+    offsets: Callable[[int], Mapping[str, Expr]] = lambda piece: {}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A contribution to one piece: throughout it, or only before or after a position."""
+
+    piece: int
+    side: Literal["all", "before", "after"]
+    at: Expr
+    potential: ExpPoly
+    offsets: Mapping[str, Expr] = field(default_factory=dict)
+
+
+@dataclass
+class Case:
+    """What one load does while a condition on its position holds. Cases add up."""
+
+    load: Hashable
+    condition: Expr
+    parts: list[Part] = field(default_factory=list)
+    values: dict[int, Expr] = field(default_factory=dict)
+    #: The constants of the free solutions, if the system was solved exactly.
+    constants: Sequence[Expr] = ()
+
+
+#: A linear form in the states at the nodes: (factor, piece, 0 for its start or 1 for its end, state).
+Functional = Sequence[tuple[Expr, int, int, str]]
+
+
+class NotUnique(Exception):
+    """The conditions do not fix the solution."""
+
+
+class Line:
+    def __init__(
+        self,
+        work: Workspace,
+        x: Symbol,
+        nodes: Sequence[Expr],
+        pieces: Sequence[Piece],
+        conditions: Sequence[Condition],
+        loads: Sequence[Impulse | Spread],
+        prefix: str = "C",
+    ) -> None:
+        self.work, self.x, self.nodes, self.pieces, self.conditions = work, x, nodes, pieces, conditions
+        self.extent = nodes[-1] - nodes[0]
+        self.first = sorted(self.extent.free_symbols, key=str)
+        self.bases = [piece.operator.basis(*nodes[i : i + 2]) for i, piece in enumerate(pieces)]
+        self._offsets = [sum(map(len, self.bases[:i])) for i in range(len(pieces) + 1)]
+        self.has_waves = any(root.value != 0 for piece in pieces for root in piece.operator.roots)
+        self._is_real = all(
+            work.lower.is_real(root.value) for piece in pieces for root in piece.operator.roots
+        )
+        self.cases = self._cases(loads)
+        self.rows = [self._row(self._functional(condition)) for condition in conditions]
+        self.is_exact = False
+        self.constants = self._solve([f"{prefix}{j + 1}" for j in range(self._offsets[-1])])
+
+    def _passed(self, position: Expr) -> list[Expr]:
+        """For each node, the condition that the position lies on it or beyond; never for the last."""
+        signs, inner = self.work.signs, self.nodes[1:-1]
+        low = _count_while(len(inner), lambda i: signs.is_nonnegative(position - inner[i]))
+        high = low + _count_while(
+            len(inner) - low, lambda i: not signs.is_nonnegative(inner[low + i] - position)
+        )
+        open_tests = [AtLeast(Gap(position, node, self.extent)) for node in inner[low:high]]
+        return [S.One] * (low + 1) + open_tests + [S.Zero] * (len(inner) - high + 1)
+
+    def _is_node(self, position: Expr, i: int) -> bool:
+        return bool(sympy.expand_mul(position - self.nodes[i]) == 0)
+
+    def _cases(self, loads: Sequence[Impulse | Spread]) -> list[Case]:
+        found: dict[tuple[int, Expr], Case] = {}
+        for k, load in enumerate(loads):
+            for condition, part in self._impulse(load) if isinstance(load, Impulse) else self._spread(load):
+                found.setdefault((k, condition), Case(k, condition)).parts.append(part)
+        imposed: dict[Expr, Case] = {}
+        for i, condition_row in enumerate(self.conditions):
+            if condition_row.value != 0:
+                imposed.setdefault(condition_row.value, Case(("imposed", i), S.One)).values[i] = (
+                    condition_row.value
+                )
+        return [*found.values(), *imposed.values()]
+
+    def _impulse(self, load: Impulse) -> list[tuple[Expr, Part]]:
+        passed = self._passed(load.at)
+        return [
+            (inside, part)
+            for i in range(len(self.pieces))
+            if (inside := passed[i] * (1 - passed[i + 1])) != 0
+            for part in self._source(i, load.at, load.jumps)
+        ]
+
+    def _spread(self, load: Spread) -> list[tuple[Expr, Part]]:
+        begun, ended = self._passed(load.start), self._passed(load.end)
+        found = []
+        for i, piece in enumerate(self.pieces):
+            from_node = self._is_node(load.start, i)
+            if not ended[i] or self._is_node(load.end, i) or begun[i + 1] == 1:
+                continue
+
+            def particular(origin: Expr, piece: Piece = piece) -> ExpPoly:
+                return load.forcing.moved(origin).over(piece.operator.coefficients)
+
+            offsets = load.offsets(i)
+            if (covers := ended[i] * (1 if from_node else 1 - begun[i])) != 0:
+                found.append((covers, Part(i, "all", self.nodes[i], particular(self.nodes[i]), offsets)))
+            edges = ((load.start, begun, 1, from_node), (load.end, ended, -1, self._is_node(load.end, i + 1)))
+            for at, passed, sign, needless in edges:
+                if not needless and (inside := passed[i] * (1 - passed[i + 1])) != 0:
+                    own = Part(
+                        i, "after", at, particular(at) * sign, {s: sign * v for s, v in offsets.items()}
+                    )
+                    mend = {state: -self._state(own, state).at(at) for state in piece.primary}
+                    found += [(inside, part) for part in (own, *self._source(i, at, mend))]
+        return found
+
+    def _source(self, i: int, at: Expr, jumps: Mapping[str, Expr]) -> list[Part]:
+        piece = self.pieces[i]
+        rows = [dict(enumerate(piece.states[state])) for state in piece.primary]
+        solved = exact.solve(rows, [[jumps.get(state, S.Zero) for state in piece.primary]])
+        assert solved is not None
+        before, after = piece.operator.response(solved[0], at)
+        return [Part(i, "before", at, before), Part(i, "after", at, after)]
+
+    def _state(self, part: Part, state: str | Sequence[Expr]) -> ExpPoly:
+        if not isinstance(state, str):
+            return part.potential.under(state)
+        offset = ExpPoly.polynomial([part.offsets.get(state, S.Zero)], part.at)
+        return part.potential.under(self.pieces[part.piece].states[state]) + offset
+
+    def _functional(self, condition: Condition) -> Functional:
+        left = [(factor, condition.node - 1, 1, state) for state, factor in condition.left.items()]
+        return left + [(factor, condition.node, 0, state) for state, factor in condition.right.items()]
+
+    def _row(self, functional: Functional) -> dict[int, Expr]:
+        row: defaultdict[int, Expr] = defaultdict(lambda: S.Zero)
+        for factor, i, end, state in functional:
+            for j, mode in enumerate(self.bases[i], self._offsets[i]):
+                row[j] += factor * mode.under(self.pieces[i].states[state]).at(self.nodes[i + end])
+        return {j: value for j, value in row.items() if value != 0}
+
+    def _loaded(self, case: Case, functional: Functional) -> Expr:
+        """At the start of a piece we stand before all its sources, and at its end after them."""
+        return Add(
+            *(
+                factor * self._state(part, state).at(self.nodes[i + end])
+                for factor, i, end, state in functional
+                for part in case.parts
+                if part.piece == i and part.side != ("after", "before")[end]
+            )
+        )
+
+    def _solve(self, names: Sequence[str]) -> Sequence[Expr]:
+        functionals = [self._functional(condition) for condition in self.conditions]
+        sides = [
+            [
+                case.values.get(i, S.Zero) - self._loaded(case, functional)
+                for i, functional in enumerate(functionals)
+            ]
+            for case in self.cases
+        ]
+        if len(names) <= _EXACT_UNKNOWNS[self.has_waves] and len(names) * len(sides) <= _EXACT_ENTRIES:
+            try:
+                solved = exact.solve(self.rows, sides, _EXACT_TERMS, self.first)
+            except exact.TooLarge:
+                pass
+            else:
+                if solved is None:
+                    raise NotUnique
+                for case, constants in zip(self.cases, solved, strict=True):
+                    case.constants = constants
+                self.is_exact = True
+                totals = (
+                    Add(*(when(c.condition, c.constants[j]) for c in self.cases)) for j in range(len(names))
+                )
+                return [self.work.sheet.let(name, total) for name, total in zip(names, totals, strict=True)]
+        right = [
+            Add(*(when(c.condition, side[i]) for c, side in zip(self.cases, sides, strict=True)))
+            for i in range(len(names))
+        ]
+        return self.work.sheet.solve(self.rows, [right], names)[0]
+
+    def free_solution(self, i: int, constants: Sequence[Expr]) -> ExpPoly:
+        scaled = (mode * constants[j] for j, mode in enumerate(self.bases[i], self._offsets[i]))
+        return ExpPoly(term for mode in scaled for term in mode)
+
+    def beyond(self, position: Expr) -> Expr:
+        return self.work.beyond(self.x, position, self.nodes[0], self.nodes[-1])
+
+    def field(self, state: str | Sequence[Expr]) -> Expr:
+        """A state, or a polynomial in d/dx of the potential, as a function of x to compute with."""
+        return self.by_piece([self._piece_field(i, state) for i in range(len(self.pieces))])
+
+    def by_piece(self, values: Sequence[Expr], first: int = 0) -> Expr:
+        """One function of x from one for each piece, found by halving."""
+        if len(values) == 1:
+            return values[0]
+        half = len(values) // 2
+        later, earlier = self.by_piece(values[half:], first + half), self.by_piece(values[:half], first)
+        return If(self.beyond(self.nodes[first + half]), later, earlier)
+
+    def stretches(self, i: int, state: str | Sequence[Expr]) -> dict[tuple[str, Expr], ExpPoly]:
+        """The solution in a piece, by where it applies: ("all", start), or before or after a position."""
+        start = self.nodes[i]
+        found = {
+            ("all", start): self._state(Part(i, "all", start, self.free_solution(i, self.constants)), state)
+        }
+        for case in self.cases:
+            for part in case.parts:
+                if part.piece == i and (side := self._visible_side(part)):
+                    key = (side, start if side == "all" else part.at)
+                    value = self._state(part, state).mapped(lambda c, case=case: when(case.condition, c))  # type: ignore[misc]
+                    found[key] = found.get(key, ExpPoly()) + value
+        return found
+
+    def _visible_side(self, part: Part) -> str | None:
+        """A source on a node has one side in the piece, and the other in none of it."""
+        if part.side != "all":
+            for end, inward in enumerate(("after", "before")):
+                if self._is_node(part.at, part.piece + end):
+                    return "all" if part.side == inward else None
+        return part.side
+
+    def _piece_field(self, i: int, state: str | Sequence[Expr]) -> Expr:
+        found = {key: self._at_x(value, i) for key, value in self.stretches(i, state).items()}
+        sources = dict.fromkeys(at for side, at in found if side != "all")
+        jumps = (
+            If(self.beyond(at), found.get(("after", at), S.Zero), found.get(("before", at), S.Zero))
+            for at in sources
+        )
+        return Add(found["all", self.nodes[i]], *jumps)
+
+    def _at_x(self, value: ExpPoly, piece: int) -> Expr:
+        return self.real(value.at(self.x, self.extent))
+
+    def real(self, value: Expr) -> Expr:
+        return value if self._is_real or value == 0 else Real(value)
+
+    def value(self, functional: Functional) -> Expr:
+        """A number such as a reaction, to compute with."""
+        if self.is_exact and not self.has_waves:
+            return self.shown_value(functional, lambda condition: condition)
+        free = Add(*(entry * self.constants[j] for j, entry in self._row(functional).items()))
+        return self.real(
+            free + Add(*(when(case.condition, self._loaded(case, functional)) for case in self.cases))
+        )
+
+    def _groups(self, decide: Decide) -> dict[tuple[Hashable, Expr], list[Case]]:
+        groups = defaultdict(list)
+        for case in self.cases:
+            if (condition := decide(case.condition)) != 0:
+                groups[case.load, condition].append(case)
+        return groups
+
+    def _tidy(self, value: Expr) -> Expr:
+        return exact.tidy(value, self.first, [self.x])
+
+    def shown_value(self, functional: Functional, decide: Decide) -> Expr:
+        """Load by load, and factored."""
+        if not self.is_exact:
+            return self.value(functional)
+        row, terms = self._row(functional), []
+        for (_, condition), cases in self._groups(decide).items():
+            parts = [entry * case.constants[j] for case in cases for j, entry in row.items()]
+            terms.append(
+                when(condition, self._tidy(Add(*parts, *(self._loaded(c, functional) for c in cases))))
+            )
+        return Add(*terms)
+
+    def shown_field(self, state: str | Sequence[Expr], decide: Decide) -> Expr:
+        """Load by load and region by region, and factored."""
+        if not self.is_exact:
+            return self.field(state)
+        terms = []
+        for (_, condition), cases in self._groups(decide).items():
+            regions = [region for i in range(len(self.pieces)) for region in self._regions(i, cases, state)]
+            changes = [
+                now
+                for before, now in zip([None, *regions], regions, strict=False)
+                if not before or before[1] != now[1]
+            ]
+            total = changes[-1][1]
+            for (_, value), (start, _) in zip(changes[-2::-1], changes[:0:-1], strict=True):
+                total = If(decide(self.beyond(start)), total, value)
+            terms.append(when(condition, total))
+        return Add(*terms)
+
+    def _regions(self, i: int, cases: Sequence[Case], state: str | Sequence[Expr]) -> list[tuple[Expr, Expr]]:
+        """The start and the formula of each stretch of a piece. One load's sources come in order."""
+        parts = [
+            (side, part)
+            for case in cases
+            for part in case.parts
+            if part.piece == i and (side := self._visible_side(part))
+        ]
+        sources = list(dict.fromkeys(part.at for side, part in parts if side != "all"))
+        free = [
+            ("all", Part(i, "all", self.nodes[i], self.free_solution(i, case.constants))) for case in cases
+        ]
+        values = [(side, part.at, self._state(part, state).at(self.x)) for side, part in (*free, *parts)]
+        return [
+            (
+                start,
+                self._tidy(
+                    Add(
+                        *(
+                            v
+                            for side, at, v in values
+                            if side == "all" or (side == "after") == (at in sources[:k])
+                        )
+                    )
+                ),
+            )
+            for k, start in enumerate([self.nodes[i], *sources])
+        ]
+
+
+def _count_while(length: int, holds: Callable[[int], bool]) -> int:
+    """How many of the first indices a condition holds for, if it stops holding only once."""
+    low, high = 0, length
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if holds(middle) else (low, middle)
+    return low

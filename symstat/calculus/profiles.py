@@ -1,0 +1,101 @@
+"""How a load varies along one axis, and its coefficients in a sine series."""
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, S, Symbol
+
+from symstat.calculus.exppoly import ExpPoly, Twin, recognise
+from symstat.errors import ProblemError
+
+
+@dataclass(frozen=True)
+class Spike:
+    """A unit force at a position."""
+
+    at: Expr
+
+
+@dataclass(frozen=True)
+class Couple:
+    """A unit sagging moment on the near end (0) or the far end (1)."""
+
+    end: int
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    start: Expr
+    end: Expr
+    shape: ExpPoly
+
+    @property
+    def is_polynomial(self) -> bool:
+        return all(wave.is_flat for wave, _ in self.shape)
+
+
+Profile = Spike | Couple | Band
+
+
+def separate(value: Expr, x: Symbol, y: Symbol, key: str) -> list[tuple[ExpPoly, ExpPoly]]:
+    """An expression as a sum of products of one wave in x and one in y."""
+    products = []
+    for wave, poly in recognise(value, x, key):
+        if wave.rate.has(y) or wave.frequency.has(y):
+            raise ProblemError(f"{key}: a product of {x} and {y} inside a function is unsupported")
+        if not any(part.has(y) for c in poly for part in (c.re, c.im)):
+            products.append((ExpPoly([(wave, poly)]), ExpPoly.polynomial([1])))
+            continue
+        for n, c in enumerate(poly):
+            for unit, part in ((Twin(S.One), c.re), (Twin(S.Zero, S.One), c.im)):
+                along = ExpPoly([(wave, [*[Twin(S.Zero)] * n, unit])])
+                products += [(along, ExpPoly([term])) for term in recognise(part, y, key)]
+    return products
+
+
+def whole_sine(profile: Profile, length: Expr) -> tuple[int, Expr] | None:
+    """(n, c) if the profile is c sin(n pi x/length) over the whole length."""
+    if (
+        not isinstance(profile, Band)
+        or profile.start != 0
+        or profile.end != length
+        or len(profile.shape.terms) != 1
+    ):
+        return None
+    ((wave, poly),) = profile.shape
+    n = sympy.cancel(wave.frequency * length / S.Pi)
+    if wave.rate != 0 or not n.is_Integer or n <= 0 or len(poly) != 1 or poly[0].re != 0:
+        return None
+    return int(n), -poly[0].im
+
+
+@dataclass(frozen=True)
+class Harmonic:
+    """factor alpha^power Re(i^phase exp(i alpha at)): one term of a sine coefficient, alpha = m pi/length."""
+
+    factor: Expr
+    power: int
+    phase: int
+    at: Expr
+
+    def value(self, alpha: Expr, index: Symbol, length: Expr) -> Expr:
+        angle = alpha * self.at
+        cosine = S.NegativeOne**index if self.at == length else sympy.cos(angle)
+        turned = (cosine, -sympy.sin(angle), -cosine, sympy.sin(angle))[self.phase % 4]
+        return self.factor * alpha**self.power * turned
+
+
+def sine_coefficient(profile: Profile, length: Expr) -> list[Harmonic]:
+    """(2/length) times the integral of a polynomial profile with sin(alpha x), by parts."""
+    if isinstance(profile, Spike):
+        terms = [Harmonic(2 / length, 0, -1, profile.at)]
+    elif isinstance(profile, Couple):
+        terms = [Harmonic((-1) ** profile.end * 2 / length, 1, 0, profile.end * length)]
+    else:
+        degree = max((len(poly) for _, poly in profile.shape), default=0)
+        terms = [
+            Harmonic(sign * (-1) ** j * 2 * profile.shape.derivative(j).at(at) / length, -j - 1, -j - 2, at)
+            for sign, at in ((-1, profile.start), (1, profile.end))
+            for j in range(degree)
+        ]
+    return [term for term in terms if term.factor != 0 and not (term.phase % 2 and term.at in (0, length))]

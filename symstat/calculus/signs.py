@@ -1,0 +1,75 @@
+"""Proves signs from what a derivation has assumed. A failure to prove is harmless: it costs a branch."""
+
+from fractions import Fraction
+
+import sympy
+from sympy import Expr, S
+
+Form = dict[Expr, Fraction]
+_MAX_STEPS = 300
+
+
+def _form(value: Expr) -> Form:
+    terms = sympy.expand_mul(value).as_coefficients_dict()
+    return {term: Fraction(int(c.p), int(c.q)) for term, c in terms.items() if c}
+
+
+class Signs:
+    def __init__(self) -> None:
+        self._forms: dict[frozenset[tuple[Expr, Fraction]], bool] = {}
+        self._signed: dict[Expr, Expr] = {}
+
+    def assume(self, value: Expr, strict: bool) -> None:
+        """value > 0, or value >= 0."""
+        if value.is_number or not (form := _form(value)):
+            return
+        size = max(map(abs, form.values()))
+        key = frozenset((term, c / size) for term, c in form.items())
+        self._forms[key] = self._forms.get(key, False) or strict
+        (term, coefficient), *others = form.items()
+        if not others and term.is_Symbol and (strict or term not in self._signed):
+            stand_in = sympy.Dummy(positive=True) if strict else sympy.Dummy(nonnegative=True)
+            self._signed[term] = stand_in if coefficient > 0 else -stand_in
+
+    def is_positive(self, value: Expr) -> bool:
+        return self._proves(value, True)
+
+    def is_nonnegative(self, value: Expr) -> bool:
+        return self._proves(value, False)
+
+    def _proves(self, value: Expr, strict: bool) -> bool:
+        if value.is_Rational:
+            return bool(value > 0 if strict else value >= 0)
+        if self._combines(_form(value), strict):
+            return True
+        if value.is_Mul or value.is_Pow:
+            coefficient, rest = value.as_coeff_Mul()
+            bases = [factor.args[0] if factor.is_Pow else factor for factor in sympy.Mul.make_args(rest)]
+            if coefficient > 0 and bases != [value] and all(self._proves(base, strict) for base in bases):
+                return True
+        if value.is_Add and all(self._proves(term, False) for term in value.args):
+            return not strict or any(self._proves(term, True) for term in value.args)
+        signed = value.xreplace(self._signed)
+        return bool(signed.is_positive if strict else signed.is_nonnegative)
+
+    def _combines(self, form: Form, strict: bool) -> bool:
+        """Looks for a positive combination of the assumed forms, cancelling one term at a time."""
+        queue: list[tuple[Form, bool]] = [(form, False)]
+        seen: set[frozenset[tuple[Expr, Fraction]]] = set()
+        while queue and len(seen) < _MAX_STEPS:
+            rest, gained = queue.pop()
+            term = min((t for t in rest if t is not S.One), key=lambda t: (rest[t] > 0, str(t)), default=None)
+            if term is None:
+                constant = rest.get(S.One, 0)
+                if constant > 0 or (constant == 0 and (gained or not strict)):
+                    return True
+                continue
+            for known, is_strict in sorted(self._forms.items(), key=lambda item: -len(item[0])):
+                other = dict(known)
+                if other.get(term, 0) * rest[term] > 0:
+                    share = rest[term] / other[term]
+                    left = {t: c for t in rest | other if (c := rest.get(t, 0) - share * other.get(t, 0))}
+                    if (key := frozenset(left.items())) not in seen:
+                        seen.add(key)
+                        queue.append((left, gained or is_strict))
+        return False

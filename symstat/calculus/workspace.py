@@ -1,0 +1,227 @@
+"""Where a derivation happens: its intermediates, its assumptions, and what the defaults decide."""
+
+import itertools
+import math
+import random
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Literal
+
+import sympy
+from flint import arb
+from sympy import Expr, Rational, S, Symbol
+
+from symstat.calculus.signs import Signs
+from symstat.errors import ProblemError, VerificationError
+from symstat.formula.display import plain
+from symstat.formula.lowering import Lowering
+from symstat.formula.model import Assumption, Sheet
+from symstat.formula.nodes import Above, Approach, AtLeast, Gap, Nudge
+from symstat.formula.program import lower_checks, resolve_defaults
+from symstat.reference.machine import Attempt, Singular, working_precision
+from symstat.reference.refine import Evaluation, log2
+
+Point = Mapping[Symbol, Expr]
+#: A share of the structure's size, to stand just before a jump in a self-check.
+JUST = Rational(1, 2**280)
+_ATTEMPTS = (Attempt(448, 64), Attempt(2048, 64), Attempt(6144, 64, 320))
+
+
+class Workspace:
+    def __init__(
+        self, coordinates: Sequence[str], symbols: Sequence[str], defaults: Mapping[str, Expr]
+    ) -> None:
+        self.sheet, self.signs = Sheet(), Signs()
+        self.lower = Lowering(self.sheet, coordinates)
+        #: The names of the parameters.
+        self.symbols = list(symbols)
+        self.defaults = defaults
+        self.numbers = resolve_defaults(defaults, {})
+        self.assumptions: list[Assumption] = []
+        self._at_defaults = Evaluation(self.lower, self.numbers)
+        self._nudges = itertools.count()
+        for name, value in self.numbers.items():
+            if self._ball(self._at_defaults, value, {}) is None:
+                raise ProblemError(f"values.{name}: it is not a finite real number")
+
+    def nudge(self) -> Expr:
+        return Nudge(next(self._nudges))
+
+    def approach(self) -> Expr:
+        return Approach(next(self._nudges))
+
+    def _ball(self, evaluation: Evaluation, value: Expr, point: Point) -> arb | None:
+        placed = {symbol.name: self.lower(at) for symbol, at in point.items()}
+        for attempt in _ATTEMPTS:
+            try:
+                ball = evaluation.ball(self.lower(value), placed, attempt)
+            except Singular:
+                continue
+            if ball.is_finite() and (log2(ball.rad()) < max(-40, log2(ball) - 40) or attempt.smallness):
+                return ball
+        return None
+
+    def missing(self, value: Expr) -> list[str]:
+        """The symbols in it that have no number."""
+        return sorted(self.lower.inputs(self.lower(value)) - self.numbers.keys())
+
+    def sign(self, value: Expr) -> int | None:
+        """At the defaults; None if they lack a value, or it is singular there."""
+        ball = None if self.missing(value) else self._ball(self._at_defaults, value, {})
+        return None if ball is None else 0 if ball.contains(0) else 1 if ball > 0 else -1
+
+    def trial(self, value: Expr, point: Point | None = None) -> float:
+        """At the defaults, with stand-ins for missing ones; NaN if singular. Make all assumptions first."""
+        ball = self._ball(self._at_trial, value, point or {})
+        return math.nan if ball is None else 0.0 if ball.contains(0) else float(ball.mid())
+
+    def decide(self, condition: Expr) -> Expr:
+        """A condition's value at the defaults, as far as they settle it."""
+        if condition.is_Mul:
+            return sympy.Mul(*map(self.decide, condition.args))
+        sign = self.sign(condition)
+        return condition if sign is None else S(sign)
+
+    def require(self, value: Expr, relation: Literal[">", ">=", "!=", "=="], message: str) -> None:
+        """Assume `value relation 0`: refused now if the defaults break it, and checked at every evaluation."""
+        value = sympy.sympify(value, strict=True)
+        sign, bare = self.sign(value), sympy.expand_mul(plain(value))
+        sign = self.sign(bare) if sign is None and bare.is_number else sign
+        if sign is None and not self.missing(value):
+            raise ProblemError(f"{message} (it is undefined at the default values)")
+        if sign is None and relation[0] == ">" and self.signs.is_positive(-bare):
+            sign = -1
+        if sign is not None and sign not in {">": (1,), ">=": (0, 1), "!=": (-1, 1), "==": (0,)}[relation]:
+            raise ProblemError(message)
+        if bare.is_number or (relation == ">" and self.signs.is_positive(bare)):
+            return
+        if relation == ">=" and self.signs.is_nonnegative(bare):
+            return
+        if (assumption := Assumption(value, relation, message)) not in self.assumptions:
+            self.assumptions.append(assumption)
+        if relation[0] == ">":
+            self.signs.assume(bare, relation == ">")
+
+    def positive(self, key: str, value: Expr) -> Expr:
+        self.require(value, ">", f"{key} must be positive")
+        return value
+
+    def nonnegative(self, key: str, value: Expr) -> Expr:
+        self.require(value, ">=", f"{key} must not be negative")
+        return value
+
+    def within(self, key: str, position: Expr, start: Expr, end: Expr, extent: Expr | None = None) -> Expr:
+        extent = end - start if extent is None else extent
+        message = f"{key} = {position} is outside the structure, which runs from {start} to {end}"
+        self.require(Gap(position, start, extent), ">=", message)
+        self.require(Gap(end, position, extent), ">=", message)
+        return position
+
+    def stretch(
+        self, key: str, limits: tuple[Expr, Expr] | None, start: Expr, end: Expr
+    ) -> tuple[Expr, Expr]:
+        """An optional range within the structure."""
+        if limits is None:
+            return start, end
+        low, high = (self.within(key, limit, start, end) for limit in limits)
+        self.require(
+            Gap(high, low, end - start), ">=", f"{key} must run from the smaller position to the larger"
+        )
+        return low, high
+
+    def order(self, positions: Sequence[Expr], start: Expr, end: Expr) -> tuple[list[Expr], list[int]]:
+        """The distinct positions from start to end, and where each given one stands among them.
+
+        The order is read from the defaults and becomes an assumption.
+        """
+        nodes = [start, end]
+        for position in positions:
+            if all(sympy.expand_mul(position - node) != 0 for node in nodes):
+                low, high = 0, len(nodes) - 1
+                while high - low > 1:
+                    middle = (low + high) // 2
+                    low, high = (middle, high) if self._is_after(position, nodes[middle]) else (low, middle)
+                nodes.insert(high, position)
+        for before, after in itertools.pairwise(nodes):
+            message = f"the derivation needs the position {before} to lie before {after}; solve again with these values"
+            self.require(Gap(after, before, end - start), ">=", message)
+        expanded = [sympy.expand_mul(node) for node in nodes]
+        return nodes, [expanded.index(sympy.expand_mul(position)) for position in positions]
+
+    def _is_after(self, a: Expr, b: Expr) -> bool:
+        gap = sympy.expand_mul(a - b)
+        if (sign := self.sign(gap)) is not None:
+            return sign >= 0
+        for value, answer in ((gap, True), (-gap, False)):
+            if self.signs.is_nonnegative(value):
+                return answer
+        # Without numbers, a symbol in a position is taken for a length.
+        known = {Symbol(name): value for name, value in self.numbers.items()}
+        lengths = gap.xreplace({s: known.get(s, sympy.Dummy(positive=True)) for s in gap.free_symbols})
+        if lengths.is_nonnegative or lengths.is_nonpositive:
+            return bool(lengths.is_nonnegative)
+        names = " and ".join(f"'{name}'" for name in self.missing(gap))
+        raise ProblemError(
+            f"the order of the positions {b} and {a} is open: a value for {names} would settle it"
+        )
+
+    def beyond(self, x: Expr, position: Expr, start: Expr, end: Expr) -> Expr:
+        """1 from the position on. The far end takes its limit from inside, so nothing lies beyond that."""
+        if self.signs.is_nonnegative(position - end):
+            return S.Zero
+        inner = S.One if self.signs.is_positive(end - position) else Above(Gap(end, position, end - start))
+        return (
+            inner
+            if self.signs.is_nonnegative(start - position)
+            else inner * AtLeast(Gap(x, position, end - start))
+        )
+
+    @cached_property
+    def stand_ins(self) -> dict[str, Expr]:
+        """Numbers within the assumptions for the symbols that have none."""
+        free = [name for name in self.symbols if name not in self.defaults]
+        chance, checks = random.Random(0), lower_checks(self.lower, self.assumptions)
+
+        def failures(values: Mapping[str, Expr]) -> list[frozenset[str]]:
+            evaluation = Evaluation(self.lower, resolve_defaults(self.defaults, values))
+            return [self.lower.inputs(c.violated) for c in checks if evaluation.failed([c], {})]
+
+        values = {name: Rational(chance.randint(300, 900), 1024) for name in free}
+        failed = failures(values) if free else []
+        for _ in range(600):
+            if not failed:
+                return values
+            name = chance.choice(sorted(chance.choice(failed) & set(free)) or free)
+            size = chance.choice([S.One, *(abs(v) for v in self.numbers.values() if v.is_Rational and v)])
+            changed = values | {
+                name: size * Rational(chance.randint(1, 999), 1024) * 4 ** S(chance.randint(-2, 2))
+            }
+            if len(now := failures(changed)) <= len(failed):
+                values, failed = changed, now
+        names = ", ".join(sorted(set().union(*failed) & set(free)) or free)
+        raise ProblemError(f"no values were found that meet the assumptions; give values for {names}")
+
+    @cached_property
+    def _at_trial(self) -> Evaluation:
+        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins))
+
+    @cached_property
+    def _at_check(self) -> Evaluation:
+        """A load of zero would hide its mistakes, so symbols that are zero and free become 1/3."""
+        bound = {name for a in self.assumptions for name in self.lower.inputs(self.lower(a.value))}
+        woken = {n: Rational(1, 3) for n, v in self.defaults.items() if v == 0 and n not in bound}
+        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins | woken))
+
+    def verify(self, claim: str, *terms: Expr | tuple[Expr, Point]) -> None:
+        """The self-check: the terms, each at its own point, must add up to zero in ball arithmetic."""
+        placed = [term if isinstance(term, tuple) else (term, {}) for term in terms]
+        balls: list[arb] = [self._ball(self._at_check, value, point) for value, point in placed]
+        with working_precision(448):
+            if all(ball is not None for ball in balls):
+                total, size = sum(balls, arb(0)), sum((abs(ball) for ball in balls), arb(0))
+                if total.contains(0) or log2(total) < max(log2(size) - 160, -200):
+                    return
+                raise VerificationError(
+                    f"the derivation fails its self-check: {claim} is off by {float(total):.3g}"
+                )
+        raise ProblemError(f"the solution is singular at the default values ({claim} is undefined)")

@@ -1,0 +1,1 @@
+"""Reading what users write: expressions, problem files and their keys."""

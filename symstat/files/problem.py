@@ -1,0 +1,92 @@
+"""The keys that every kind shares: title, format, values and ranges."""
+
+import graphlib
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symstat.errors import ProblemError, suggestion
+from symstat.files.schema import Reading
+from symstat.files.text import MAX_BYTES
+
+FORMAT = 1
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    if len(text) > MAX_BYTES:
+        raise ProblemError(f"a problem file may have {MAX_BYTES // 10**6} MB at most")
+    try:
+        return tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
+    except (ValueError, ArithmeticError) as error:
+        raise ProblemError(f"not valid TOML: {error}") from None
+    except RecursionError:
+        raise ProblemError("not valid TOML: it is nested too deep") from None
+
+
+def check_format(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise ProblemError(f"format: expected {FORMAT}")
+    if version > FORMAT:
+        raise ProblemError(
+            f"format: this file has format {version}, and this symstat reads up to {FORMAT}; upgrade it"
+        )
+
+
+def _entries(table: object, key: str, context: Reading) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise ProblemError(f"{key}: expected a table")
+    entries = {}
+    for name, value in table.items():
+        try:
+            symbol = context.reader.symbol(str(name), name if isinstance(name, sympy.Symbol) else None)
+        except ProblemError as error:
+            raise ProblemError(f"{key}: {error}") from None
+        if symbol.name in context.reserved:
+            raise ProblemError(f"{key}.{name}: '{name}' is a coordinate; give it when evaluating")
+        entries[symbol.name] = value
+    return entries
+
+
+def _constant(value: object, path: str, context: Reading) -> Expr:
+    try:
+        result = context.reader.read(value)
+    except ProblemError as error:
+        raise ProblemError(f"{path}: {error}") from None
+    if used := [name for name in context.reserved if result.has(sympy.Symbol(name))]:
+        raise ProblemError(f"{path}: it cannot depend on the coordinate '{used[0]}'")
+    return result
+
+
+def read_values(table: object, context: Reading) -> dict[str, Expr]:
+    """Each value comes after those that it is written in."""
+    values = {
+        name: _constant(v, f"values.{name}", context)
+        for name, v in _entries(table, "values", context).items()
+    }
+    needs = {name: sorted(symbol.name for symbol in value.free_symbols) for name, value in values.items()}
+    try:
+        return {
+            name: values[name] for name in graphlib.TopologicalSorter(needs).static_order() if name in values
+        }
+    except graphlib.CycleError as error:
+        raise ProblemError(
+            f"values: {' and '.join(dict.fromkeys(error.args[1]))} are defined in a circle"
+        ) from None
+
+
+def read_ranges(table: object, context: Reading) -> dict[str, tuple[Expr, Expr]]:
+    known, ranges = list(context.reader.symbols), {}
+    for name, limits in _entries(table, "ranges", context).items():
+        if name not in known:
+            raise ProblemError(f"ranges: unknown symbol '{name}'{suggestion(name, known)}")
+        if not isinstance(limits, list | tuple) or len(limits) != 2:
+            raise ProblemError(f"ranges.{name}: expected [least, greatest]")
+        ranges[name] = (
+            _constant(limits[0], f"ranges.{name}", context),
+            _constant(limits[1], f"ranges.{name}", context),
+        )
+    return ranges

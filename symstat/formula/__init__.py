@@ -1,0 +1,1 @@
+"""What a derivation yields, and the graph that the reference and the evaluator both read."""

@@ -1,0 +1,193 @@
+"""Formulas as people read them: plain SymPy, with the named intermediates listed after them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sympy
+from sympy import Expr, Piecewise, S, Symbol
+
+from symstat.formula import nodes
+from symstat.formula.elementary import Expm1
+from symstat.formula.model import Block, Decide, Line, LinearSystem, Output, Sheet
+
+#: A system with more unknowns than this is named and not written out.
+_LISTED_UNKNOWNS = 16
+
+
+class Li(nodes.Node):
+    """The polylogarithm, for display only."""
+
+    nargs = 2
+
+
+class Summed(nodes.Node):
+    """Summed(term, index, last), for display only."""
+
+    nargs = 3
+
+
+def relation(condition: Expr) -> Expr:
+    """A condition of 0 or 1, as SymPy's comparisons."""
+    if condition.is_Number:
+        return sympy.true if condition else sympy.false
+    if condition.is_Mul or condition.is_Pow:
+        return sympy.And(*(relation(factor.as_base_exp()[0]) for factor in sympy.Mul.make_args(condition)))
+    if condition.is_Add and not (1 - condition).is_Add:
+        return _negated(relation(1 - condition))
+    if not isinstance(condition, nodes.Test):
+        return sympy.Ne(plain(condition), 0, evaluate=False)
+    kind = {nodes.AtLeast: sympy.Ge, nodes.IsZero: sympy.Eq}.get(type(condition), sympy.Gt)
+    return kind(*sides(condition.args[0]), evaluate=False)
+
+
+def _negated(test: Expr) -> Expr:
+    return sympy.Or(*map(_negated, test.args)) if isinstance(test, sympy.And) else sympy.Not(test)
+
+
+def sides(value: Expr) -> tuple[Expr, Expr]:
+    """A difference as its two sides."""
+    if isinstance(value, nodes.Gap):
+        return plain(value.args[0]), plain(value.args[1])
+    if isinstance(-value, nodes.Gap):
+        return sides(-value)[::-1]
+    terms = sympy.Add.make_args(plain(value))
+    right = sympy.Add(*(-term for term in terms if term.could_extract_minus_sign()))
+    return sympy.Add(*terms) + right, right
+
+
+def plain(expression: Expr, decide: Decide = lambda condition: condition) -> Expr:
+    """Without the nodes that only serve computation."""
+    done: dict[Expr, Expr] = {}
+
+    def visit(e: Expr) -> Expr:
+        if e.is_Atom:
+            return e
+        if e not in done:
+            done[e] = rewrite(e)
+        return done[e]
+
+    def rewrite(e: Expr) -> Expr:
+        if isinstance(e, nodes.Nudge | nodes.Tail):
+            return S.Zero
+        if isinstance(e, nodes.Test):
+            return visit(nodes.If(e, S.One, S.Zero))
+        if isinstance(e, nodes.If):
+            return _branches(decide(e.args[0]), e.args[1], e.args[2])
+        if isinstance(e, nodes.Series):
+            last = (
+                S.Infinity if e.args[2].has(nodes.BITS) or e.args[2].atoms(sympy.Dummy) else visit(e.args[2])
+            )
+            return Summed(visit(e.args[0]), e.args[1], last)
+        args = [visit(arg) for arg in e.args]
+        if type(e) in _PLAIN:
+            return _PLAIN[type(e)](*args)
+        return e if args == list(e.args) else e.func(*args)
+
+    def _branches(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+        if condition.is_Number:
+            return visit(then if condition else otherwise)
+        if isinstance(condition, nodes.Vanishes) or (
+            isinstance(condition, nodes.IsZero) and then == 0 and otherwise.has(condition.args[0])
+        ):
+            return visit(otherwise)  # only the guard of a factor that may be zero
+        first, second = visit(otherwise), visit(then)
+        if first == second:
+            return first
+        test = _negated(relation(condition))
+        if first == 0:
+            first, second, test = second, first, relation(condition)
+        rest = second.args if isinstance(second, Piecewise) else [(second, True)]
+        return Piecewise((first, test), *rest, evaluate=False)
+
+    return visit(expression)
+
+
+_PLAIN = {
+    nodes.Gap: lambda a, b, extent: a - b,
+    nodes.Needs: lambda value, witness: value,
+    nodes.ComplexSqrt: sympy.sqrt,
+    nodes.Polylog: lambda s, d, t: Li(s, sympy.exp(S.Pi * (S.ImaginaryUnit * t - d), evaluate=False)),
+    nodes.Slope: lambda value, symbol: sympy.Derivative(value, symbol),
+    Expm1: lambda value: sympy.exp(value) - 1,
+}
+
+
+@dataclass
+class Passage:
+    """Some equations, and what the names in them stand for."""
+
+    lines: list[Line] = field(default_factory=list)
+    where: list[Line] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class Glossary:
+    """Explains each intermediate once, in however many passages it comes up."""
+
+    def __init__(self, sheet: Sheet, decide: Decide, earlier: "Glossary | None" = None) -> None:
+        self._sheet, self._decide = sheet, decide
+        self._explained: set[object] = earlier._explained if earlier else set()
+
+    def passage(self, lines: Sequence[Line]) -> Passage:
+        self._explained.update(line.left for line in lines if isinstance(line.left, Symbol))
+        passage = Passage([self._plain(line) for line in lines])
+        pending = list(passage.lines)
+        for line in pending:
+            both = sympy.Tuple(line.right, *[line.left] * isinstance(line.left, sympy.Basic))
+            for symbol in sorted(both.atoms(sympy.Dummy), key=lambda s: s.dummy_index):
+                fresh = [self._plain(new) for new in self._explain(symbol, passage.notes)]
+                passage.where += fresh
+                pending += fresh
+        return passage
+
+    def _plain(self, line: Line) -> Line:
+        left = line.left if isinstance(line.left, str) else plain(line.left, self._decide)
+        return Line(left, plain(sympy.sympify(line.right, strict=True), self._decide), line.relation)
+
+    def _explain(self, symbol: Symbol, notes: list[str]) -> Sequence[Line]:
+        definition = self._sheet.definitions.get(symbol)
+        subject = definition.source if isinstance(definition, Output) else symbol
+        if definition is None or subject in self._explained:
+            return []
+        self._explained.add(subject)
+        if isinstance(subject, Block):
+            return subject.shown()
+        if not isinstance(subject, LinearSystem):
+            return [Line(symbol, definition)]
+        unknowns = subject.unknowns[0]
+        if len(unknowns) > _LISTED_UNKNOWNS:
+            notes.append(
+                f"{unknowns[0].name} to {unknowns[-1].name} solve a linear system of {len(unknowns)} equations, "
+                "once for each set of parameters."
+            )
+            return []
+        return [
+            Line(sympy.Add(*(entry * column[j] for j, entry in row.items())), value)
+            for column, side in zip(subject.unknowns, subject.right_sides, strict=True)
+            for row, value in zip(subject.rows, side, strict=True)
+        ]
+
+
+def inlined(expression: Expr, sheet: Sheet, limit: int = 40_000) -> Expr | None:
+    """In the inputs alone and in SymPy's own functions, or None if it cannot be or would be huge."""
+    values: dict[Symbol, Expr] = {}
+    sizes: dict[Expr, int] = {}
+
+    def size(e: Expr) -> int:
+        if e not in sizes:
+            definition = sheet.definitions.get(e) if e.is_Dummy else None
+            if isinstance(e, Li | Summed) or (e.is_Dummy and not isinstance(definition, sympy.Basic)):
+                sizes[e] = limit + 1
+            elif definition is not None:
+                values[e] = plain(definition)
+                sizes[e] = size(values[e])
+                values[e] = values[e].xreplace(values) if sizes[e] <= limit else e
+            else:
+                sizes[e] = min(1 + sum(map(size, e.args)), limit + 1)
+        return sizes[e]
+
+    shown = plain(expression)
+    if size(shown) > limit:
+        return None
+    result = shown.xreplace(values)
+    return None if result.has(nodes.Node, S.NaN, S.ComplexInfinity) else result

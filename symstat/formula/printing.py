@@ -1,0 +1,158 @@
+"""Text and LaTeX in an engineer's order: the load first in each term, and the terms by load."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, Mul, Symbol
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from symstat.formula.display import Passage
+from symstat.formula.model import Line
+
+
+def _arranged(e: Any, loads: Sequence[Symbol]) -> Any:
+    if not isinstance(e, sympy.Basic) or e.is_Atom:
+        return e
+    if e.is_Add:
+        terms = sorted(e.as_ordered_terms(), key=lambda term: _rank(term, loads))
+        lead = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        if _rank(lead, loads) == _rank(terms[0], loads):
+            terms.insert(0, terms.pop(terms.index(lead)))
+        return Add(*(_arranged(term, loads) for term in terms), evaluate=False)
+    if e.is_Mul:
+        factors = sorted(Mul.make_args(e), key=lambda f: (not f.is_Number, f not in loads, f.sort_key()))
+        return Mul(*(_arranged(factor, loads) for factor in factors), evaluate=False)
+    if isinstance(e, sympy.Pow | sympy.Function | sympy.core.relational.Relational):
+        return e.func(*(_arranged(arg, loads) for arg in e.args), evaluate=False)
+    if isinstance(e, sympy.functions.elementary.piecewise.ExprCondPair):
+        return _arranged(e.expr, loads), e.cond
+    return e
+
+
+def _rank(term: Expr, loads: Sequence[Symbol]) -> int:
+    symbols = term.free_symbols
+    return next((i for i, load in enumerate(loads) if load in symbols), len(loads))
+
+
+class _Text(StrPrinter):
+    def _print_Dummy(self, e: Expr) -> str:
+        return str(e.name)
+
+    def _print_Exp1(self, e: Expr) -> str:
+        return "exp(1)"
+
+    def _print_ImaginaryUnit(self, e: Expr) -> str:
+        return "1j"
+
+    def _print_Function(self, e: Expr) -> str:
+        name = type(e).__name__
+        if name == "Summed":
+            term, index, last = map(self._print, e.args)
+            return f"Sum({term}, ({index}, 1, {last}))"
+        spelled = {"Abs": "abs", "Real": "re", "Imag": "im", "Li": "polylog"}.get(name, name)
+        return f"{spelled}({self.stringify(e.args, ', ')})"
+
+
+class _Latex(LatexPrinter):
+    def _print_Symbol(self, e: Expr, style: str = "plain") -> str:
+        name = e.name
+        if re.fullmatch(r"[^\W\d_]+\d*(_[^\W_]+)?'*", name) and not _NOT_A_LETTER.search(name):
+            return str(super()._print_Symbol(e, style))
+        return word(name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Li(self, e: Expr, exp: str | None = None) -> str:
+        return _raised(rf"\operatorname{{Li}}_{{{e.args[0]}}}\left({self._print(e.args[1])}\right)", exp)
+
+    def _print_Summed(self, e: Expr, exp: str | None = None) -> str:
+        term, index, last = map(self._print, e.args)
+        term = rf"\left({term}\right)" if e.args[0].is_Add else term
+        return _raised(rf"\sum_{{{index}=1}}^{{{last}}} {term}", exp)
+
+    def _print_Real(self, e: Expr, exp: str | None = None) -> str:
+        return _raised(rf"\operatorname{{{type(e).__name__[:2]}}}\left({self._print(e.args[0])}\right)", exp)
+
+    _print_Imag = _print_Real
+
+
+#: Whole words, and endings that SymPy would take for accents.
+_NOT_A_LETTER = re.compile(
+    r"rotation|slope|twist|(dot|hat|bar|vec|abs|norm|avg|mag|rm|cal|bm|scr|prm)$", re.I
+)
+
+
+def _raised(text: str, exponent: str | None) -> str:
+    return rf"\left({text}\right)^{{{exponent}}}" if exponent else text
+
+
+def word(name: str) -> str:
+    """A name in upright type. Nothing in it can become a command."""
+    return r"\mathrm{" + re.sub(r"[^\w.' ,()=-]", "?", name).replace("_", r"\_").replace(" ", r"\ ") + "}"
+
+
+def text(expression: Expr, loads: Sequence[Symbol] = ()) -> str:
+    return str(_Text({"order": "none"}).doprint(_arranged(expression, loads)))
+
+
+def latex(expression: Expr, loads: Sequence[Symbol] = ()) -> str:
+    return str(_Latex({"order": "none"}).doprint(_arranged(expression, loads)))
+
+
+def line_text(line: Line, loads: Sequence[Symbol] = (), width: int | None = 100) -> str:
+    """A long sum is set a term to a line, and a formula with regions a region to a line."""
+    head = f"{line.left if isinstance(line.left, str) else text(line.left, loads)} {line.relation} "
+    whole = text(line.right, loads)
+    if width is None or (len(head + whole) <= width and not line.right.has(sympy.Piecewise)):
+        return head + whole
+    indent = " " * (len(head) - 2 if len(head) < 14 else 4)
+    rows = []
+    for k, term in enumerate(Add.make_args(_arranged(line.right, loads))):
+        start = head if k == 0 else f"{indent}+ "
+        if isinstance(term, sympy.Piecewise):
+            for i, (value, test) in enumerate(term.args):
+                region = "otherwise" if test == sympy.true else f"for {text(test)}"
+                rows.append(f"{' ' * len(start) if i else start}{{ {text(value, loads)}   {region}")
+        else:
+            written = _Text({"order": "none"}).doprint(term)
+            rows.append(f"{indent}- {written[1:]}" if k and written[0] == "-" else start + written)
+    return "\n".join(rows)
+
+
+def line_latex(line: Line, loads: Sequence[Symbol] = ()) -> str:
+    left = latex(Symbol(line.left) if isinstance(line.left, str) else line.left, loads)
+    sign = {">=": r"\geq", "!=": r"\neq", "==": "="}.get(line.relation, line.relation)
+    return f"{left} {sign} {latex(line.right, loads)}"
+
+
+def passage_text(passage: Passage, loads: Sequence[Symbol] = ()) -> str:
+    where = [textwrap.indent(line_text(line, loads), "    ") for line in passage.where]
+    notes = [textwrap.fill(note, 96, initial_indent="  ", subsequent_indent="  ") for note in passage.notes]
+    return "\n".join(
+        [*(line_text(line, loads) for line in passage.lines), *["  where"] * bool(where), *where, *notes]
+    )
+
+
+def passage_latex(passage: Passage, loads: Sequence[Symbol] = ()) -> str:
+    lines, where = (
+        [rf"\[ {line_latex(line, loads)} \]" for line in part] for part in (passage.lines, passage.where)
+    )
+    return "\n".join([*lines, *["where"] * bool(where), *where, *map(escaped, passage.notes)])
+
+
+def escaped(prose: str) -> str:
+    """Text that LaTeX sets as it stands."""
+    named = {
+        "\\": "textbackslash",
+        "^": "textasciicircum",
+        "~": "textasciitilde",
+        "<": "textless",
+        ">": "textgreater",
+    }
+    return re.sub(
+        r"[\\^~<>&%$#_{}]", lambda m: f"\\{named[m[0]]}{{}}" if m[0] in named else f"\\{m[0]}", prose
+    )

@@ -1,0 +1,215 @@
+"""Evaluates nodes of the graph as balls, lazily and at one precision.
+
+A ball that is not finite means "undecided at this precision". `Singular` means that no precision
+will help: a division by an exact zero, say.
+"""
+
+import contextlib
+import importlib
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from symstat.formula.graph import Graph, deep_recursion
+
+#: Inputs that went through a double count as equal within this share of the structure's size.
+ROUNDING = 2.0**-50
+MAX_TERMS = 1_000_000
+_ZERO, _ONE, _EITHER, UNDECIDED = arb(0), arb(1), arb(0.5, 0.5), arb("nan")
+_PRECISION_LOCK = threading.RLock()
+
+
+class Singular(Exception):
+    """The value is infinite or undefined."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    precision: int
+    #: The value of BITS in the formula.
+    bits: int
+    #: Nudges are about 2**-smallness, or zero if this is 0.
+    smallness: int = 0
+
+
+@contextlib.contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Arb's precision is global, so it is set under a lock and put back."""
+    with _PRECISION_LOCK, ctx.workprec(bits), deep_recursion():
+        yield
+
+
+def nudge_factor(index: int, smallness: int) -> float:
+    """Differs between nudges and between trials, so that two trials come from two directions."""
+    return 1 + (index + 1) * (37 + smallness) * (index + 3) % 61 / 64
+
+
+class Machine:
+    """Keeps each node's value until something that it depends on is bound anew."""
+
+    def __init__(self, graph: Graph, parameters: Mapping[str, int], attempt: Attempt, rounded: bool) -> None:
+        self.graph, self.attempt, self.rounded = graph, attempt, rounded
+        self._parameters = parameters
+        self._stores: defaultdict[int, dict[int, Any]] = defaultdict(dict)
+        self._by_index: defaultdict[tuple[int, int], dict[int, Any]] = defaultdict(dict)
+        self._bound: dict[int, arb] = {}
+
+    def bind(self, bit: int, value: arb, index: int | None = None) -> None:
+        """Set a coordinate or a variable. What depends on a whole `index` alone is kept for next time."""
+        self._bound[bit] = value
+        for mask in [mask for mask in self._stores if mask >> bit & 1]:
+            del self._stores[mask]
+        if index is not None:
+            self._stores[1 << bit] = self._by_index[bit, index]
+
+    def set_variable(self, node: int, value: arb, index: int | None = None) -> None:
+        self.bind(self.graph.data[node], value, index)
+
+    def value(self, node: int) -> Any:
+        g = self.graph
+        store = self._stores[g.mask[node]]
+        if (known := store.get(node)) is not None:
+            return known
+        op, args = g.op[node], g.args[node]
+        if op == "mul":
+            result = self.value(args[0]) * self.value(args[1])
+        elif op == "add":
+            result = self.value(args[0]) + self.value(args[1])
+        elif op == "sub":
+            result = self.value(args[0]) - self.value(args[1])
+        elif op in _STRICT:
+            result = _STRICT[op](*[self.value(arg) for arg in args])
+        else:
+            result = getattr(self, "_" + op)(g.data[node], *args)
+        store[node] = result
+        return result
+
+    def truncation(self, root: int) -> tuple[int, arb] | None:
+        """The most terms that a series under the root took, and the bounds on their tails together."""
+        g, terms, tail = self.graph, 0, _ZERO
+        for node in g.reachable([root]):
+            if g.op[node] in ("sum", "tail") and node in self._stores[g.mask[node]]:
+                if g.op[node] == "sum":
+                    terms = max(terms, self._count(g.args[node][1]) or 0)
+                else:
+                    tail += self.value(node).rad()
+        return (terms, tail) if terms else None
+
+    def _number(self, value: Any) -> arb:
+        return arb(fmpq(value.numerator, value.denominator))
+
+    def _pi(self, _: None) -> arb:
+        return arb.pi()
+
+    def _bits(self, _: None) -> arb:
+        return arb(self.attempt.bits)
+
+    def _nudge(self, index: int) -> arb:
+        smallness = self.attempt.smallness
+        return arb(2) ** -smallness * nudge_factor(index, smallness) if smallness else _ZERO
+
+    _approach = _nudge
+
+    def _input(self, name: str) -> arb:
+        node = self._parameters[name]
+        return self._bound[~node] if node < 0 else self.value(node)
+
+    def _variable(self, bit: int) -> arb:
+        return self._bound[bit]
+
+    def _select(self, _: None, condition: int, then: int, otherwise: int) -> arb:
+        test = self.value(condition)
+        if test.is_exact():
+            return self.value(otherwise if test.is_zero() else then)
+        try:
+            return self.value(then).union(self.value(otherwise))
+        except Singular:
+            return UNDECIDED
+
+    def _gap(self, _: None, a: int, b: int, extent: int) -> arb:
+        gap, size = self.value(a) - self.value(b), abs(self.value(extent))
+        if self.rounded and abs(gap) <= size * ROUNDING:
+            return _ZERO
+        if gap.contains(0) and gap.rad() <= size * arb(2) ** (-self.attempt.precision * 3 // 4):
+            return _ZERO
+        return gap
+
+    def _count(self, node: int) -> int | None:
+        count = self.value(node)
+        # Counts are whole numbers, so the rounding only has to undo the ball's own error.
+        whole = (count.mid() + 0.25).floor().unique_fmpz() if count.is_finite() else None
+        return None if whole is None or whole > MAX_TERMS else int(whole)
+
+    def _sum(self, _: None, variable: int, count: int, term: int) -> arb:
+        if (last := self._count(count)) is None:
+            return UNDECIDED
+        total = _ZERO
+        for index in range(1, last + 1):
+            self.set_variable(variable, arb(index), index)
+            total += self.value(term)
+        return total
+
+    def _block(self, data: tuple[str, tuple[int, ...], int], *operands: int) -> list[arb]:
+        module = importlib.import_module(f"symstat.reference.blocks.{data[0]}")
+        return module.evaluate(self, data[1], operands) or [UNDECIDED] * data[2]
+
+    def _output(self, position: int, block: int) -> arb:
+        return self.value(block)[position]
+
+
+def _divide(a: arb, b: arb) -> arb:
+    if b.is_zero():
+        raise Singular
+    return a / b
+
+
+def _sqrt(a: arb) -> arb:
+    if a < 0:
+        raise Singular
+    return a.nonnegative_part().sqrt()
+
+
+def _log(a: arb) -> arb:
+    if a <= 0:
+        raise Singular
+    return a.log()
+
+
+def _atan2(y: arb, x: arb) -> arb:
+    if y.is_zero() and x.is_zero():
+        raise Singular
+    return arb.atan2(y, x)
+
+
+def _needs(value: arb, witness: arb) -> arb:
+    return value if witness.is_finite() else UNDECIDED
+
+
+def _verdict(true: bool, false: bool) -> arb:
+    return _ONE if true else _ZERO if false else _EITHER
+
+
+_STRICT: dict[str, Callable[..., arb]] = {
+    "div": _divide,
+    "neg": lambda a: -a,
+    "abs": abs,
+    "sqrt": _sqrt,
+    "exp": arb.exp,
+    "expm1": arb.expm1,
+    "log": _log,
+    "sin": arb.sin,
+    "cos": arb.cos,
+    "atan2": _atan2,
+    "floor": arb.floor,
+    "needs": _needs,
+    "tail": lambda bound: arb(0, bound.abs_upper()) if bound.is_finite() else UNDECIDED,
+    "at_least": lambda a: _verdict(a >= 0, a < 0),
+    "above": lambda a: _verdict(a > 0, a <= 0),
+    "is_zero": lambda a: _verdict(a.is_zero(), not a.contains(0)),
+    "vanishes": lambda a: _verdict(a.is_zero(), True),
+    "leans": lambda a: _verdict(a.mid() > 0, a.is_finite()),
+}

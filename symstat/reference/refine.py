@@ -1,0 +1,224 @@
+"""Raises the precision until a value has the digits asked for, and takes limits where it must."""
+
+import contextlib
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from flint import arb
+from sympy import Expr, Rational
+
+from symstat.formula.lowering import Lowering
+from symstat.formula.program import Check, Target
+from symstat.reference.machine import UNDECIDED, Attempt, Machine, Singular, working_precision
+
+SECONDS = 60.0
+_MAX_PRECISION = 1 << 20
+#: A value that cannot be told from zero is followed down to 2**-bits, beyond the digits asked for.
+_ZERO_BITS = {False: 1100, True: 140}
+#: A value that is tiny against its field is judged against this share of the field's size.
+_FIELD_SHARE = 2.0**-24
+_HEAVY_PROBES = 4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ball: arb
+    #: Whether the ball is as tight as was asked.
+    reached: bool
+    truncation: tuple[int, arb] | None = None
+
+
+def log2(value: arb) -> float:
+    """Of the upper bound of the size, however large or small."""
+    if not value.is_finite():
+        return math.inf
+    mantissa, exponent = value.abs_upper().mid().man_exp()
+    return math.log2(int(mantissa)) + max(min(int(exponent), 10**300), -(10**300)) if mantissa else -math.inf
+
+
+class Evaluation:
+    """The quantities of one derivation at one set of parameters, and at any points."""
+
+    def __init__(self, lower: Lowering, parameters: Mapping[str, Expr], rounded: bool = False) -> None:
+        self._lower, self._rounded = lower, rounded
+        self._inputs = {name: lower(value) for name, value in parameters.items()}
+        # A coordinate is a negative entry: the complement of its bit.
+        self._inputs |= {name: ~bit for bit, name in enumerate(lower.coordinates)}
+        self._given = set(parameters)
+        self._least_precision = self._separating(parameters)
+        self._machines: dict[Attempt, tuple[Machine, dict[str, int]]] = {}
+        self._sizes: dict[int, arb] = {}
+
+    def ball(self, root: int, point: Mapping[str, int], attempt: Attempt) -> arb:
+        """One try. `point` gives each coordinate as a node."""
+        with working_precision(attempt.precision):
+            return self._machine(attempt, point).value(root)
+
+    def rough(self, node: int, point: Mapping[str, int]) -> float:
+        """A position or a condition, as the compiled code sees it; NaN if it is singular."""
+        try:
+            return float(self.ball(node, point, Attempt(192, 58)).mid())
+        except Singular:
+            return math.nan
+
+    def _machine(self, attempt: Attempt, point: Mapping[str, int]) -> Machine:
+        if attempt not in self._machines:
+            self._machines[attempt] = Machine(self._lower.graph, self._inputs, attempt, self._rounded), {}
+        machine, placed = self._machines[attempt]
+        for name, node in point.items():
+            if placed.get(name) != node:
+                machine.bind(~self._inputs[name], machine.value(node))
+                placed[name] = node
+        return machine
+
+    def place(self, point: Mapping[str, Expr]) -> dict[str, int]:
+        self._least_precision = max(self._least_precision, self._separating(point))
+        return {name: self._lower(value) for name, value in point.items()}
+
+    def failed(self, checks: Sequence[Check], point: Mapping[str, int]) -> Check | None:
+        """The first check that certainly fails. One that lacks an input, or is singular, does not."""
+        for check in checks:
+            if not all(name in self._given or name in point for name in self._lower.inputs(check.violated)):
+                continue
+            for precision in (self._least_precision, 4 * self._least_precision + 512):
+                try:
+                    verdict = self.ball(check.violated, point, Attempt(precision, 64))
+                except Singular:
+                    break
+                if verdict.is_exact():
+                    if not verdict.is_zero():
+                        return check
+                    break
+        return None
+
+    def refine(self, target: Target, point: Mapping[str, int], bits: int, judged: bool = True) -> Outcome:
+        """The value to `bits` bits of itself, or of its field if `judged`. Raises Singular."""
+        deadline = time.monotonic() + SECONDS
+        first = self._first_attempt(bits)
+        try:
+            patience = 2 if target.nudged else 5
+            outcome = self._converge(target, point, bits, first, judged, deadline, patience)
+        except Singular:
+            if not target.nudged:
+                raise
+            return self._limit(target, point, bits, first, judged, deadline)
+        if target.nudged and not outcome.ball.is_finite():
+            try:
+                return self._limit(target, point, bits, first, judged, deadline)
+            except Singular:  # perhaps only nearer to a singularity than the nudges are small
+                outcome = self._converge(target, point, bits, first, judged, deadline, 4)
+        if not outcome.ball.is_finite():
+            raise Singular
+        return outcome
+
+    def field_size(self, target: Target) -> arb:
+        """A lower bound on the largest magnitude of the field; 0 for a lone number."""
+        if target.root not in self._sizes:
+            self.measure_fields([target], 8)
+        return self._sizes[target.root]
+
+    def measure_fields(self, targets: Sequence[Target], bits: int) -> None:
+        """Probe by probe, as fields share much of their work at a point."""
+        sizes = {target.root: arb(0) for target in targets}
+        for k in range(max(len(target.probes) for target in targets)):
+            for target in targets:
+                if k < len(target.probes) and not (
+                    target.heavy and k >= _HEAVY_PROBES and sizes[target.root] > 0
+                ):
+                    point = {
+                        axis.name: node for axis, node in zip(target.axes, target.probes[k], strict=True)
+                    }
+                    with contextlib.suppress(Singular):
+                        sizes[target.root] = self._probe(target, point, sizes[target.root], bits)
+        self._sizes |= sizes
+
+    def _probe(self, target: Target, point: Mapping[str, int], size: arb, bits: int) -> arb:
+        if self.failed([check for check in target.checks if self._lower.graph.mask[check.violated]], point):
+            return size
+        ball = self.ball(target.root, point, self._first_attempt(bits))
+        if not (ball.is_finite() and (ball.rad() < size or 4 * ball.rad() < abs(ball))):
+            ball = self.refine(target, point, 8, judged=False).ball
+        return size.max(ball.abs_lower()).mid()
+
+    def _first_attempt(self, bits: int) -> Attempt:
+        return Attempt(max(64 * math.ceil(bits / 64 + 1), self._least_precision), bits + 16)
+
+    def _converge(
+        self,
+        target: Target,
+        point: Mapping[str, int],
+        bits: int,
+        attempt: Attempt,
+        judged: bool,
+        deadline: float,
+        patience: int,
+    ) -> Outcome:
+        """`patience` is how often an undecided ball is tried again, each time at thrice the precision."""
+        best = Outcome(UNDECIDED, False)
+        while True:
+            started = time.monotonic()
+            ball = self.ball(target.root, point, attempt)
+            spent = time.monotonic() - started
+            if not ball.is_finite():
+                if not patience or best.ball.is_finite():
+                    return best
+                patience -= 1
+                attempt = replace(attempt, precision=3 * attempt.precision)
+                continue
+            with working_precision(attempt.precision):
+                truncation = self._machine(attempt, point).truncation(target.root) if target.heavy else None
+            missing = log2(ball.rad()) - self._allowed(target, ball, bits, judged)
+            if ball.is_exact() or missing <= 0:
+                return Outcome(ball, True, truncation)
+            stalled = not log2(ball.rad()) < log2(best.ball.rad()) - 1
+            best = best if stalled else Outcome(ball, False, truncation)
+            step = 64 * math.ceil(min(missing + 16, 2 * attempt.precision) / 64)
+            if stalled and (target.quantity.estimated or attempt.precision > 8 * bits + 4096):
+                return best
+            if attempt.precision + step > _MAX_PRECISION or time.monotonic() + 4 * spent > deadline:
+                return best
+            attempt = replace(attempt, precision=attempt.precision + step, bits=attempt.bits + step)
+
+    def _allowed(self, target: Target, ball: arb, bits: int, judged: bool) -> float:
+        """The logarithm of the radius that would do."""
+        own = -math.inf if ball.contains(0) else log2(ball.abs_lower()) - bits
+        if log2(ball.rad()) <= own:
+            return own
+        field = log2(self.field_size(target) * _FIELD_SHARE) - bits if judged else -math.inf
+        if ball.contains(0) and field == -math.inf:
+            return -bits - _ZERO_BITS[target.heavy or not judged]
+        return max(own, field)
+
+    def _limit(
+        self,
+        target: Target,
+        point: Mapping[str, int],
+        bits: int,
+        first: Attempt,
+        judged: bool,
+        deadline: float,
+    ) -> Outcome:
+        smallness = 2 * bits + 128
+        coarse, fine = (
+            self._converge(
+                target, point, bits + 4, Attempt(first.precision + 2 * s, first.bits, s), judged, deadline, 3
+            )
+            for s in (smallness, smallness + 41)
+        )
+        with working_precision(first.precision + smallness):
+            change = abs(coarse.ball - fine.ball)
+            if not change.is_finite():
+                raise Singular
+            settled = coarse.ball.overlaps(fine.ball) or log2(change) <= log2(fine.ball) - bits - 2
+            if not settled and not log2(fine.ball) < log2(coarse.ball) - 10:  # the latter tends to zero
+                raise Singular
+            # The nudges' own effect is far below the change between two of them.
+            ball = fine.ball + arb(0, change.abs_upper())
+        return Outcome(ball, coarse.reached and fine.reached, fine.truncation)
+
+    def _separating(self, numbers: Mapping[str, Expr]) -> int:
+        """Enough bits to tell apart sums and products of two of these numbers, unless rounding joins them."""
+        longest = max((int(r.q).bit_length() for n in numbers.values() for r in n.atoms(Rational)), default=0)
+        return 192 if self._rounded else 64 * math.ceil((3 * longest + 100) / 64)

@@ -1,0 +1,89 @@
+"""A reference value as users get it."""
+
+import decimal
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+from flint import arb
+from mpmath.libmp import from_man_exp
+
+from symstat.reference.refine import Outcome, log2
+
+_LOG2_10 = math.log2(10)
+
+
+def _mpf(exact: arb) -> Any:
+    """Made without mpmath's global precision, which would round it."""
+    mantissa, exponent = exact.man_exp()
+    return mpmath.mp.make_mpf(from_man_exp(int(mantissa), int(exponent)))
+
+
+@dataclass(frozen=True, repr=False)
+class Reference:
+    """|value - exact| <= error. Both are mpmath numbers."""
+
+    value: Any
+    error: Any
+    #: The significant digits that hold, up to those asked for.
+    digits: int
+    #: For a series: the terms that were summed, and the bound on the others, which `error` includes.
+    terms: int | None = None
+    tail: Any = None
+    #: Whether the error is an estimate, and not a proven bound.
+    estimated: bool = False
+
+    @classmethod
+    def _of(cls, outcome: Outcome, digits: int, estimated: bool) -> "Reference":
+        """Call at the ball's own precision or above."""
+        ball = outcome.ball
+        value, error = (arb(0), ball.abs_upper()) if ball.contains(0) else (ball.mid(), ball.rad())
+        if not error.is_zero() and not value.is_zero():
+            digits = max(0, min(digits, math.floor((log2(value) - log2(error) - 1) / _LOG2_10)))
+        terms, tail = outcome.truncation or (None, None)
+        return cls(_mpf(value), _mpf(error), digits, terms, tail and _mpf(tail.abs_upper()), estimated)
+
+    def _decimals(self) -> tuple[str, str]:
+        """The value with the digits that hold, and an error that covers this rounding too."""
+        mp = mpmath.MPContext()
+        mp.dps = self.digits + 20
+        value = (
+            mp.nstr(self.value, max(self.digits, 1), strip_zeros=False) if self.digits and self.value else "0"
+        )
+        value = value.replace(".e", "e").rstrip(".")
+        slack = abs(mp.mpf(value) - self.value) + self.error
+        return value, _rounded_up(
+            slack + abs(self.value) * mp.mpf(10) ** (2 - mp.dps) * (not self._is(value))
+        )
+
+    def _is(self, written: str) -> bool:
+        sign, mantissa, exponent, _ = self.value._mpf_
+        return (
+            abs(exponent) < 10_000
+            and len(written) < 4000
+            and Fraction(decimal.Decimal(written))
+            == (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+        )
+
+    def _as_json(self) -> dict[str, Any]:
+        value, error = self._decimals()
+        series = {} if self.terms is None else {"terms": self.terms, "tail": _rounded_up(self.tail or 0)}
+        return {"value": value, "error": error, **series, **({"estimated": True} if self.estimated else {})}
+
+    def __float__(self) -> float:
+        return float(mpmath.libmp.to_float(self.value._mpf_, rnd="n"))
+
+    def __str__(self) -> str:
+        value, error = self._decimals()
+        notes = ["estimated"] * self.estimated + [f"{self.terms} terms"] * (self.terms is not None)
+        return f"{value} ± {error}" + (f" ({', '.join(notes)})" if notes else "")
+
+    def __repr__(self) -> str:
+        return f"<Reference {self}>"
+
+
+def _rounded_up(error: Any) -> str:
+    mp = mpmath.MPContext()
+    return str(mp.nstr(mp.mpf(error) * 1.06, 2, min_fixed=0, max_fixed=0)) if error else "0"

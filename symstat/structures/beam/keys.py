@@ -1,0 +1,85 @@
+"""The keys of a beam."""
+
+from typing import Annotated, Any, Literal
+
+from sympy import S
+
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
+
+
+class Support(Keys):
+    type: Literal["pinned", "clamped", "guided", "spring", "free"]
+    at: Constant
+    name: Label | None = None
+    k: Constant = S.Zero
+    kr: Constant = S.Zero
+    settlement: Constant = S.Zero
+    rotation: Constant = S.Zero
+    warping: Literal["restrained", "free"] | None = None
+
+    @property
+    def holds_deflection(self) -> bool:
+        return self.type in ("pinned", "clamped")
+
+    @property
+    def holds_rotation(self) -> bool:
+        return self.type in ("guided", "clamped")
+
+
+class Distributed(Keys):
+    type: Literal["distributed"]
+    value: Varying
+    x: Pair | None = None
+
+
+class Concentrated(Keys):
+    type: Literal["point", "moment"]
+    value: Constant
+    at: Constant
+
+
+class Temperature(Keys):
+    type: Literal["temperature"]
+    difference: Constant
+    alpha: Constant
+    depth: Constant
+    x: Pair | None = None
+
+
+class Properties(Keys):
+    """What may change from segment to segment."""
+
+    EI: Constant | None = None
+    GA: Constant | None = None
+    EIw: Constant | None = None
+    foundation: Constant | None = None
+    axial_force: Constant | None = None
+    mass: Constant | None = None
+    rotary_inertia: Constant | None = None
+    warping_inertia: Constant | None = None
+    section: Any = None
+    E: Constant | None = None
+    G: Constant | None = None
+    nu: Constant | None = None
+    density: Constant | None = None
+
+
+class Segment(Properties):
+    x: Pair
+
+
+class Mass(Keys):
+    value: Constant
+    at: Constant
+
+
+class BeamKeys(Properties):
+    length: Constant
+    theory: Literal["bernoulli", "timoshenko", "warping"] = "bernoulli"
+    analysis: Literal["static", "buckling", "vibration", "element"] = "static"
+    supports: Items[Support] = []
+    hinges: Items[Constant] = []
+    segments: Items[Segment] = []
+    masses: Items[Mass] = []
+    loads: Items[Annotated[Distributed | Concentrated | Temperature, BY_TYPE]] = []
+    moving: Any = None

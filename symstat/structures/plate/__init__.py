@@ -1,0 +1,57 @@
+"""kind = "plate": a rectangular Kirchhoff plate."""
+
+from sympy import Add, Expr, S
+
+from symstat.calculus.workspace import Workspace
+from symstat.errors import ProblemError
+from symstat.formula.model import Coordinate, Decide, Quantity, Step
+from symstat.structures.base import Derivation, load_symbols
+from symstat.structures.plate import checks
+from symstat.structures.plate.keys import PlateKeys, Temperature
+from symstat.structures.plate.rectangle import CORNERS, MEANINGS, Rectangle, read_rectangle, x, y
+from symstat.structures.plate.single import single_series
+
+
+class Solved(Derivation):
+    keys = PlateKeys
+    coordinates = ("x", "y")
+    signs = (
+        "The plate covers 0 <= x <= a and 0 <= y <= b. w and loads point down, and moments are positive when they "
+        "stretch the underside. The upward edge reaction is Vx on x0, -Vx on xa, Vy on y0 and -Vy on yb. "
+        "Corner forces are upward."
+    )
+
+    def __init__(self, spec: PlateKeys, work: Workspace) -> None:
+        for key in ("foundation", "orthotropic", "supports", "frame"):
+            if getattr(spec, key):
+                raise ProblemError(f"{key}: this is unsupported")
+        self.plate: Rectangle = read_rectangle(spec, work)
+        self.method = single_series(self.plate, work, navier=spec.method == "navier")
+        self.names = [*MEANINGS, *(f"corner.{corner}" for corner in CORNERS)]
+        values = [load.difference if isinstance(load, Temperature) else load.value for load in spec.loads]
+        self.loads = load_symbols(values, [x, y, self.plate.a, self.plate.b])
+        checks.check_edges(self.plate, self.field, work)
+
+    def field(self, name: str, at: tuple[Expr, Expr] = (x, y)) -> Expr:
+        return Add(self.method.field(name, at), self.plate.thermal_offset(name))
+
+    def quantity(self, name: str) -> Quantity | None:
+        plate = self.plate
+        if name in MEANINGS:
+
+            def shown(decide: Decide) -> Expr:
+                return self.method.shown(name, (x, y), decide) + plate.thermal_offset(name)
+
+            area = (Coordinate(x, S.Zero, plate.a), Coordinate(y, S.Zero, plate.b))
+            return Quantity(MEANINGS[name], self.field(name), area, shown)
+        if name.startswith("corner.") and (corner := CORNERS.get(name.removeprefix("corner."))):
+            at, factor = (corner[0] * plate.a, corner[1] * plate.b), 2 if corner[0] == corner[1] else -2
+            return Quantity(
+                "corner force, upward",
+                factor * self.field("Mxy", at),
+                shown=lambda decide: factor * self.method.shown("Mxy", at, decide),
+            )
+        return None
+
+    def steps(self) -> list[Step]:
+        return [*self.method.steps(), checks.STEP]

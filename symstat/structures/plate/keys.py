@@ -1,0 +1,95 @@
+"""The keys of a rectangular plate."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+from sympy import S
+
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Pair, Varying
+
+
+class Edge(Keys):
+    type: Literal["pinned", "clamped", "guided", "free", "spring", "beam"] = "pinned"
+    k: Constant = S.Zero
+    kr: Constant = S.Zero
+    EI: Constant = S.Zero
+    GJ: Constant = S.Zero
+
+    @property
+    def holds_deflection(self) -> bool:
+        return self.type in ("pinned", "clamped")
+
+    @property
+    def holds_slope(self) -> bool:
+        return self.type in ("guided", "clamped")
+
+    @property
+    def is_plainly_pinned(self) -> bool:
+        return bool(self.type == "pinned" and self.kr == 0 and self.GJ == 0)
+
+
+def word_as_table(value: object) -> object:
+    return {"type": value} if isinstance(value, str) else value
+
+
+EdgeOrWord = Annotated[Edge, BeforeValidator(word_as_table)]
+
+
+class Edges(Keys):
+    x0: EdgeOrWord = Edge()
+    xa: EdgeOrWord = Edge()
+    y0: EdgeOrWord = Edge()
+    yb: EdgeOrWord = Edge()
+
+
+class Distributed(Keys):
+    type: Literal["distributed"]
+    value: Varying
+    x: Pair | None = None
+    y: Pair | None = None
+
+
+class Point(Keys):
+    type: Literal["point"]
+    value: Constant
+    at: Pair
+
+
+class LineLoad(Keys):
+    type: Literal["line"]
+    value: Varying
+    x: Pair | Constant | None = None
+    y: Pair | Constant | None = None
+
+
+class Moment(Keys):
+    type: Literal["moment"]
+    edge: Literal["x0", "xa", "y0", "yb"]
+    value: Varying
+    x: Pair | None = None
+    y: Pair | None = None
+
+
+class Temperature(Keys):
+    type: Literal["temperature"]
+    difference: Constant
+    alpha: Constant
+
+
+Load = Distributed | Point | LineLoad | Moment | Temperature
+
+
+class PlateKeys(Keys):
+    a: Constant
+    b: Constant
+    D: Constant | None = None
+    E: Constant | None = None
+    thickness: Constant | None = None
+    nu: Constant | None = None
+    edges: Edges = Edges()
+    loads: Items[Annotated[Load, BY_TYPE]] = []
+    method: Literal["navier"] | None = None
+    foundation: Any = None
+    orthotropic: Any = None
+    supports: Any = None
+    frame: Any = None
