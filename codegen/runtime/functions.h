@@ -130,3 +130,21 @@ static inline complex_ball complex_scaled(complex_ball a, real by) {
 static inline complex_ball complex_mul(complex_ball a, complex_ball b) {
     return (complex_ball){sub(mul(a.re, b.re), mul(a.im, b.im)), add(mul(a.re, b.im), mul(a.im, b.re))};
 }
+
+static inline complex_ball complex_sub(complex_ball a, complex_ball b) {
+    return (complex_ball){sub(a.re, b.re), sub(a.im, b.im)};
+}
+
+static inline complex_ball complex_divide(complex_ball a, complex_ball b) {
+    const real norm = add(mul(b.re, b.re), mul(b.im, b.im));
+    return complex_scaled(complex_mul(a, (complex_ball){b.re, neg(b.im)}), divide(exactly(1), norm));
+}
+
+static inline complex_ball complex_widened(complex_ball a, complex_ball by) {
+    return (complex_ball){widened(widened(a.re, by.re), by.im), widened(widened(a.im, by.re), by.im)};
+}
+
+static inline complex_ball complex_exponential(constants *c, complex_ball a) {
+    const complex_ball turn = {shifted_sine(c, a.im, 1), shifted_sine(c, a.im, 0)};
+    return complex_scaled(turn, exponential(c, a.re));
+}

@@ -32,10 +32,9 @@ class Twin:
         return Twin(self.re + other.re, self.im + other.im)
 
     def __mul__(self, other: "Twin | Expr | int") -> "Twin":
-        if not isinstance(other, Twin):
-            return Twin(_times(self.re, other), _times(self.im, other))
-        if other.im is S.Zero:
-            return self * other.re
+        if not isinstance(other, Twin) or other.im is S.Zero:
+            factor = other.re if isinstance(other, Twin) else other
+            return Twin(_times(self.re, factor), _times(self.im, factor))
         return Twin(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
 
     def inverse(self) -> "Twin":

@@ -1,8 +1,8 @@
 """A linear differential operator with constant coefficients, given with its roots."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from sympy import Expr, Mul, S
 
@@ -23,6 +23,8 @@ class Operator:
     #: Of 1, d/dx, (d/dx)^2 and so on.
     coefficients: tuple[Expr, ...]
     roots: tuple[Root, ...]
+    #: Each named root as people write it, by real and imaginary part; None if some have no closed form.
+    textbook: Mapping[Expr, Twin] | None = field(default_factory=dict, compare=False)
 
     @classmethod
     def of_order(cls, order: int, factor: Expr) -> "Operator":

@@ -61,6 +61,14 @@ class Workspace:
                 return ball
         return None
 
+    def bare(self, value: Expr) -> Expr:
+        """Without nudges, and with the names that only add one written out."""
+        definitions = self.sheet.definitions
+        nudged = {
+            s: d for s in value.free_symbols if isinstance(d := definitions.get(s), Expr) and d.has(Nudge)
+        }
+        return plain(value.xreplace(nudged))
+
     def missing(self, value: Expr) -> list[str]:
         """The symbols in it that have no number."""
         return sorted(self.lower.inputs(self.lower(value)) - self.numbers.keys())

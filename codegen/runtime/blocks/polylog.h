@@ -27,17 +27,12 @@ static real *polylog_zetas(void) {
     return zetas;
 }
 
-static complex_ball polylog_widened(complex_ball a, complex_ball by) {
-    return (complex_ball){widened(widened(a.re, by.re), by.im), widened(widened(a.im, by.re), by.im)};
-}
-
 static int polylog_is_below(complex_ball a, int exponent) {
     return is_below(a.re, exponent) && is_below(a.im, exponent);
 }
 
 static complex_ball polylog_far(machine *m, int s, complex_ball mu) {
-    const complex_ball turn = {shifted_sine(&m->constants, mu.im, 1), shifted_sine(&m->constants, mu.im, 0)};
-    const complex_ball z = complex_scaled(turn, exponential(&m->constants, mu.re));
+    const complex_ball z = complex_exponential(&m->constants, mu);
     complex_ball power = z, term = z, sum = z;
     for (int k = 2; !polylog_is_below(term, -precision()); k++) {
         real divisor = exactly(k);
@@ -46,7 +41,7 @@ static complex_ball polylog_far(machine *m, int s, complex_ball mu) {
         term = complex_scaled(power, divide(exactly(1), divisor));
         sum = complex_add(sum, term);
     }
-    return polylog_widened(sum, complex_mul(term, complex_add(z, z)));
+    return complex_widened(sum, complex_mul(term, complex_add(z, z)));
 }
 
 /* What stands in for zeta(1): the harmonic number of s - 1, less log(-mu). */
@@ -61,7 +56,7 @@ static complex_ball polylog_near(machine *m, const real *zetas, int s, complex_b
     complex_ball power = {exactly(1), exactly(0)}, sum = {zetas[s], exactly(0)};
     if (may_be_zero(mu.re) && may_be_zero(mu.im)) { /* Li_s moves by less than 8 sqrt|mu| */
         const real reach = times_two_to(square_root(widened(mu.re, mu.im)), 3);
-        return polylog_widened(sum, (complex_ball){reach, exactly(0)});
+        return complex_widened(sum, (complex_ball){reach, exactly(0)});
     }
     for (int k = 1; k <= s; k++) {
         power = complex_scaled(complex_mul(power, mu), divide_whole(exactly(1), k));
@@ -77,7 +72,7 @@ static complex_ball polylog_near(machine *m, const real *zetas, int s, complex_b
         sum = complex_add(sum, complex_scaled(power, zetas[n]));
         power = complex_scaled(complex_mul(power, ratio), divide_whole(exactly(n * (n + 1.0)), (s + n) * (s + n + 1)));
     }
-    return polylog_widened(sum, complex_scaled(power, exactly(3)));
+    return complex_widened(sum, complex_scaled(power, exactly(3)));
 }
 
 static void block_polylog(machine *m, void **kept, const int32_t *options, const int32_t *operands,
