@@ -134,7 +134,10 @@ def _quantity(
         "varies": int(varies),
         "heavy": int(target.heavy),
         "nudged": int(target.nudged),
-        "value": (stager.hoisted(target.root) if varies else -1, fused if fused_violations >= 0 else -1),
+        "value": (
+            stager.hoisted(target.stable_root) if varies else -1,
+            fused if fused_violations >= 0 else -1,
+        ),
         "violations": (
             stager.hoisted(reduce(g.add, (v for v in violations if g.mask[v]), g.zero)),
             fused_violations,

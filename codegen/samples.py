@@ -108,7 +108,7 @@ class Sampler:
     def _switch_sides(self, known: list[Inputs], most: int) -> list[Inputs]:
         """Parameters just on either side of the switches between formulas, looked for far and wide."""
         g = self.graph
-        nodes = g.reachable(t.root for t in self.subject.targets)
+        nodes = g.reachable(root for t in self.subject.targets for root in (t.root, t.stable_root))
         switches = [n for n in nodes if g.op[n] in TESTS - {"is_zero", "vanishes"} and not g.mask[n]]
         if not switches:
             return []

@@ -40,6 +40,8 @@ class _Context:
     count: int
     #: Beside a series the parts are many and alike, so they are cut small and shared.
     fine: bool
+    #: The node that is being split.
+    whole: int
 
 
 class Stager:
@@ -81,7 +83,7 @@ class Stager:
     def _hoisted(self, root: int, fine: bool, split: bool) -> int:
         if (root, True) not in self._made:
             g, terms = self.g, list[Term]()
-            at = _Context(g.one, g.one, g.one, -1, g.one, fine)
+            at = _Context(g.one, g.one, g.one, -1, g.one, fine, root)
             if split:
                 self._split(root, at, terms)
             else:
@@ -136,7 +138,7 @@ class Stager:
         large = self._weight(node) > _SMALL
         if node == g.zero:
             return
-        if not self.g.varies(node):
+        if not self.g.varies(node) or (self._is_shared(node) and node != at.whole):
             terms.append(self._term(node, at))
         elif op in ("add", "sub", "neg") and (large or in_sum):
             for i, arg in enumerate(args):
@@ -159,6 +161,12 @@ class Stager:
         else:
             terms.append(self._term(node, at))
 
+    def _is_shared(self, node: int) -> bool:
+        """A named field is likely to serve several quantities, so it is computed once for a block."""
+        return (
+            node in self.g.names and self._weight(node) > _SMALL // 4 and not self.g.mask[node] & ~POINT_MASK
+        )
+
     def _is_long_sum(self, node: int) -> bool:
         return self.g.op[node] in ("add", "sub", "sum") and self._weight(node) > 16 * _SMALL
 
@@ -169,8 +177,10 @@ class Stager:
         arguments = g.args[call] if g.op[root] in _FUNCTIONS else ()
 
         def apart(part: int) -> bool:
-            if part == root or g.mask[part] & ~POINT_MASK:
+            if part == at.whole or (part == root and not self._is_shared(part)) or g.mask[part] & ~POINT_MASK:
                 return False
+            if self._is_shared(part):
+                return True
             if fine and (g.op[part] in _FUNCTIONS | {"gap", "select"} or part in arguments):
                 return True
             return self._is_long_sum(part)
@@ -178,7 +188,9 @@ class Stager:
         writer = KernelWriter(g, self.slots, True, lambda part: self._shape(part, True), apart)
         kernel = writer.write(root, at.guard)
         sources = [
-            ~self.slots[g.data[n]] if g.op[n] == "input" else self._hoisted(n, fine, self._is_long_sum(n))
+            ~self.slots[g.data[n]]
+            if g.op[n] == "input"
+            else self._hoisted(n, fine, self._is_long_sum(n) or self._is_shared(n))
             for n in writer.sources
         ]
         return Term(

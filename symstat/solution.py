@@ -42,7 +42,7 @@ class Solution:
         family = problem._family
         self._work = Workspace(family.coordinates, problem._parameters, problem._values)
         with deep_recursion():
-            self._derivation = family(problem._spec, self._work)
+            self._derivation = family.derive(problem._spec, self._work)
         #: The default quantities. Other valid names resolve on demand.
         self.quantities = tuple(self._derivation.names)
         self._inputs = [*family.coordinates, *self._work.symbols]
@@ -227,7 +227,10 @@ class Solution:
         work = self._work
         lower = work.lower.fresh()
         checks = lower_checks(lower, self._shared)
-        targets = [lower_quantity(lower, name, self._quantity(name), checks) for name in names]
+        with deep_recursion():
+            targets = [
+                lower_quantity(lower, name, self._quantity(name), checks, compiling=True) for name in names
+            ]
         return Subject(lower, targets, self._inputs, work.defaults, self._ranges, work.stand_ins)
 
     def __reduce__(self) -> tuple[Any, ...]:

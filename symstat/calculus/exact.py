@@ -235,7 +235,7 @@ def null_space(rows: Sequence[Mapping[int, Expr]], columns: int) -> list[dict[in
     ]
 
 
-def determinant(rows: Sequence[Mapping[int, Expr]]) -> Expr:
+def determinant(rows: Sequence[Mapping[int, Expr]], limit: float = math.inf) -> Expr:
     """Factored, and up to its sign."""
     ring = Ring(v for row in rows for v in row.values())
     matrix = [{j: r for j, v in row.items() if (r := ring(v))} for row in rows]
@@ -247,5 +247,5 @@ def determinant(rows: Sequence[Mapping[int, Expr]]) -> Expr:
         product *= (pivot := holders[0].pop(j))
         scaled = {k: value / pivot for k, value in holders[0].items()}
         for row in holders[1:]:
-            _subtract(row, j, scaled, math.inf)
+            _subtract(row, j, scaled, limit)
     return ring.factored(product)

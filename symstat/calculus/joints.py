@@ -35,19 +35,26 @@ def _sides(node: int, freedom: Freedom, pieces: Sequence[Piece]) -> list[str]:
     ]
 
 
+def one_sided(node: int, side: str, state: str, value: Expr) -> Condition:
+    """A state has this value on the "left" or the "right" of a node."""
+    terms = {state: S.One}
+    return Condition(node, terms, {}, value) if side == "left" else Condition(node, {}, terms, value)
+
+
 def joint(node: int, restraints: Mapping[Freedom, Restraint], pieces: Sequence[Piece]) -> list[Condition]:
     conditions = []
     for freedom, restraint in restraints.items():
         u, force, sides = freedom.displacement, freedom.force, _sides(node, freedom, pieces)
         if restraint.held or restraint.released:
             state, value = (u, restraint.ground) if restraint.held else (force, S.Zero)
-            conditions += [Condition(node, value=value, **{side: {state: S.One}}) for side in sides]
+            conditions += [one_sided(node, side, state, value) for side in sides]
         elif sides:
             if len(sides) == 2:
                 conditions.append(Condition(node, {u: -S.One}, {u: S.One}))
             balance = {side: {force: S(freedom.sign if side == "right" else -freedom.sign)} for side in sides}
             balance[sides[-1]][u] = -restraint.spring
-            conditions.append(Condition(node, value=-restraint.spring * restraint.ground, **balance))
+            left, right = balance.get("left", {}), balance.get("right", {})
+            conditions.append(Condition(node, left, right, -restraint.spring * restraint.ground))
     return conditions
 
 

@@ -8,13 +8,14 @@ so loads may stand anywhere and in any order.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import sympy
 from sympy import Add, Expr, S, Symbol
 
-from symstat.calculus import exact
+from symstat.calculus import exact, stable
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.operators import Operator
 from symstat.calculus.workspace import Workspace
@@ -43,6 +44,8 @@ class Condition:
     left: Mapping[str, Expr] = field(default_factory=dict)
     right: Mapping[str, Expr] = field(default_factory=dict)
     value: Expr = S.Zero
+    #: Terms at other nodes.
+    elsewhere: "Functional" = ()
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,10 @@ class Case:
     constants: Sequence[Expr] = ()
 
 
+#: The name of a state, or a polynomial in d/dx to apply to the potential.
+State = str | Sequence[Expr]
+#: A solution by where it applies: ("all", start), or before or after a position.
+Stretches = dict[tuple[str, Expr], ExpPoly]
 #: A linear form in the states at the nodes: (factor, piece, 0 for its start or 1 for its end, state).
 Functional = Sequence[tuple[Expr, int, int, str]]
 
@@ -115,9 +122,10 @@ class Line:
             work.lower.is_real(root.value) for piece in pieces for root in piece.operator.roots
         )
         self.cases = self._cases(loads)
-        self.rows = [self._row(self._functional(condition)) for condition in conditions]
-        self.is_exact = False
-        self.constants = self._solve([f"{prefix}{j + 1}" for j in range(self._offsets[-1])])
+        self.rows = [self.row(self._functional(condition)) for condition in conditions]
+        self._prefix = prefix
+        closed = all(piece.operator.textbook is not None for piece in pieces)
+        self.may_be_exact = closed and len(self.rows) <= _EXACT_UNKNOWNS[self.has_waves]
 
     def _passed(self, position: Expr) -> list[Expr]:
         """For each node, the condition that the position lies on it or beyond; never for the last."""
@@ -174,7 +182,7 @@ class Line:
                     own = Part(
                         i, "after", at, particular(at) * sign, {s: sign * v for s, v in offsets.items()}
                     )
-                    mend = {state: -self._state(own, state).at(at) for state in piece.primary}
+                    mend = {state: -self.state(own, state).at(at) for state in piece.primary}
                     found += [(inside, part) for part in (own, *self._source(i, at, mend))]
         return found
 
@@ -186,7 +194,7 @@ class Line:
         before, after = piece.operator.response(solved[0], at)
         return [Part(i, "before", at, before), Part(i, "after", at, after)]
 
-    def _state(self, part: Part, state: str | Sequence[Expr]) -> ExpPoly:
+    def state(self, part: Part, state: State) -> ExpPoly:
         if not isinstance(state, str):
             return part.potential.under(state)
         offset = ExpPoly.polynomial([part.offsets.get(state, S.Zero)], part.at)
@@ -194,55 +202,83 @@ class Line:
 
     def _functional(self, condition: Condition) -> Functional:
         left = [(factor, condition.node - 1, 1, state) for state, factor in condition.left.items()]
-        return left + [(factor, condition.node, 0, state) for state, factor in condition.right.items()]
+        return (
+            left
+            + [(factor, condition.node, 0, state) for state, factor in condition.right.items()]
+            + [*condition.elsewhere]
+        )
 
-    def _row(self, functional: Functional) -> dict[int, Expr]:
+    def row(self, functional: Functional) -> dict[int, Expr]:
         row: defaultdict[int, Expr] = defaultdict(lambda: S.Zero)
         for factor, i, end, state in functional:
             for j, mode in enumerate(self.bases[i], self._offsets[i]):
                 row[j] += factor * mode.under(self.pieces[i].states[state]).at(self.nodes[i + end])
         return {j: value for j, value in row.items() if value != 0}
 
-    def _loaded(self, case: Case, functional: Functional) -> Expr:
+    def loaded(self, case: Case, functional: Functional) -> Expr:
         """At the start of a piece we stand before all its sources, and at its end after them."""
         return Add(
             *(
-                factor * self._state(part, state).at(self.nodes[i + end])
+                factor * self.state(part, state).at(self.nodes[i + end])
                 for factor, i, end, state in functional
                 for part in case.parts
                 if part.piece == i and part.side != ("after", "before")[end]
             )
         )
 
-    def _solve(self, names: Sequence[str]) -> Sequence[Expr]:
+    @cached_property
+    def _right_sides(self) -> list[list[Expr]]:
         functionals = [self._functional(condition) for condition in self.conditions]
-        sides = [
+        return [
             [
-                case.values.get(i, S.Zero) - self._loaded(case, functional)
+                case.values.get(i, S.Zero) - self.loaded(case, functional)
                 for i, functional in enumerate(functionals)
             ]
             for case in self.cases
         ]
-        if len(names) <= _EXACT_UNKNOWNS[self.has_waves] and len(names) * len(sides) <= _EXACT_ENTRIES:
-            try:
-                solved = exact.solve(self.rows, sides, _EXACT_TERMS, self.first)
-            except exact.TooLarge:
-                pass
-            else:
-                if solved is None:
-                    raise NotUnique
-                for case, constants in zip(self.cases, solved, strict=True):
-                    case.constants = constants
-                self.is_exact = True
-                totals = (
-                    Add(*(when(c.condition, c.constants[j]) for c in self.cases)) for j in range(len(names))
-                )
-                return [self.work.sheet.let(name, total) for name, total in zip(names, totals, strict=True)]
-        right = [
-            Add(*(when(c.condition, side[i]) for c, side in zip(self.cases, sides, strict=True)))
-            for i in range(len(names))
+
+    @cached_property
+    def exact_cases(self) -> list[Case] | None:
+        """The cases with their constants in closed form, unless that would be too long to read."""
+        if not self.may_be_exact or len(self.rows) * len(self.cases) > _EXACT_ENTRIES:
+            return None
+        try:
+            solved = exact.solve(self.rows, self._right_sides, _EXACT_TERMS, self.first)
+        except exact.TooLarge:
+            return None
+        if solved is None:
+            raise NotUnique
+        return [
+            replace(case, constants=constants) for case, constants in zip(self.cases, solved, strict=True)
         ]
-        return self.work.sheet.solve(self.rows, [right], names)[0]
+
+    @cached_property
+    def constants(self) -> Sequence[Expr]:
+        """Of the free solutions. With several waves in a piece, the system is cheaper than its closed form."""
+        names = [f"{self._prefix}{j + 1}" for j in range(len(self.rows))]
+        few_waves = len({root.value for piece in self.pieces for root in piece.operator.roots} - {0}) <= 2
+        if (
+            few_waves
+            and (len(self.pieces) == 1 or not self.has_waves)
+            and (cases := self.exact_cases) is not None
+        ):
+            totals = (
+                Add(*(when(case.condition, case.constants[j]) for case in cases)) for j in range(len(names))
+            )
+            return [self.work.sheet.let(name, total) for name, total in zip(names, totals, strict=True)]
+        return self.work.sheet.solve(self.rows, [self.right_side()], names)[0]
+
+    def right_side(self, written: Callable[[Expr], Expr] = lambda value: value) -> list[Expr]:
+        pairs = list(zip(self.cases, self._right_sides, strict=True))
+        return [
+            Add(*(when(case.condition, written(side[i])) for case, side in pairs))
+            for i in range(len(self.rows))
+        ]
+
+    def shown_field(self, state: State, decide: Decide) -> Expr:
+        from symstat.calculus.line_forms import Forms
+
+        return Forms(self).field(state, decide)
 
     def free_solution(self, i: int, constants: Sequence[Expr]) -> ExpPoly:
         scaled = (mode * constants[j] for j, mode in enumerate(self.bases[i], self._offsets[i]))
@@ -251,9 +287,62 @@ class Line:
     def beyond(self, position: Expr) -> Expr:
         return self.work.beyond(self.x, position, self.nodes[0], self.nodes[-1])
 
-    def field(self, state: str | Sequence[Expr]) -> Expr:
-        """A state, or a polynomial in d/dx of the potential, as a function of x to compute with."""
-        return self.by_piece([self._piece_field(i, state) for i in range(len(self.pieces))])
+    def field(self, state: State) -> Expr:
+        """A function of x to compute with."""
+        return self.assembled(
+            lambda i: self.stretches(i, state), lambda value, *_: self.real(value.at(self.x, self.extent))
+        )
+
+    def stable_field(self, state: State) -> Expr:
+        """The same function, in the form for doubles."""
+        if not self.has_waves:
+            return self.field(state)
+
+        def stretches(i: int) -> Stretches:
+            found, whole = dict(self.stretches(i, state)), ("all", self.nodes[i])
+            for at in [at for side, at in found if side == "before"]:
+                level = stable.level_part(found["before", at], self.nodes[i + 1] - self.nodes[i])
+                found[whole] += level
+                found |= {
+                    (side, at): found.get((side, at), ExpPoly()) + -level for side in ("before", "after")
+                }
+            return found
+
+        def written(value: ExpPoly, i: int, origin: Expr) -> Expr:
+            return stable.stable(
+                value, self.x, origin, self.nodes[i + 1] - self.nodes[i], self.extent, self.work.sheet
+            )
+
+        return self.assembled(stretches, written)
+
+    def assembled(
+        self, stretches: Callable[[int], Stretches], written: Callable[[ExpPoly, int, Expr], Expr]
+    ) -> Expr:
+        """`written` gets a stretch, its piece and its origin."""
+        values = []
+        for i in range(len(self.pieces)):
+            found = {(side, at): written(value, i, at) for (side, at), value in stretches(i).items()}
+            sources = dict.fromkeys(at for side, at in found if side != "all")
+            jumps = (
+                If(self.beyond(at), found.get(("after", at), 0), found.get(("before", at), 0))
+                for at in sources
+            )
+            values.append(Add(found["all", self.nodes[i]], *jumps))
+        return self.by_piece(values)
+
+    def integral(self, state: State, weights: Sequence[ExpPoly]) -> Expr:
+        """Of a state times a polynomial, which is given for each piece about the origin 0."""
+        terms = []
+        for i, weight in enumerate(weights):
+            for (side, at), value in self.stretches(i, state).items() if weight else ():
+                start, end = (
+                    at if side == "after" else self.nodes[i],
+                    at if side == "before" else self.nodes[i + 1],
+                )
+                terms += [
+                    ExpPoly([term]).times(weight.moved(term[0].origin)).integral(start, end) for term in value
+                ]
+        return self.real(Add(*terms))
 
     def by_piece(self, values: Sequence[Expr], first: int = 0) -> Expr:
         """One function of x from one for each piece, found by halving."""
@@ -263,21 +352,21 @@ class Line:
         later, earlier = self.by_piece(values[half:], first + half), self.by_piece(values[:half], first)
         return If(self.beyond(self.nodes[first + half]), later, earlier)
 
-    def stretches(self, i: int, state: str | Sequence[Expr]) -> dict[tuple[str, Expr], ExpPoly]:
-        """The solution in a piece, by where it applies: ("all", start), or before or after a position."""
+    def stretches(self, i: int, state: State) -> Stretches:
+        """The solution in a piece."""
         start = self.nodes[i]
         found = {
-            ("all", start): self._state(Part(i, "all", start, self.free_solution(i, self.constants)), state)
+            ("all", start): self.state(Part(i, "all", start, self.free_solution(i, self.constants)), state)
         }
         for case in self.cases:
             for part in case.parts:
-                if part.piece == i and (side := self._visible_side(part)):
+                if part.piece == i and (side := self.visible_side(part)):
                     key = (side, start if side == "all" else part.at)
-                    value = self._state(part, state).mapped(lambda c, case=case: when(case.condition, c))  # type: ignore[misc]
+                    value = self.state(part, state).mapped(lambda c, case=case: when(case.condition, c))  # type: ignore[misc]
                     found[key] = found.get(key, ExpPoly()) + value
         return found
 
-    def _visible_side(self, part: Part) -> str | None:
+    def visible_side(self, part: Part) -> str | None:
         """A source on a node has one side in the piece, and the other in none of it."""
         if part.side != "all":
             for end, inward in enumerate(("after", "before")):
@@ -285,98 +374,15 @@ class Line:
                     return "all" if part.side == inward else None
         return part.side
 
-    def _piece_field(self, i: int, state: str | Sequence[Expr]) -> Expr:
-        found = {key: self._at_x(value, i) for key, value in self.stretches(i, state).items()}
-        sources = dict.fromkeys(at for side, at in found if side != "all")
-        jumps = (
-            If(self.beyond(at), found.get(("after", at), S.Zero), found.get(("before", at), S.Zero))
-            for at in sources
-        )
-        return Add(found["all", self.nodes[i]], *jumps)
-
-    def _at_x(self, value: ExpPoly, piece: int) -> Expr:
-        return self.real(value.at(self.x, self.extent))
-
     def real(self, value: Expr) -> Expr:
         return value if self._is_real or value == 0 else Real(value)
 
     def value(self, functional: Functional) -> Expr:
         """A number such as a reaction, to compute with."""
-        if self.is_exact and not self.has_waves:
-            return self.shown_value(functional, lambda condition: condition)
-        free = Add(*(entry * self.constants[j] for j, entry in self._row(functional).items()))
+        free = Add(*(entry * self.constants[j] for j, entry in self.row(functional).items()))
         return self.real(
-            free + Add(*(when(case.condition, self._loaded(case, functional)) for case in self.cases))
+            free + Add(*(when(case.condition, self.loaded(case, functional)) for case in self.cases))
         )
-
-    def _groups(self, decide: Decide) -> dict[tuple[Hashable, Expr], list[Case]]:
-        groups = defaultdict(list)
-        for case in self.cases:
-            if (condition := decide(case.condition)) != 0:
-                groups[case.load, condition].append(case)
-        return groups
-
-    def _tidy(self, value: Expr) -> Expr:
-        return exact.tidy(value, self.first, [self.x])
-
-    def shown_value(self, functional: Functional, decide: Decide) -> Expr:
-        """Load by load, and factored."""
-        if not self.is_exact:
-            return self.value(functional)
-        row, terms = self._row(functional), []
-        for (_, condition), cases in self._groups(decide).items():
-            parts = [entry * case.constants[j] for case in cases for j, entry in row.items()]
-            terms.append(
-                when(condition, self._tidy(Add(*parts, *(self._loaded(c, functional) for c in cases))))
-            )
-        return Add(*terms)
-
-    def shown_field(self, state: str | Sequence[Expr], decide: Decide) -> Expr:
-        """Load by load and region by region, and factored."""
-        if not self.is_exact:
-            return self.field(state)
-        terms = []
-        for (_, condition), cases in self._groups(decide).items():
-            regions = [region for i in range(len(self.pieces)) for region in self._regions(i, cases, state)]
-            changes = [
-                now
-                for before, now in zip([None, *regions], regions, strict=False)
-                if not before or before[1] != now[1]
-            ]
-            total = changes[-1][1]
-            for (_, value), (start, _) in zip(changes[-2::-1], changes[:0:-1], strict=True):
-                total = If(decide(self.beyond(start)), total, value)
-            terms.append(when(condition, total))
-        return Add(*terms)
-
-    def _regions(self, i: int, cases: Sequence[Case], state: str | Sequence[Expr]) -> list[tuple[Expr, Expr]]:
-        """The start and the formula of each stretch of a piece. One load's sources come in order."""
-        parts = [
-            (side, part)
-            for case in cases
-            for part in case.parts
-            if part.piece == i and (side := self._visible_side(part))
-        ]
-        sources = list(dict.fromkeys(part.at for side, part in parts if side != "all"))
-        free = [
-            ("all", Part(i, "all", self.nodes[i], self.free_solution(i, case.constants))) for case in cases
-        ]
-        values = [(side, part.at, self._state(part, state).at(self.x)) for side, part in (*free, *parts)]
-        return [
-            (
-                start,
-                self._tidy(
-                    Add(
-                        *(
-                            v
-                            for side, at, v in values
-                            if side == "all" or (side == "after") == (at in sources[:k])
-                        )
-                    )
-                ),
-            )
-            for k, start in enumerate([self.nodes[i], *sources])
-        ]
 
 
 def _count_while(length: int, holds: Callable[[int], bool]) -> int:

@@ -1,7 +1,7 @@
 """The roots of a characteristic polynomial, named, and the operator that they belong to."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import sympy
@@ -11,6 +11,7 @@ from symstat.calculus import exact
 from symstat.calculus.exppoly import Twin, taylor
 from symstat.calculus.operators import Operator, Root
 from symstat.calculus.workspace import Workspace
+from symstat.formula.display import plain
 from symstat.formula.model import Block, Line
 from symstat.formula.nodes import ComplexSqrt, Leans, Real
 
@@ -42,18 +43,28 @@ class _Found:
     closed: bool = True
 
 
+def _radical(work: Workspace, name: str, value: Expr, degree: int = 2) -> Expr:
+    """For people, who need no particular sign: the root of a perfect power is written out."""
+    value = exact.tidy(plain(value))
+    factors = [factor.as_base_exp() for factor in Mul.make_args(value)]
+    root = Mul(*(base ** (power / degree) for base, power in factors))
+    whole = all(base.is_Number or (power / degree).is_Integer for base, power in factors)
+    simple = whole and root.as_independent(*root.free_symbols, as_Add=False)[0].is_Rational
+    return root if simple else work.sheet.let(name, value ** Rational(1, degree))
+
+
+def _written(work: Workspace, suffix: str, square: Expr) -> Twin:
+    """A root as people write it: with a real wave number if its square is negative at the defaults."""
+    if work.sign(square) == -1 or work.signs.is_positive(-exact.tidy(plain(square))):
+        return Twin(S.Zero, _radical(work, f"kappa{suffix}", -square))
+    return Twin(_radical(work, f"lambda{suffix}", square))
+
+
 def _square_root(work: Workspace, name: str, square: Expr, found: _Found) -> Expr:
-    """Real where that is certain. People get a real wave number if the square is negative at the defaults."""
-    real = work.lower.is_real(square)
-    bare = exact.tidy(work.bare(square)) if real else square
-    if real and work.signs.is_nonnegative(bare):
-        root = work.sheet.let(name, sympy.sqrt(square, evaluate=False))
-    else:
-        root = work.sheet.let(name, ComplexSqrt(square))
-    negative = real and (work.sign(square) == -1 or work.signs.is_positive(-bare))
-    found.textbook[root] = (
-        Twin(S.Zero, work.sheet.let("kappa", sympy.sqrt(-square, evaluate=False))) if negative else Twin(root)
-    )
+    """Real where that is certain."""
+    real = work.signs.is_nonnegative(exact.tidy(plain(square)))
+    root = work.sheet.let(name, sympy.sqrt(square, evaluate=False) if real else ComplexSqrt(square))
+    found.textbook[root] = _written(work, "", square)
     return root
 
 
@@ -61,7 +72,7 @@ def _pair_roots(work: Workspace, monic: Sequence[Expr], found: _Found) -> list[E
     """One root of each pair +-r, for a polynomial in r^2."""
     let = work.sheet.let
     if len(monic) == 2:
-        return [_square_root(work, "lambda", -monic[0], found)]
+        return [_square_root(work, "r", -monic[0], found)]
     if len(monic) > 3:
         found.closed = False
         return [let(f"r{k}", ComplexSqrt(p)) for k, p in enumerate(polynomial_roots(work, monic, "p"), 1)]
@@ -69,19 +80,20 @@ def _pair_roots(work: Workspace, monic: Sequence[Expr], found: _Found) -> list[E
     discriminant = exact.tidy(mean**2 - product)
     spread = ComplexSqrt(discriminant)
     roots = [let(f"r{k}", ComplexSqrt(mean + sign * spread)) for k, sign in ((1, 1), (2, -1))]
+    if work.sign(discriminant) == 1 and mean == 0:
+        size = _radical(work, "beta", -product, 4)
+        found.textbook |= {roots[0]: Twin(size), roots[1]: Twin(S.Zero, size)}
+        return roots
     if work.sign(discriminant) == 1:
         for k, (root, sign) in enumerate(zip(roots, (1, -1), strict=True), 1):
-            square = mean + sign * sympy.sqrt(discriminant)
-            waving = work.sign(square) == -1
-            found.textbook[root] = (
-                Twin(S.Zero, let(f"kappa{k}", sympy.sqrt(-square))) if waving else Twin(root)
-            )
+            found.textbook[root] = _written(work, str(k), mean + sign * sympy.sqrt(discriminant))
         return roots
     if mean == 0:
-        decay = wave = let("beta", (product / 4) ** Rational(1, 4))
+        decay = wave = _radical(work, "beta", product / 4, 4)
     else:
         decay, wave = (
-            let(n, sympy.sqrt((sympy.sqrt(product) + s * mean) / 2)) for n, s in (("alpha", 1), ("beta", -1))
+            let(n, plain(sympy.sqrt((sympy.sqrt(product) + s * mean) / 2)))
+            for n, s in (("alpha", 1), ("beta", -1))
         )
     found.textbook |= {roots[0]: Twin(decay, wave), roots[1]: Twin(decay, -wave)}
     return roots
@@ -158,22 +170,23 @@ def operator_for(
 
 
 def even_operator(
-    work: Workspace, coefficients: Sequence[Expr], parameters: Sequence[Symbol]
+    work: Workspace, coefficients: Sequence[Expr], parameters: Mapping[Symbol, Expr], linear: bool
 ) -> tuple[Operator, dict[Symbol, Expr]]:
-    """For a polynomial in r^2 that its caller has nudged, and that is linear in the `parameters`.
+    """For a polynomial in r^2, written in symbols that stand for the (nudged) `parameters`.
 
-    If there are as many of these as pairs of roots, they come back in terms of the roots, and the
-    operator is written so too. That is how a textbook gets its short formulas.
+    Returns what to put for those symbols. If the polynomial is `linear` in them and they are as many as
+    the pairs of roots, that is in terms of the roots, which is how a textbook gets its short formulas.
     """
     zeros, rest = _stripped(coefficients)
-    found = _Found()
-    roots = _pair_roots(work, [exact.tidy(c / rest[-1]) for c in rest[::2]], found) if len(rest) > 1 else []
-    found.roots, meaning = _pairs(roots), {}
-    if roots and found.closed and len(parameters) == len(roots):
+    found, meaning = _Found(), dict(parameters)
+    monic = [exact.tidy(c / rest[-1]).xreplace(parameters) for c in rest[::2]]
+    roots = _pair_roots(work, monic, found) if len(rest) > 1 else []
+    found.roots = _pairs(roots)
+    if linear and roots and found.closed and len(parameters) == len(roots):
         values = [Add(*(c * root**n for n, c in enumerate(rest))) for root in roots]
         rows = [{j: value.diff(p) for j, p in enumerate(parameters)} for value in values]
         solved = exact.solve(rows, [[-value.xreplace(dict.fromkeys(parameters, S.Zero)) for value in values]])
-        meaning = dict(zip(parameters, solved[0], strict=True)) if solved else {}
+        meaning = dict(zip(parameters, solved[0], strict=True)) if solved else meaning
     return _operator([exact.tidy(c.xreplace(meaning)) for c in rest], zeros, found), meaning
 
 

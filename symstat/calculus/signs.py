@@ -44,7 +44,8 @@ class Signs:
             return True
         if value.is_Mul or value.is_Pow:
             coefficient, rest = value.as_coeff_Mul()
-            bases = [factor.args[0] if factor.is_Pow else factor for factor in sympy.Mul.make_args(rest)]
+            factors = [f for f in sympy.Mul.make_args(rest) if strict or not (f.is_Pow and f.exp.is_even)]
+            bases = [factor.args[0] if factor.is_Pow else factor for factor in factors]
             if coefficient > 0 and bases != [value] and all(self._proves(base, strict) for base in bases):
                 return True
         if value.is_Add and all(self._proves(term, False) for term in value.args):

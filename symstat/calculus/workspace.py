@@ -11,13 +11,14 @@ import sympy
 from flint import arb
 from sympy import Expr, Rational, S, Symbol
 
+from symstat.calculus.exppoly import ExpPoly, Wave
 from symstat.calculus.signs import Signs
 from symstat.errors import ProblemError, VerificationError
 from symstat.formula.display import plain
 from symstat.formula.lowering import Lowering
-from symstat.formula.model import Assumption, Sheet
+from symstat.formula.model import Assumption, Quantity, Sheet
 from symstat.formula.nodes import Above, Approach, AtLeast, Gap, Nudge
-from symstat.formula.program import lower_checks, resolve_defaults
+from symstat.formula.program import lower_checks, lower_quantity, resolve_defaults
 from symstat.reference.machine import Attempt, Singular, working_precision
 from symstat.reference.refine import Evaluation, log2
 
@@ -40,6 +41,7 @@ class Workspace:
         self.assumptions: list[Assumption] = []
         self._at_defaults = Evaluation(self.lower, self.numbers)
         self._nudges = itertools.count()
+        self._stand_ins: tuple[int, dict[str, Expr]] = -1, {}
         for name, value in self.numbers.items():
             if self._ball(self._at_defaults, value, {}) is None:
                 raise ProblemError(f"values.{name}: it is not a finite real number")
@@ -61,13 +63,39 @@ class Workspace:
                 return ball
         return None
 
-    def bare(self, value: Expr) -> Expr:
-        """Without nudges, and with the names that only add one written out."""
-        definitions = self.sheet.definitions
-        nudged = {
-            s: d for s in value.free_symbols if isinstance(d := definitions.get(s), Expr) and d.has(Nudge)
-        }
-        return plain(value.xreplace(nudged))
+    def nudged(self, load: ExpPoly, extent: Expr) -> ExpPoly:
+        """With a nudge on each exponent that could be zero, where the wave turns into a polynomial."""
+
+        def clear(value: Expr) -> bool:
+            return (
+                bool(value.is_number and value != 0)
+                or self.signs.is_positive(value)
+                or self.signs.is_positive(-value)
+            )
+
+        def moved(wave: Wave) -> Wave:
+            if wave.is_flat or clear(wave.rate) or clear(wave.frequency):
+                return wave
+            part = "rate" if wave.rate != 0 else "frequency"
+            return wave._replace(**{part: getattr(wave, part) + self.nudge() / extent})
+
+        return ExpPoly((moved(wave), poly) for wave, poly in load)
+
+    def is_regular(self, value: Expr) -> bool:
+        """Whether a value is finite at the trial numbers, if need be as a limit."""
+        try:
+            self._at_trial.refine(lower_quantity(self.lower, "", Quantity("", value), ()), {}, 16)
+        except Singular:
+            return False
+        return True
+
+    def likely_sign(self, value: Expr) -> int:
+        """1 or -1: at the defaults, or else with every symbol taken for a length."""
+        return self.sign(value) or (-1 if self._as_lengths(value).is_negative else 1)
+
+    def _as_lengths(self, value: Expr) -> Expr:
+        known = {Symbol(name): number for name, number in self.numbers.items()}
+        return value.xreplace({s: known.get(s, sympy.Dummy(positive=True)) for s in value.free_symbols})
 
     def missing(self, value: Expr) -> list[str]:
         """The symbols in it that have no number."""
@@ -82,6 +110,19 @@ class Workspace:
         """At the defaults, with stand-ins for missing ones; NaN if singular. Make all assumptions first."""
         ball = self._ball(self._at_trial, value, point or {})
         return math.nan if ball is None else 0.0 if ball.contains(0) else float(ball.mid())
+
+    def vanishes(self, value: Expr) -> bool:
+        """Whether it is zero for all values: it is, at two sets of numbers picked near the trial ones."""
+        chance = random.Random(1)
+        for _ in range(2):
+            numbers = resolve_defaults(self.defaults, self.stand_ins)
+            moved = {
+                name: (v or 1) * Rational(chance.randint(9000, 9999), 9973) for name, v in numbers.items()
+            }
+            ball = self._ball(Evaluation(self.lower, moved), value, {})
+            if ball is None or not ball.contains(0):
+                return False
+        return True
 
     def decide(self, condition: Expr) -> Expr:
         """A condition's value at the defaults, as far as they settle it."""
@@ -163,9 +204,7 @@ class Workspace:
         for value, answer in ((gap, True), (-gap, False)):
             if self.signs.is_nonnegative(value):
                 return answer
-        # Without numbers, a symbol in a position is taken for a length.
-        known = {Symbol(name): value for name, value in self.numbers.items()}
-        lengths = gap.xreplace({s: known.get(s, sympy.Dummy(positive=True)) for s in gap.free_symbols})
+        lengths = self._as_lengths(gap)
         if lengths.is_nonnegative or lengths.is_nonpositive:
             return bool(lengths.is_nonnegative)
         names = " and ".join(f"'{name}'" for name in self.missing(gap))
@@ -184,9 +223,14 @@ class Workspace:
             else inner * AtLeast(Gap(x, position, end - start))
         )
 
-    @cached_property
+    @property
     def stand_ins(self) -> dict[str, Expr]:
-        """Numbers within the assumptions for the symbols that have none."""
+        """Numbers within the assumptions so far, for the symbols that have none."""
+        if self._stand_ins[0] != len(self.assumptions):
+            self._stand_ins = len(self.assumptions), self._find_stand_ins()
+        return self._stand_ins[1]
+
+    def _find_stand_ins(self) -> dict[str, Expr]:
         free = [name for name in self.symbols if name not in self.defaults]
         chance, checks = random.Random(0), lower_checks(self.lower, self.assumptions)
 

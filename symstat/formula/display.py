@@ -26,6 +26,12 @@ class Summed(nodes.Node):
     nargs = 3
 
 
+class InTheLimit(nodes.Node):
+    """A closed form that is 0/0 at the defaults, and holds there as a limit."""
+
+    nargs = 1
+
+
 def relation(condition: Expr) -> Expr:
     """A condition of 0 or 1, as SymPy's comparisons."""
     if condition.is_Number:

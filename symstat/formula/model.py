@@ -114,6 +114,8 @@ class Quantity:
     coordinates: tuple[Coordinate, ...] = ()
     #: The form for people, where it differs. It must have the same value.
     shown: Callable[[Decide], Expr] | None = None
+    #: A form that keeps its digits in doubles, for the kernels alone. It must have the same value.
+    stable: Callable[[], Expr] | None = None
     #: What this quantity assumes beyond the derivation as a whole.
     assumptions: tuple[Assumption, ...] = ()
     #: The digits of the field that an evaluator must keep.

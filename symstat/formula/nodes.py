@@ -127,6 +127,10 @@ class Real(Node):
 
     nargs = 1
 
+    @classmethod
+    def eval(cls, value: Expr) -> Expr | None:
+        return S.Zero if value is S.Zero else None
+
     def _eval_derivative(self, symbol: Expr) -> Expr:
         return self.func(self.args[0].diff(symbol))
 

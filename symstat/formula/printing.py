@@ -53,7 +53,9 @@ class _Text(StrPrinter):
         if name == "Summed":
             term, index, last = map(self._print, e.args)
             return f"Sum({term}, ({index}, 1, {last}))"
-        spelled = {"Abs": "abs", "Real": "re", "Imag": "im", "Li": "polylog"}.get(name, name)
+        spelled = {"Abs": "abs", "Real": "re", "Imag": "im", "Li": "polylog", "InTheLimit": "limit"}.get(
+            name, name
+        )
         return f"{spelled}({self.stringify(e.args, ', ')})"
 
 
@@ -78,6 +80,9 @@ class _Latex(LatexPrinter):
         return _raised(rf"\operatorname{{{type(e).__name__[:2]}}}\left({self._print(e.args[0])}\right)", exp)
 
     _print_Imag = _print_Real
+
+    def _print_InTheLimit(self, e: Expr, exp: str | None = None) -> str:
+        return _raised(rf"\lim\left({self._print(e.args[0])}\right)", exp)
 
 
 #: Whole words, and endings that SymPy would take for accents.

@@ -53,6 +53,8 @@ class Target:
     name: str
     quantity: Quantity
     root: int
+    #: What the hoisted kernels compute: the root, or when compiling the quantity's stable form.
+    stable_root: int
     #: The inputs that the value depends on.
     inputs: frozenset[str]
     checks: tuple[Check, ...]
@@ -76,7 +78,9 @@ def lower_checks(lower: Lowering, assumptions: Sequence[Assumption]) -> tuple[Ch
     return tuple(Check(lower(violation(a)), a.message) for a in assumptions)
 
 
-def lower_quantity(lower: Lowering, name: str, quantity: Quantity, shared: Sequence[Check]) -> Target:
+def lower_quantity(
+    lower: Lowering, name: str, quantity: Quantity, shared: Sequence[Check], compiling: bool = False
+) -> Target:
     g = lower.graph
     root = lower(quantity.value)
     needed = g.reachable([root])
@@ -91,6 +95,7 @@ def lower_quantity(lower: Lowering, name: str, quantity: Quantity, shared: Seque
         name=name,
         quantity=quantity,
         root=root,
+        stable_root=lower(quantity.stable()) if compiling and quantity.stable else root,
         inputs=inputs,
         checks=(*shared, *lower_checks(lower, [*quantity.assumptions, *own])),
         axes=axes,

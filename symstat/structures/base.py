@@ -33,6 +33,11 @@ class Derivation(ABC):
     @abstractmethod
     def __init__(self, spec: Any, work: Workspace) -> None: ...
 
+    @classmethod
+    def derive(cls, spec: Any, work: Workspace) -> "Derivation":
+        """A family with several methods picks one here."""
+        return cls(spec, work)
+
     @abstractmethod
     def quantity(self, name: str) -> Quantity | None:
         """Any valid name, or None. Called once for each."""

@@ -1,5 +1,26 @@
 """kind = "beam"."""
 
-from symstat.structures.beam.statics import Statics as Solved
+from collections.abc import Callable
 
-__all__ = ["Solved"]
+from symstat.calculus.workspace import Workspace
+from symstat.errors import ProblemError
+from symstat.structures.base import Derivation
+from symstat.structures.beam.eigenvalues import Buckling, Vibration
+from symstat.structures.beam.element import Element
+from symstat.structures.beam.keys import BeamKeys
+from symstat.structures.beam.statics import Statics
+
+_ANALYSES: dict[str, Callable[[BeamKeys, Workspace], Derivation]] = {
+    "static": Statics,
+    "buckling": Buckling,
+    "vibration": Vibration,
+    "element": Element,
+}
+
+
+class Solved(Statics):
+    @classmethod
+    def derive(cls, spec: BeamKeys, work: Workspace) -> Derivation:
+        if spec.moving is not None:
+            raise ProblemError("moving: this is unsupported")
+        return _ANALYSES[spec.analysis](spec, work)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from sympy import S
 
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
+from symstat.structures.section.keys import SectionKeys
 
 
 class Support(Keys):
@@ -57,7 +58,7 @@ class Properties(Keys):
     mass: Constant | None = None
     rotary_inertia: Constant | None = None
     warping_inertia: Constant | None = None
-    section: Any = None
+    section: SectionKeys | None = None
     E: Constant | None = None
     G: Constant | None = None
     nu: Constant | None = None

@@ -1,122 +1,145 @@
-"""Where a beam is cut, and what holds it there."""
+"""Where a member is cut, what each piece is made of, and what holds it."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import sympy
-from sympy import Expr, S
+from sympy import Add, Dummy, Expr, S
 
 from symstat.calculus import exact
-from symstat.calculus.joints import Freedom, Restraint
+from symstat.calculus.joints import Freedom, Restraint, joint
+from symstat.calculus.line import Condition, Piece
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula.nodes import Gap
+from symstat.formula.nodes import Above, Gap, IsZero, when
 from symstat.structures.base import item_names
-from symstat.structures.beam.keys import BeamKeys, Properties, Support
-from symstat.structures.beam.theory import DEFLECTION, ROTATION
+from symstat.structures.beam.keys import BeamKeys, Support
+from symstat.structures.beam.properties import Settings
+from symstat.structures.beam.theory import DEFLECTION, ROTATION, WARPING, Uniform
+from symstat.structures.section.constants import Section
 
-MECHANISM = "the beam is a mechanism: it can move without straining itself or a spring"
+MECHANISM = "it is a mechanism: it can move without straining itself, a spring or a foundation"
 
 
 class Layout:
-    def __init__(self, spec: BeamKeys, work: Workspace) -> None:
+    def __init__(
+        self, spec: BeamKeys, work: Workspace, made_of: Callable[[Settings], Uniform], top: Any = None
+    ) -> None:
+        """`top` is the table that segments override, if that is not the spec."""
         self.work, self.length = work, work.positive("length", spec.length)
         self.names = item_names("supports", [support.name for support in spec.supports])
-        standing = [self.on_beam(f"supports[{i}].at", s.at) for i, s in enumerate(spec.supports, 1)]
-        hinged = [self.on_beam(f"hinges[{i}]", at) for i, at in enumerate(spec.hinges, 1)]
-        ranges = [
-            work.stretch(f"segments[{i}].x", s.x, S.Zero, self.length) for i, s in enumerate(spec.segments, 1)
-        ]
-        self.nodes, places = work.order([*standing, *hinged, *itertools.chain(*ranges)], S.Zero, self.length)
-        #: The node of each support, in the order of the file.
-        self.support_nodes = places[: len(standing)]
-        self.supports = dict(zip(self.support_nodes, spec.supports, strict=True))
-        self.hinges = sorted(set(places[len(standing) :][: len(hinged)]))
-        limits = places[len(standing) + len(hinged) :]
-        #: For each piece, the tables that apply to it; the later ones win.
-        self.tables: list[list[Properties]] = [
+        masses = spec.masses if spec.analysis == "vibration" else []
+        groups = [
+            [self.on_beam(f"supports[{i}].at", s.at) for i, s in enumerate(spec.supports, 1)],
+            [self.on_beam(f"hinges[{i}]", at) for i, at in enumerate(spec.hinges, 1)],
+            [self.on_beam(f"masses[{i}].at", mass.at) for i, mass in enumerate(masses, 1)],
             [
-                spec,
-                *(
-                    s
-                    for s, low, high in zip(spec.segments, limits[::2], limits[1::2], strict=True)
-                    if low <= i < high
-                ),
-            ]
-            for i in range(len(self.nodes) - 1)
+                at
+                for i, s in enumerate(spec.segments, 1)
+                for at in work.stretch(f"segments[{i}].x", s.x, S.Zero, self.length)
+            ],
+        ]
+        self.nodes, places = work.order([*itertools.chain(*groups)], S.Zero, self.length)
+        remaining = iter(places)
+        #: The node of each support, in the order of the file.
+        self.support_nodes, hinges, massive, limits = ([next(remaining) for _ in group] for group in groups)
+        self.supports, self.hinges = (
+            dict(zip(self.support_nodes, spec.supports, strict=True)),
+            sorted(set(hinges)),
+        )
+        self.masses = [
+            (node, work.nonnegative("a mass", mass.value)) for node, mass in zip(massive, masses, strict=True)
         ]
         self._check(spec.supports)
+        sections: dict[int, Section] = {}
+        made: dict[tuple[int, ...], Uniform] = {}
+        self.uniforms = []
+        for i in range(len(self.nodes) - 1):
+            over = tuple(k for k in range(len(spec.segments)) if limits[2 * k] <= i < limits[2 * k + 1])
+            if over not in made:
+                made[over] = made_of(
+                    Settings([top or spec, *(spec.segments[k] for k in over)], work, sections)
+                )
+            self.uniforms.append(made[over])
 
     def on_beam(self, key: str, position: Expr) -> Expr:
         return self.work.within(key, position, S.Zero, self.length)
-
-    def apart(self, a: Expr, b: Expr, message: str) -> None:
-        if not (self.work.signs.is_positive(a - b) or self.work.signs.is_positive(b - a)):
-            self.work.require(Gap(a, b, self.length), "!=", message)
 
     def _check(self, supports: Sequence[Support]) -> None:
         for before, after in itertools.pairwise(sorted(self.support_nodes)):
             message = f"supports: two stand at the position {self.nodes[after]}; give one to a position"
             self.work.require(Gap(self.nodes[after], self.nodes[before], self.length), ">", message)
-        for before, after in itertools.pairwise([0, *self.hinges, len(self.nodes) - 1]):
+        for before, after in itertools.pairwise(
+            [0, *self.hinges, len(self.nodes) - 1] if self.hinges else []
+        ):
             message = "hinges: a hinge must lie inside the beam, and apart from the others"
             self.work.require(Gap(self.nodes[after], self.nodes[before], self.length), ">", message)
         for i, support in enumerate(supports, 1):
             self.work.nonnegative(f"supports[{i}].k", support.k)
             self.work.nonnegative(f"supports[{i}].kr", support.kr)
-            if (
-                support.type == "spring"
-                and support.k == support.kr == 0
-                and not support.model_fields_set & {"k", "kr"}
-            ):
-                raise ProblemError(f"supports[{i}]: a spring needs 'k' or 'kr'")
-            if support.holds_rotation or support.kr != 0:
-                self.away_from_hinges(f"supports[{i}] restrains the rotation", support.at)
+            if support.type == "spring" and not support.model_fields_set & {"k", "kr"}:
+                raise ProblemError(f"supports[{i}]: a spring needs its stiffness 'k'")
+            if support.holds_rotation or support.kr != 0 or support.warping == "restrained":
+                self.away_from_hinges(f"supports[{i}] restrains the section", support.at)
 
     def away_from_hinges(self, what: str, position: Expr) -> None:
-        for hinge in self.hinges:
-            self.apart(
-                position, self.nodes[hinge], f"{what} at a hinge, where it is open which side is meant"
-            )
+        signs, message = self.work.signs, f"{what} at a hinge, where it is open which side is meant"
+        for at in (self.nodes[hinge] for hinge in self.hinges):
+            if not (signs.is_positive(position - at) or signs.is_positive(at - position)):
+                self.work.require(Gap(position, at, self.length), "!=", message)
 
-    def setting(self, piece: int, key: str) -> Any:
-        return next(
-            (value for table in reversed(self.tables[piece]) if (value := getattr(table, key)) is not None),
-            None,
-        )
-
-    def restraints(self, node: int) -> dict[Freedom, Restraint]:
-        released = node in self.hinges
-        if (s := self.supports.get(node)) is None:
-            return {DEFLECTION: Restraint(), ROTATION: Restraint(released=released)}
+    def restraints(self, node: int, f2: Expr = S.Zero) -> dict[Freedom, Restraint]:
+        """At the squared frequency f2, where a point mass is a negative spring."""
+        s, released = self.supports.get(node) or Support.model_construct(type="free"), node in self.hinges
+        inertia = Add(*(mass * f2 for at, mass in self.masses if at == node))
         return {
-            DEFLECTION: Restraint(s.holds_deflection, s.k, s.settlement),
+            DEFLECTION: Restraint(s.holds_deflection, s.k - inertia, s.settlement),
             ROTATION: Restraint(s.holds_rotation, s.kr, s.rotation, released),
+            WARPING: Restraint(
+                s.warping == "restrained" if s.warping else s.holds_rotation, released=released
+            ),
         }
 
-    def require_no_mechanism(self) -> None:
-        """A motion without strain is straight between the hinges. Each must meet a support or a spring."""
+    def conditions(self, pieces: Sequence[Piece], f2: Expr = S.Zero) -> list[Condition]:
+        return [c for node in range(len(self.nodes)) for c in joint(node, self.restraints(node, f2), pieces)]
+
+    def _rigid_stiffness(self) -> list[dict[int, Expr]]:
+        """What resists the motions without strain, which are straight between the hinges."""
         corners = [0, *self.hinges, len(self.nodes) - 1]
-        held, sprung = [], []
-        for node, support in self.supports.items():
+
+        def motion(node: int) -> tuple[dict[int, Expr], dict[int, Expr]]:
             k = min(sum(corner <= node for corner in corners), len(corners) - 1) - 1
             start, end, at = self.nodes[corners[k]], self.nodes[corners[k + 1]], self.nodes[node]
-            deflection = {k: (end - at) / (end - start), k + 1: (at - start) / (end - start)}
-            rotation = {k: -S.One, k + 1: S.One}
-            for row, holds, spring in (
-                (deflection, support.holds_deflection, support.k),
-                (rotation, support.holds_rotation, support.kr),
+            return {k: (end - at) / (end - start), k + 1: (at - start) / (end - start)}, {
+                k: -S.One,
+                k + 1: S.One,
+            }
+
+        held, sprung = [], []
+        for node, s in self.supports.items():
+            for row, holds, spring in zip(
+                motion(node), (s.holds_deflection, s.holds_rotation), (s.k, s.kr), strict=True
             ):
                 held += [row] * holds
-                sprung += [(spring, row)] * (not holds and spring != 0)
-        motions = exact.null_space(held, len(corners))
+                sprung.append((spring, row))
+        for i, u in enumerate(self.uniforms):
+            tension = u.N if self.work.signs.is_nonnegative(u.N) else when(Above(u.N), u.N)
+            sprung += [(u.k, motion(i)[0]), (u.k, motion(i + 1)[0]), (tension, motion(i)[1])]
+        free = exact.null_space(held, len(corners))
         felt = [
-            (k, [sum(v * motion.get(j, 0) for j, v in row.items()) for motion in motions])
-            for k, row in sprung
+            (k, [sum(v * f.get(j, 0) for j, v in row.items()) for f in free]) for k, row in sprung if k != 0
         ]
-        stiffness = [
-            {j: sympy.Add(*(k * moved[i] * moved[j] for k, moved in felt)) for j in range(len(motions))}
-            for i in range(len(motions))
+        return [
+            {j: Add(*(k * moved[i] * moved[j] for k, moved in felt)) for j in range(len(free))}
+            for i in range(len(free))
         ]
-        self.work.require(exact.determinant(stiffness), "!=", MECHANISM)
+
+    def require_no_mechanism(self) -> None:
+        self.work.require(exact.determinant(self._rigid_stiffness()), "!=", MECHANISM)
+
+    def rigid_motions(self) -> Expr:
+        """How many there are: as many as the lowest coefficients of the characteristic polynomial that vanish."""
+        stiffness, shift = self._rigid_stiffness(), Dummy()
+        shifted = [row | {i: row[i] + shift} for i, row in enumerate(stiffness)]
+        powers = exact.powers_of(exact.determinant(shifted), shift)
+        return Add(*(IsZero(powers.get(n, S.Zero)) for n in range(len(stiffness))))

@@ -1,25 +1,28 @@
 """A beam under its loads."""
 
-import itertools
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
-from sympy import Add, Expr, Rational, S, Symbol
+from sympy import Add, Expr, S
 
+from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly, recognise
-from symstat.calculus.joints import joint, reaction
+from symstat.calculus.joints import reaction
 from symstat.calculus.line import Impulse, Line, NotUnique, Spread
-from symstat.calculus.workspace import JUST, Workspace
+from symstat.calculus.line_forms import Forms
+from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula import model
 from symstat.formula.model import Coordinate, Quantity, Step
-from symstat.formula.nodes import Slope, when
-from symstat.structures.base import Derivation, load_symbols
-from symstat.structures.beam import theory
+from symstat.structures.base import load_symbols
+from symstat.structures.beam import checks, theory
+from symstat.structures.beam.counting import require_stable
+from symstat.structures.beam.family import BeamFamily, equation_step, x
 from symstat.structures.beam.keys import BeamKeys, Concentrated, Distributed, Temperature
 from symstat.structures.beam.layout import MECHANISM, Layout
-from symstat.structures.beam.theory import DEFLECTION, ROTATION
+from symstat.structures.beam.theory import DEFLECTION, ROTATION, Uniform
+from symstat.structures.section.constants import Section
+from symstat.structures.section.walls import s
 
-x = Symbol("x")
 FIELDS = {
     "w": "deflection, downward",
     "slope": "slope of the deflection line",
@@ -30,192 +33,156 @@ FIELDS = {
     "Vw": "secondary shear force, dMw/dx",
 }
 REACTIONS = {"force": (DEFLECTION, "upward force"), "moment": (ROTATION, "counter-clockwise moment")}
+#: For a piece and one wall of its section: the factor on each state, as a function of s. "1" is no state.
+Weights = Callable[[Uniform, Section, int], dict[str, ExpPoly]]
 
 
-class Statics(Derivation):
-    keys = BeamKeys
-    coordinates = ("x", "s")
-    signs = (
-        "x runs to the right; w and loads point down. Rotations and moment loads are clockwise, M is positive "
-        "when sagging, and V = dM/dx. Reactions are upward and counter-clockwise."
-    )
-
-    def __init__(self, spec: BeamKeys, work: Workspace) -> None:
-        self.spec, self.work, self.layout = spec, work, Layout(spec, work)
-        later = {
-            "theory": spec.theory != "bernoulli",
-            "analysis": spec.analysis != "static",
-            "moving": spec.moving,
-        }
-        for key in ("foundation", "axial_force", "section"):
-            later[key] = any(getattr(table, key) not in (None, 0) for table in (spec, *spec.segments))
-        if unsupported := [key for key, used in later.items() if used]:
-            raise ProblemError(f"{unsupported[0]}: this is unsupported")
-        self.stiffness = [self._stiffness(i) for i in range(len(self.layout.tables))]
-        self.layout.require_no_mechanism()
-        self.pieces = [theory.piece(s) for s in self.stiffness]
+class Statics(BeamFamily):
+    def __init__(self, spec: BeamKeys, work: Workspace, layout: Layout | None = None) -> None:
+        super().__init__(spec, work, layout)
+        layout = self.layout
+        layout.require_no_mechanism()
         self.actions = [self._action(f"loads[{i}]", load) for i, load in enumerate(spec.loads, 1)]
-        nodes = self.layout.nodes
-        conditions = [
-            c for node in range(len(nodes)) for c in joint(node, self.layout.restraints(node), self.pieces)
-        ]
-        try:
-            self.line = Line(work, x, nodes, self.pieces, conditions, self.actions)
-        except NotUnique:
-            raise ProblemError(MECHANISM) from None
-        self._fields: dict[str, Expr] = {}
-        labels = list(self.layout.names)[: len(spec.supports)]
-        self.names = [
-            *list(FIELDS)[:5],
-            *(f"reaction.{label}.{part}" for label in labels for part in REACTIONS),
-        ]
+        require_stable(layout)
+        resonance = any(
+            not wave.is_flat for a in self.actions if isinstance(a, Spread) for wave, _ in a.forcing
+        )
+        made = {
+            u: theory.piece(u, work, layout.length, resonance=resonance)
+            for u in dict.fromkeys(layout.uniforms)
+        }
+        self.pieces = [made[u] for u in layout.uniforms]
+        self.line = Line(work, x, layout.nodes, self.pieces, layout.conditions(self.pieces), self.actions)
+        self.forms, self.field = Forms(self.line), cache(self.line.field)
+        self.labels = list(layout.names)[: len(spec.supports)]
+        fields = list(FIELDS)[: 7 if spec.theory == "warping" else 5]
+        self.names = [*fields, *(f"reaction.{label}.{part}" for label in self.labels for part in REACTIONS)]
         values = [load.difference if isinstance(load, Temperature) else load.value for load in spec.loads]
         values += [value for support in spec.supports for value in (support.settlement, support.rotation)]
-        self.loads = load_symbols(values, [x, *nodes, *(s.EI for s in self.stiffness)])
-        self._check()
-
-    def _stiffness(self, piece: int) -> theory.Stiffness:
-        if (bending := self.layout.setting(piece, "EI")) is None:
-            raise ProblemError("the key 'EI' is missing")
-        return theory.Stiffness(self.work.positive("EI", bending))
+        self.loads = load_symbols(values, [x, *layout.nodes, *(u.EI for u in layout.uniforms)])
+        try:
+            checks.check(self.layout, self.line, self.actions, self.field)
+        except NotUnique:
+            raise ProblemError(MECHANISM) from None
 
     def _action(self, key: str, load: Distributed | Concentrated | Temperature) -> Impulse | Spread:
+        layout = self.layout
         if isinstance(load, Concentrated):
-            at = self.layout.on_beam(f"{key}.at", load.at)
+            at = layout.on_beam(f"{key}.at", load.at)
             if load.type == "point":
                 return Impulse(at, {"R": -load.value})
-            self.layout.away_from_hinges(f"{key} is a moment", at)
+            layout.away_from_hinges(f"{key} is a moment", at)
             return Impulse(at, {"M": load.value})
-        start, end = self.work.stretch(f"{key}.x", load.x, S.Zero, self.layout.length)
+        start, end = self.work.stretch(f"{key}.x", load.x, S.Zero, layout.length)
         if isinstance(load, Distributed):
-            if load.value.has(Symbol("s")):
+            if load.value.has(s):
                 raise ProblemError(f"{key}.value: 's' is reserved, and a load cannot depend on it")
-            return Spread(start, end, recognise(load.value, x, f"{key}.value"))
+            return Spread(
+                start, end, self.work.nudged(recognise(load.value, x, f"{key}.value"), layout.length)
+            )
         curvature = load.alpha * load.difference / self.work.positive(f"{key}.depth", load.depth)
-        return Spread(start, end, ExpPoly(), lambda i: {"M": -self.stiffness[i].EI * curvature})
+        return Spread(start, end, ExpPoly(), lambda i: {"M": -layout.uniforms[i].EI * curvature})
 
-    def field(self, state: str) -> Expr:
-        if state not in self._fields:
-            self._fields[state] = self.line.field(state)
-        return self._fields[state]
+    def state(self, meaning: str, state: str) -> Quantity:
+        along, line = (Coordinate(x, S.Zero, self.layout.length),), self.line
+        return Quantity(
+            meaning,
+            self.field(state),
+            along,
+            partial(self.forms.field, state),
+            partial(line.stable_field, state),
+        )
 
-    def _reaction(self, node: int, part: str) -> Quantity:
-        freedom, meaning = REACTIONS[part]
+    def reaction(self, label: str, part: str, meaning: str) -> Quantity:
+        node, freedom = self.layout.support_nodes[self.layout.names[label]], REACTIONS[part][0]
         restraint = self.layout.restraints(node)[freedom]
         functional = reaction(node, freedom, self.pieces) if restraint.held or restraint.spring != 0 else []
-        meaning = f"{meaning} of the support at x = {self.layout.nodes[node]}"
+        value = self.line.value(functional) if self.line.has_waves else self.forms.value(functional)
         return Quantity(
-            meaning, self.line.value(functional), shown=partial(self.line.shown_value, functional)
+            f"{meaning} of the support at x = {self.layout.nodes[node]}",
+            value,
+            shown=partial(self.forms.value, functional),
+        )
+
+    def _walls(self, label: str) -> list[tuple[Uniform, Section, int]] | None:
+        found = [(u, u.section, u.section.names.get(label, -1)) for u in self.layout.uniforms if u.section]
+        return found if len(found) == len(self.pieces) and all(i >= 0 for *_, i in found) else None
+
+    def stress(self, meaning: str, label: str, weights: Weights, effective: bool = False) -> Quantity | None:
+        """A combination of states over a wall; or if `effective`, its integral over its value at s = 0."""
+        if (walls := self._walls(label)) is None:
+            return None
+        by_piece, lengths = (
+            [weights(*wall) for wall in walls],
+            [section.walls[i].length for _, section, i in walls],
+        )
+
+        def combined(field: Callable[[str], Expr], at: Callable[[ExpPoly, Expr], Expr]) -> Expr:
+            states = dict.fromkeys(state for piece in by_piece for state in piece)
+            factors = {
+                state: self.line.by_piece(
+                    [
+                        exact.tidy(at(p.get(state, ExpPoly()), l))
+                        for p, l in zip(by_piece, lengths, strict=True)
+                    ]
+                )
+                for state in states
+            }
+            return Add(*(factor * (1 if state == "1" else field(state)) for state, factor in factors.items()))
+
+        def value(field: Callable[[str], Expr]) -> Expr:
+            if not effective:
+                return combined(field, lambda weight, _: weight.at(s))
+            return combined(field, lambda weight, l: weight.integral(S.Zero, l)) / combined(
+                field, lambda weight, _: weight.at(S.Zero)
+            )
+
+        axes = (Coordinate(x, S.Zero, self.layout.length), Coordinate(s, S.Zero, self.line.by_piece(lengths)))
+        sheet = self.work.sheet
+        return Quantity(
+            meaning,
+            value(self.field),
+            axes[: 1 if effective else 2],
+            lambda decide: value(lambda state: sheet.let(state, self.forms.field(state, decide))),
+            lambda: value(lambda state: sheet.let(state, self.line.stable_field(state))),
         )
 
     def quantity(self, name: str) -> Quantity | None:
-        if name in FIELDS:
-            along = (Coordinate(x, S.Zero, self.layout.length),)
-            return Quantity(FIELDS[name], self.field(name), along, partial(self.line.shown_field, name))
         match name.split("."):
+            case [field] if field in FIELDS:
+                return self.state(FIELDS[field], field)
             case ["reaction", label, part] if label in self.layout.names and part in REACTIONS:
-                return self._reaction(self.layout.support_nodes[self.layout.names[label]], part)
+                return self.reaction(label, part, REACTIONS[part][1])
+            case ["sigma", wall]:
+                return self.stress("normal stress, tension positive", wall, _normal_stress)
+            case ["tau", wall]:
+                return self.stress("shear stress, towards growing s", wall, _shear_stress)
+            case ["effective_width", wall]:
+                return self.stress("effective width", wall, _normal_stress, effective=True)
         return None
 
-    def _window(self, load: Spread) -> Expr:
-        return self.line.beyond(load.start) * (1 - self.line.beyond(load.end))
-
-    def _check(self) -> None:
-        """On the finished fields, so that it covers the solver's bookkeeping as well as its algebra."""
-        verify, layout, f = self.work.verify, self.layout, self.field
-        spreads = [load for load in self.actions if isinstance(load, Spread)]
-        impulses = [load for load in self.actions if isinstance(load, Impulse)]
-        q = Add(
-            *(
-                when(self._window(a), load.value)
-                for a, load in zip(self.actions, self.spec.loads, strict=True)
-                if isinstance(a, Spread) and isinstance(load, Distributed)
-            )
-        )
-        places = {
-            self.work.trial(at): at
-            for at in (
-                *(a.at for a in impulses),
-                *(at for a in spreads for at in (a.start, a.end)),
-                *layout.nodes,
-            )
-        }
-        ordered = [places[number] for number in sorted(places)]
-        bending = self.line.by_piece([s.EI for s in self.stiffness])
-        thermal = Add(
-            *(
-                when(
-                    self._window(a),
-                    self.line.by_piece([a.offsets(i).get("M", S.Zero) for i in range(len(self.pieces))]),
-                )
-                for a in spreads
-            )
-        )
-        equations = {
-            "w' = rotation": (Slope(f("w"), x), -f("rotation")),
-            "the moment-curvature law": (bending * Slope(f("rotation"), x), f("M"), -thermal),
-            "M' = V": (Slope(f("M"), x), -f("V")),
-            "V' = -q": (Slope(f("R"), x), q),
-        }
-        for before, after in itertools.pairwise(ordered):
-            point = {x: before + (after - before) * Rational(3, 7)}
-            for claim, terms in equations.items():
-                verify(claim, *((term, point) for term in terms))
-        reactions = {
-            part: [(layout.nodes[n], self._reaction(n, part).value) for n in layout.supports]
-            for part in REACTIONS
-        }
-        acting = {
-            "R": [*reactions["force"], *((a.at, a.jumps.get("R", S.Zero)) for a in impulses)],
-            "M": [
-                *((at, -value) for at, value in reactions["moment"]),
-                *((a.at, a.jumps.get("M", S.Zero)) for a in impulses),
-            ],
-        }
-        hinges = {self.work.trial(layout.nodes[hinge]) for hinge in layout.hinges}
-        for k, at in enumerate(ordered):
-            here, ends = self.work.trial(at), (k == 0, k == len(ordered) - 1)
-            sides = [(-1, {x: at - JUST * layout.length})] * (not ends[0]) + [(1, {x: at})] * (not ends[1])
-            for state, forces in acting.items():
-                jumps = [-value for position, value in forces if self.work.trial(position) == here]
-                verify(
-                    f"the jump of {state} at x = {at}", *((sign * f(state), p) for sign, p in sides), *jumps
-                )
-            for state in () if any(ends) else ("w",) if here in hinges else ("w", "rotation"):
-                verify(f"the continuity of {state} at x = {at}", *((sign * f(state), p) for sign, p in sides))
-        for node in layout.supports:
-            for part, (freedom, _) in REACTIONS.items():
-                restraint, moved = (
-                    layout.restraints(node)[freedom],
-                    (f(freedom.displacement), {x: layout.nodes[node]}),
-                )
-                claim = f"the condition on {freedom.displacement} at x = {layout.nodes[node]}"
-                if restraint.held:
-                    verify(claim, moved, -restraint.ground)
-                else:
-                    verify(
-                        claim,
-                        (restraint.spring * (moved[0] - restraint.ground), moved[1]),
-                        -self._reaction(node, part).value,
-                    )
-        for hinge in layout.hinges:
-            verify("the moment at a hinge", (f("M"), {x: layout.nodes[hinge]}))
-        lever = ExpPoly.polynomial([0, 1])
-        verify(
-            "vertical equilibrium",
-            *(value for _, value in acting["R"]),
-            *(-a.forcing.integral(a.start, a.end) for a in spreads),
-        )
-        turning = [-a.forcing.times(lever).integral(a.start, a.end) for a in spreads]
-        verify(
-            "the equilibrium of moments",
-            *(at * value for at, value in acting["R"]),
-            *(-value for _, value in acting["M"]),
-            *turning,
-        )
-
     def steps(self) -> list[Step]:
+        return [equation_step(self.layout), *self.solution_steps()]
+
+    def solution_steps(self) -> list[Step]:
+        cuts = ", ".join(map(str, self.layout.nodes))
+        text = (
+            f"The member is cut at x = {cuts}. In each piece the solution is a combination of the free solutions, plus a "
+            "particular solution and the response to each load's ends. Each support, hinge and cut gives linear conditions."
+        )
         return [
-            Step("Equation", "On each piece between supports, hinges and changes of section, EI w'''' = q."),
-            Step("Constants", "", [model.Line(f"C{j + 1}", c) for j, c in enumerate(self.line.constants)]),
+            Step("Pieces and conditions", text, self.forms.system()),
+            Step("Constants", "", self.forms.constants()),
+            checks.STEP,
         ]
+
+
+def _normal_stress(u: Uniform, section: Section, wall: int) -> dict[str, ExpPoly]:
+    weights = {"1": ExpPoly.polynomial([u.N / section.A]), "M": section.z[wall] * (1 / section.Iy)}
+    return weights | (
+        {"Mw": section.omega[wall] * (1 / section.Iw)} if u.EIw != 0 and section.Iw != 0 else {}
+    )
+
+
+def _shear_stress(u: Uniform, section: Section, wall: int) -> dict[str, ExpPoly]:
+    return {"V": section.t1[wall]} | ({"Vw": section.t2[wall]} if u.EIw != 0 and section.Iw != 0 else {})

@@ -1,0 +1,208 @@
+/* Counts and finds the eigenvalues of a line of Hamiltonian pieces. See symstat.reference.blocks.spectrum. */
+
+#define SPECTRUM_BAND 12
+#define SPECTRUM_DOUBLINGS 400
+
+/* `below` is NaN where the count is undecided; `size` is the logarithm of the determinant's size. */
+typedef struct { real at, size; double below; } spectrum_count;
+/* The upper triangle of a symmetric matrix: entry (i, j) is row[i][j - i]. */
+typedef real spectrum_row[SPECTRUM_BAND];
+
+static void spectrum_assemble(spectrum_row *rows, int m, real stiffness[6][6], const int32_t *freedoms) {
+    for (int a = 0; a < 2 * m; a++)
+        for (int b = 0; b < 2 * m; b++) {
+            const int i = freedoms[a], j = freedoms[b];
+            if (i >= 0 && j >= i) rows[i][j - i] = add(rows[i][j - i], stiffness[a][b]);
+        }
+}
+
+static void spectrum_eliminate(machine *mach, spectrum_row *rows, int pivots, int order, spectrum_count *count) {
+    real product = exactly(1);
+    for (int k = 0; k < pivots; k++) {
+        if (may_be_zero(rows[k][0])) return (void)(count->below = NAN);
+        count->below += sign_of(rows[k][0]) < 0;
+        product = mul(product, absolute(middle(rows[k][0])));
+        if (k % 3 == 2 || k == pivots - 1)
+            count->size = add(count->size, logarithm(&mach->constants, product)), product = exactly(1);
+        const real inverse = divide(exactly(1), rows[k][0]);
+        for (int i = 1; i < SPECTRUM_BAND && k + i < order; i++) {
+            const real factor = mul(rows[k][i], inverse);
+            for (int j = i; !is_zero(rows[k][i]) && j < SPECTRUM_BAND && k + j < order; j++)
+                rows[k + i][j - i] = sub(rows[k + i][j - i], mul(factor, rows[k][j]));
+        }
+    }
+}
+
+/* Of a matrix whose norm is at most 1/2, so that the terms left out are below the last bound. */
+static void spectrum_exponential(int n, real h[6][6], real sum[6][6]) {
+    real term[6][6], next[6];
+    double left = 0;
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++) sum[i][j] = term[i][j] = exactly(i == j);
+    for (int k = 1; left > -precision() - 24; left -= 1 + log2(k), k++)
+        for (int i = 0; i < n; i++) {
+            for (int j = 0; j < n; j++) {
+                next[j] = exactly(0);
+                for (int l = 0; l < n; l++)
+                    if (!is_zero(h[l][j])) next[j] = add(next[j], mul(term[i][l], h[l][j]));
+            }
+            for (int j = 0; j < n; j++) sum[i][j] = add(sum[i][j], term[i][j] = divide_whole(next[j], k));
+        }
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++) sum[i][j] = widened(sum[i][j], times_two_to(exactly(1), (int64_t)left));
+}
+
+/* The inverse of the upper right block of t, by Gauss and Jordan. */
+static void spectrum_invert(int m, real t[6][6], real inverse[3][3]) {
+    real rows[3][6];
+    int order[3] = {0, 1, 2};
+    for (int i = 0; i < m; i++)
+        for (int j = 0; j < m; j++) rows[i][j] = t[i][m + j], rows[i][m + j] = exactly(i == j);
+    for (int k = 0; k < m; k++) {
+        for (int i = k + 1; i < m; i++)
+            if (log2_size(rows[order[i]][k]) > log2_size(rows[order[k]][k])) {
+                const int other = order[i];
+                order[i] = order[k], order[k] = other;
+            }
+        real *pivot = rows[order[k]];
+        for (int j = 2 * m - 1; j >= k; j--) pivot[j] = divide(pivot[j], pivot[k]);
+        for (int i = 0; i < m; i++)
+            for (int j = 2 * m - 1; i != order[k] && j > k; j--) rows[i][j] = sub(rows[i][j], mul(rows[i][k], pivot[j]));
+    }
+    for (int i = 0; i < m; i++)
+        for (int j = 0; j < m; j++) inverse[i][j] = rows[order[i]][m + j];
+}
+
+/* Returns how often the piece is halved, or -1, and gives the stiffness of what is left. */
+static int spectrum_element(machine *mach, int m, real length, const int32_t *entries, real stiffness[6][6]) {
+    real h[6][6], t[6][6], inverse[3][3];
+    double scale[6] = {1, 1, 1, 1, 1, 1}, norms[2][2] = {{0, 0}, {0, 0}};
+    const double l = approximately(length);
+    scale[0] = l, scale[m] = 1 / l;
+    for (int i = 0; i < 2 * m; i++)
+        for (int j = 0; j < 2 * m; j++) {
+            h[i][j] = value(mach, entries[2 * m * i + j]);
+            norms[i / m][j / m] += (fabs(approximately(h[i][j])) + approximately(error_of(h[i][j]))) * scale[j] / scale[i] * l;
+        }
+    const double reach = log2(4 * fmax(norms[0][0], sqrt(norms[0][1] * norms[1][0])));
+    if (!isfinite(norms[0][0] + norms[0][1] + norms[1][0]) || reach > SPECTRUM_DOUBLINGS) return -1;
+    const int depth = (int)fmax(0, ceil(reach + 0.01));
+    for (int i = m; i < 2 * m; i++) scale[i] *= ldexp(0.25, depth) / norms[0][1];
+    const real step = times_two_to(length, -depth);
+    for (int i = 0; i < 2 * m; i++)
+        for (int j = 0; j < 2 * m; j++)
+            h[i][j] = divide(mul(mul(h[i][j], step), exactly(scale[j])), exactly(scale[i]));
+    spectrum_exponential(2 * m, h, t);
+    spectrum_invert(m, t, inverse);
+    for (int i = 0; i < 2 * m; i++)
+        for (int j = i; j < 2 * m; j++) {
+            real entry = i < m && j >= m ? neg(inverse[i][j - m]) : exactly(0);
+            for (int k = 0; k < m && i / m == j / m; k++)
+                entry = add(entry, i < m ? mul(inverse[i][k], t[k][j]) : mul(t[i][m + k], inverse[k][j - m]));
+            stiffness[i][j] = stiffness[j][i] = divide(mul(entry, exactly(scale[m + i % m])), exactly(scale[j % m]));
+        }
+    return depth;
+}
+
+static spectrum_count spectrum_piece(machine *mach, int m, real length, const int32_t *entries, real stiffness[6][6]) {
+    const int depth = spectrum_element(mach, m, length, entries, stiffness);
+    spectrum_count count = {length, exactly(0), depth < 0 ? NAN : 0};
+    int32_t left[6], right[6];
+    for (int k = 0; k < m; k++) left[k] = m + k, left[m + k] = right[k] = k, right[m + k] = 2 * m + k;
+    for (int level = 0; level < depth && !isnan(count.below); level++) {
+        spectrum_row rows[9];
+        for (int i = 0; i < 3 * m; i++)
+            for (int j = 0; i + j < 3 * m; j++) rows[i][j] = exactly(0);
+        spectrum_assemble(rows, m, stiffness, left), spectrum_assemble(rows, m, stiffness, right);
+        count.below *= 2, count.size = times_two_to(count.size, 1);
+        spectrum_eliminate(mach, rows, m, 3 * m, &count);
+        for (int i = 0; i < 2 * m; i++)
+            for (int j = i; j < 2 * m; j++) stiffness[i][j] = stiffness[j][i] = rows[m + i][j - i];
+    }
+    return count;
+}
+
+typedef struct {
+    machine *mach;
+    const int32_t *options, *operands;
+    spectrum_row *rows;
+    double wanted;
+    /* The nearest trial values below and above the root; `below` is NaN until there is one. */
+    spectrum_count ends[2];
+} spectrum;
+
+static spectrum_count spectrum_probe(spectrum *s, real at) {
+    const int freedoms = s->options[1];
+    const int32_t *layout = s->options + 3, *operands = s->operands + 3 + freedoms;
+    spectrum_count count = {at, exactly(0), 0};
+    set_variable(s->mach, s->operands[0], at, 0);
+    for (int i = 0; i < freedoms; i++)
+        for (int j = 0; j < SPECTRUM_BAND; j++) s->rows[i][j] = j ? exactly(0) : value(s->mach, s->operands[3 + i]);
+    for (int piece = 0; piece < s->options[2] && isfinite(count.below); piece++) {
+        const int m = layout[0];
+        const real length = value(s->mach, operands[0]), margin = value(s->mach, operands[1]);
+        real stiffness[6][6];
+        if (may_be_zero(margin) || may_be_zero(length)) count.below = is_zero(margin) ? INFINITY : NAN;
+        else if (sign_of(margin) < 0) count.below = INFINITY;
+        else {
+            const spectrum_count inner = spectrum_piece(s->mach, m, length, operands + 2, stiffness);
+            count.below += inner.below, count.size = add(count.size, inner.size);
+            if (isfinite(count.below)) spectrum_assemble(s->rows, m, stiffness, layout + 1);
+        }
+        layout += 1 + 2 * m, operands += 2 + 4 * m * m;
+    }
+    if (isfinite(count.below)) spectrum_eliminate(s->mach, s->rows, freedoms, freedoms, &count);
+    if (!isnan(count.below)) s->ends[count.below >= s->wanted] = count;
+    return count;
+}
+
+static int spectrum_brackets(const spectrum *s, real at) {
+    return is_finite(at) && sign_of(sub(at, s->ends[0].at)) > 0 && sign_of(sub(s->ends[1].at, at)) > 0;
+}
+
+/* Near a root of multiplicity m, the m-th root of the determinant is straight. */
+static real spectrum_secant(spectrum *s, spectrum_count before, spectrum_count last, real least) {
+    const real change = divide(middle(sub(before.size, last.size)), exactly(s->ends[1].below - s->ends[0].below));
+    const real ratio = exponential(&s->mach->constants, change);
+    const int above = last.below >= s->wanted, same_side = (before.below >= s->wanted) == above;
+    const real step = divide(sub(before.at, last.at), sub(exactly(1), same_side ? ratio : neg(ratio)));
+    if (!is_finite(step)) return step;
+    return middle(add(last.at, log2_size(step) > log2_size(least) ? step : above ? neg(least) : least));
+}
+
+static real spectrum_search(spectrum *s, real guess, int bits) {
+    spectrum_count last = spectrum_probe(s, middle(mul(guess, exactly(0.7390851332)))), before = last;
+    for (int k = 0; isnan(s->ends[0].below + s->ends[1].below); k++) {
+        if (k == SPECTRUM_DOUBLINGS || isnan(last.below)) return undecided();
+        before = last = spectrum_probe(s, times_two_to(last.at, isnan(s->ends[1].below) ? 2 : -2));
+    }
+    for (int turn = 0; turn < 4 * bits + 64; turn++) {
+        const real width = sub(s->ends[1].at, s->ends[0].at), least = times_two_to(s->ends[1].at, -bits - 1);
+        const double closed = log2_size(s->ends[1].at) - log2_size(width);
+        if (closed >= bits - 1) break;
+        real at = closed > 10 && turn % 4 ? spectrum_secant(s, before, last, least) : undecided();
+        if (!spectrum_brackets(s, at)) at = middle(add(s->ends[0].at, times_two_to(width, -1)));
+        before = last, last = spectrum_probe(s, at);
+        if (!isnan(last.below)) continue;
+        /* Next to a root the count is undecided: find the nearest values where it is not. */
+        for (int sign = -1; sign <= 1; sign += 2)
+            for (real side = mul(least, exactly(sign)); spectrum_brackets(s, add(at, side)); side = times_two_to(side, 8))
+                if (!isnan(spectrum_probe(s, middle(add(at, side))).below)) break;
+        break;
+    }
+    const real half = times_two_to(sub(s->ends[1].at, s->ends[0].at), -1);
+    return widened(add(s->ends[0].at, half), half);
+}
+
+static void block_spectrum(machine *m, void **kept, const int32_t *options, const int32_t *operands, real *results) {
+    const real start = value(m, operands[1]), wanted = value(m, operands[2]);
+    const spectrum_count none = {start, start, NAN};
+    spectrum s = {m, options, operands, malloc((options[1] + 1) * sizeof *s.rows), approximately(wanted), {none, none}};
+    (void)kept;
+    if (!s.rows) return (void)stop(m, SS_EXHAUSTED);
+    if (!options[0]) {
+        const double below = spectrum_probe(&s, start).below;
+        results[0] = exactly(below > 1e9 ? 1e9 : below);
+    } else if (is_exact(wanted)) results[0] = spectrum_search(&s, start, m->attempt.bits);
+    free(s.rows);
+}

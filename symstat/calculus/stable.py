@@ -1,0 +1,79 @@
+"""Rewrites waves in the forms that doubles need. The reference never sees these, and so checks them.
+
+A wave that hardly changes over its piece joins a power series, where its large constant cancels
+against the others once for each set of parameters. Waves with nearly equal exponents become one
+exponential times a polynomial, which is a divided difference in effect. `runtime/blocks/waves.h`
+does the regrouping in high precision.
+"""
+
+import sympy
+from sympy import Abs, Add, Expr, S, Symbol
+
+from symstat.calculus.exppoly import ExpPoly, Wave
+from symstat.formula.model import Block, Sheet
+from symstat.formula.nodes import Gap, If, Imag, Leans, Real, Tail, when
+
+#: These three are as in waves.h.
+_SERIES_TERMS, _CLUSTER_TERMS, _CLUSTERS = 25, 10, 2
+#: Up to this |r| times the length, a wave counts as slow.
+_SLOW = 2
+
+
+def _is_simple(wave: Wave, terms: int) -> bool:
+    return terms == 1 and not wave.is_flat
+
+
+def level_part(value: ExpPoly, length: Expr) -> ExpPoly:
+    """The waves that neither grow nor decay much, and so can be moved to the other side of their source."""
+    return ExpPoly(
+        (wave, [poly[0] * Leans(_SLOW - Abs(Real(wave.rate), evaluate=False) * length)])
+        for wave, poly in value
+        if _is_simple(wave, len(poly))
+    )
+
+
+def stable(value: ExpPoly, x: Symbol, origin: Expr, length: Expr, extent: Expr, sheet: Sheet) -> Expr:
+    """The real part, for x within `length` of the origin."""
+    simple = [(wave, poly[0]) for wave, poly in value if _is_simple(wave, len(poly))]
+    flat = ExpPoly(term for term in value if term[0].is_flat).moved(origin)
+    others = ExpPoly((wave, poly) for wave, poly in value if len(poly) > 1 and not wave.is_flat)
+    if not simple:
+        return Real(value.at(x, extent))
+    operands = [origin, length]
+    for wave, c in simple:
+        real = wave.frequency != 0
+        rate = (wave.rate, wave.frequency) if real else (Real(wave.rate), Imag(wave.rate))
+        slow = Leans(_SLOW**2 - (rate[0] ** 2 + rate[1] ** 2) * length**2)
+        operands += [Real(c.re), Real(c.im) if real else Imag(c.re), *rate, wave.origin, slow]
+    clusters = min(_CLUSTERS, len(simple) // 2 if len(simple) > 2 else 0)
+    count = 2 + _SERIES_TERMS + 6 * len(simple) + clusters * (5 + 2 * _CLUSTER_TERMS)
+    results = iter(
+        sheet.outputs(Block("waves", (len(simple), clusters), tuple(operands), count), ["c"] * count)
+    )
+
+    def take(n: int) -> list[Expr]:
+        return [next(results) for _ in range(n)]
+
+    def polynomial(coefficients: list[Expr], t: Expr) -> Expr:
+        return Add(*(c * t**n for n, c in enumerate(coefficients)))
+
+    def waving(re: Expr, im: Expr, rate: Expr, frequency: Expr, t: Expr) -> Expr:
+        return sympy.exp(rate * t) * (re * sympy.cos(frequency * t) - im * sympy.sin(frequency * t))
+
+    t = x if origin == 0 else Gap(x, origin, extent)
+    own = [Real(c.re) for _, poly in flat for c in poly]
+    used, left_out = take(2)
+    series = take(_SERIES_TERMS)
+    joined = [sheet.name("c", a + b) for a, b in zip(own, series, strict=False)]
+    joined += own[len(joined) :] or series[len(joined) :]
+    parts = [If(used, polynomial(joined, t) + Tail(left_out), polynomial(own, t)), Real(others.at(x, extent))]
+    for wave, _ in simple:
+        alone, is_real, re, im, rate, frequency = take(6)
+        t = x if wave.origin == 0 else Gap(x, wave.origin, extent)
+        parts.append(when(alone, If(is_real, re * sympy.exp(rate * t), waving(re, im, rate, frequency, t))))
+    for _ in range(clusters):
+        used, left_out, rate, frequency, start = take(5)
+        t = Gap(x, start, extent)
+        re, im = (polynomial(take(_CLUSTER_TERMS), t) for _ in range(2))
+        parts.append(when(used, waving(re, im, rate, frequency, t) + Tail(left_out)))
+    return Add(*parts, S.Zero)

@@ -1,0 +1,134 @@
+"""The self-check of a loaded member. It reads the finished fields, so it covers the solver's bookkeeping too."""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+from sympy import Add, Expr, Rational, S
+
+from symstat.calculus.exppoly import ExpPoly
+from symstat.calculus.joints import Freedom, reaction
+from symstat.calculus.line import Impulse, Line, Spread
+from symstat.calculus.workspace import JUST
+from symstat.formula.model import Step
+from symstat.formula.nodes import Slope, when
+from symstat.structures.beam.layout import Layout
+from symstat.structures.beam.theory import DEFLECTION, ROTATION, WARPING
+
+STEP = Step(
+    "Self-check",
+    "The residuals of the differential equations in every region, of the conditions at the supports and hinges, of the "
+    "jumps under the loads, and of the overall equilibrium of forces and of moments all vanish. They are evaluated at "
+    "the default values, in ball arithmetic of more than 100 digits.",
+)
+
+
+def check(
+    layout: Layout, line: Line, actions: Sequence[Impulse | Spread], field: Callable[[str], Expr]
+) -> None:
+    checker = _Checker(layout, line, actions, field)
+    checker.equations()
+    for k in range(len(checker.places)):
+        checker.jumps(k)
+    checker.equilibrium()
+
+
+class _Checker:
+    def __init__(
+        self, layout: Layout, line: Line, actions: Sequence[Impulse | Spread], field: Callable[[str], Expr]
+    ) -> None:
+        self.layout, self.line, self.f, self.verify = layout, line, field, layout.work.verify
+        self.spreads = [load for load in actions if isinstance(load, Spread)]
+        impulses, number = [load for load in actions if isinstance(load, Impulse)], layout.work.trial
+        positions = [
+            *(a.at for a in impulses),
+            *(at for a in self.spreads for at in (a.start, a.end)),
+            *layout.nodes,
+        ]
+        self.places = sorted({number(at): at for at in positions}.items())
+        self.nodes = {number(at): node for node, at in enumerate(layout.nodes)}
+        self.nodes |= {number(layout.nodes[node]): node for node in (*layout.supports, *layout.hinges)}
+        #: For each freedom, the jumps of its force: from supports, and from loads.
+        self.acting: dict[Freedom, list[tuple[Expr, Expr]]] = {}
+        for freedom in (DEFLECTION, ROTATION, WARPING):
+            self.acting[freedom] = [
+                (a.at, a.jumps[freedom.force]) for a in impulses if freedom.force in a.jumps
+            ]
+            for node in layout.supports:
+                restraint, at = layout.restraints(node)[freedom], layout.nodes[node]
+                if restraint.held or restraint.spring != 0:
+                    force = line.value(reaction(node, freedom, line.pieces))
+                    self.acting[freedom].append((at, freedom.sign * force))
+                    self._support(freedom, node, force)
+
+    def _has(self, freedom: Freedom, node: int) -> bool:
+        return all(freedom in u.freedoms for u in self.layout.uniforms[max(node - 1, 0) : node + 1])
+
+    def _support(self, freedom: Freedom, node: int, force: Expr) -> None:
+        restraint, at = self.layout.restraints(node)[freedom], self.layout.nodes[node]
+        moved = self.f(freedom.displacement) - restraint.ground
+        if self._has(freedom, node):
+            terms = (
+                [(moved, {self.line.x: at})]
+                if restraint.held
+                else [(restraint.spring * moved, {self.line.x: at}), -force]
+            )
+            self.verify(f"the condition on {freedom.displacement} at x = {at}", *terms)
+
+    def equations(self) -> None:
+        line, f, x = self.line, self.f, self.line.x
+
+        def of(key: str) -> Expr:
+            return line.by_piece([getattr(u, key) for u in self.layout.uniforms])
+
+        def spread(value: Callable[[Spread], Expr]) -> Expr:
+            return Add(
+                *(when(line.beyond(a.start) * (1 - line.beyond(a.end)), value(a)) for a in self.spreads)
+            )
+
+        thermal = spread(
+            lambda a: line.by_piece([a.offsets(i).get("M", S.Zero) for i in range(len(line.pieces))])
+        )
+        equations = {
+            "w' = theta + gamma": (Slope(f("w"), x), -f("slope")),
+            "the shear law": (f("slope"), -f("rotation"), -of("flexibility") * (f("V") - f("Vw"))),
+            "the moment-curvature law": (of("EI") * Slope(f("rotation"), x), f("M"), -thermal),
+            "M' = V": (Slope(f("M"), x), -f("V")),
+            "V = R - N w'": (f("V"), -f("R"), of("N") * f("slope")),
+            "R' = k w - q": (Slope(f("R"), x), -of("k") * f("w"), spread(lambda a: a.forcing.at(x))),
+            "the warping law": (of("EIw") * Slope(f("slope") - f("rotation"), x), f("Mw")),
+            "Mw' = Vw": (Slope(f("Mw"), x), -f("Vw")),
+        }
+        for (_, before), (_, after) in itertools.pairwise(self.places):
+            point = {x: before + (after - before) * Rational(3, 7)}
+            for claim, terms in equations.items():
+                self.verify(claim, *((term, point) for term in terms))
+
+    def jumps(self, k: int) -> None:
+        (here, at), x, layout = self.places[k], self.line.x, self.layout
+        sides = [(-1, {x: at - JUST * layout.length})] * (k > 0) + [(1, {x: at})] * (k < len(self.places) - 1)
+        node = self.nodes.get(here)
+        for freedom, forces in self.acting.items():
+            jumps = [-value for position, value in forces if layout.work.trial(position) == here]
+            force, moved = self.f(freedom.force), self.f(freedom.displacement)
+            self.verify(
+                f"the jump of {freedom.force} at x = {at}", *((sign * force, p) for sign, p in sides), *jumps
+            )
+            if node is not None and layout.restraints(node)[freedom].released:
+                self.verify(f"{freedom.force} at the hinge x = {at}", (force, {x: at}))
+            elif len(sides) == 2 and all(freedom in u.freedoms for u in layout.uniforms):
+                self.verify(
+                    f"the continuity of {freedom.displacement} at x = {at}",
+                    *((sign * moved, p) for sign, p in sides),
+                )
+
+    def equilibrium(self) -> None:
+        uniforms, forces = self.layout.uniforms, self.acting[DEFLECTION]
+        for claim, weight in (("vertical equilibrium", [1]), ("the equilibrium of moments", [0, 1])):
+            lever = ExpPoly.polynomial(weight)
+            terms = [lever.at(at) * value for at, value in forces]
+            terms += [-a.forcing.times(lever).integral(a.start, a.end) for a in self.spreads]
+            terms.append(self.line.integral("w", [lever * u.k for u in uniforms]))
+            if len(weight) == 2:
+                terms += [-value for _, value in self.acting[ROTATION]]
+                terms.append(self.line.integral("slope", [ExpPoly.polynomial([u.N]) for u in uniforms]))
+            self.verify(claim, *terms)

@@ -1,0 +1,74 @@
+"""A member from the side, with its supports and loads."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sympy import Expr
+
+from symstat.formula import printing
+from symstat.structures.beam.keys import Concentrated, Distributed, Temperature
+from symstat.structures.beam.layout import Layout
+from symstat.structures.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
+
+
+def spread_load(
+    value: Expr, limits: tuple[float, float], base: float, height: float, numbers: Numbers
+) -> list[Shape]:
+    along = np.linspace(*limits, 41)
+    values = np.array([numbers(value, x=at) for at in along])
+    scaled = values / (np.abs(values).max() or 1) * height
+    top = base - min(scaled.min(), 0)
+    outline = [(limits[0], top), *zip(along, top + scaled, strict=True), (limits[1], top)]
+    return [
+        Stroke(outline, "load", filled=True),
+        Text((along[12], base + height * 1.1), printing.text(value), "load"),
+    ]
+
+
+def side_view(
+    layout: Layout, loads: Sequence[Distributed | Concentrated | Temperature], numbers: Numbers
+) -> Sketch:
+    nodes = [numbers(node) for node in layout.nodes]
+    length, names = nodes[-1], list(layout.names)
+    unit = length / 14
+    shapes: list[Shape] = [Stroke([(0, 0), (length, 0)])]
+    shapes += [
+        Arrow((-1.6 * unit, 0), direction, label, axis=True)
+        for direction, label in (((1, 0), "x"), ((0, -1), "w"))
+    ]
+    for label, node in zip(names, layout.support_nodes, strict=False):
+        support, at = layout.supports[node], (nodes[node], 0.0)
+        ground = (-1.0, 0.0) if node == 0 else (1.0, 0.0) if node == len(nodes) - 1 else (0.0, -1.0)
+        kind: Any = "spring" if support.type == "free" and support.k != 0 else support.type
+        if kind != "free":
+            shapes.append(Mark(kind, at, label, ground if support.holds_rotation else (0.0, -1.0)))
+    shapes += [Mark("hinge", (nodes[hinge], 0)) for hinge in layout.hinges]
+    shapes += [Mark("dot", (nodes[node], 0), printing.text(mass)) for node, mass in layout.masses]
+    for i, u in enumerate(layout.uniforms):
+        if u.k != 0:
+            shapes += [Mark("spring", (at, 0)) for at in np.arange(nodes[i] + unit / 2, nodes[i + 1], unit)]
+        if i and u is not layout.uniforms[i - 1]:
+            shapes.append(Stroke([(nodes[i], -unit / 4), (nodes[i], unit / 4)], "thin"))
+    if (force := layout.uniforms[-1].N) != 0:
+        shapes.append(Text((length + unit, 0), f"N = {printing.text(force)}", "load"))
+    level = 0.1 * unit
+    for load in loads:
+        if isinstance(load, Concentrated):
+            at, label = (numbers(load.at), 0.0), printing.text(load.value)
+            shapes.append(Arrow(at, (0, -1), label) if load.type == "point" else Mark("clockwise", at, label))
+            continue
+        limits = (numbers(load.x[0]), numbers(load.x[1])) if load.x else (0.0, length)
+        if isinstance(load, Distributed):
+            shapes += spread_load(load.value, limits, level, 0.6 * unit, numbers)
+        else:
+            shapes.append(Stroke([(limits[0], level + unit / 4), (limits[1], level + unit / 4)], "dashed"))
+            shapes.append(
+                Text(
+                    (sum(limits) / 2, level + unit / 3),
+                    f"temperature difference {printing.text(load.difference)}",
+                    "load",
+                )
+            )
+        level += 1.1 * unit
+    return Sketch("Structure", shapes)
