@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 from sympy import Add, Expr, Mul, Symbol
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -38,9 +39,18 @@ def _rank(term: Expr, loads: Sequence[Symbol]) -> int:
     return next((i for i, load in enumerate(loads) if load in symbols), len(loads))
 
 
+def _is_primed(derivative: Expr) -> bool:
+    return isinstance(derivative.expr, AppliedUndef) and len(derivative.expr.args) == 1
+
+
 class _Text(StrPrinter):
     def _print_Dummy(self, e: Expr) -> str:
         return str(e.name)
+
+    def _print_Derivative(self, e: Expr) -> str:
+        if not _is_primed(e):
+            return str(super()._print_Derivative(e))
+        return type(e.expr).__name__ + "'" * e.derivative_count + f"({self._print(e.variables[0])})"
 
     def _print_Exp1(self, e: Expr) -> str:
         return "exp(1)"

@@ -137,7 +137,10 @@ class Evaluation:
     def _probe(self, target: Target, point: Mapping[str, int], size: arb, bits: int) -> arb:
         if self.failed([check for check in target.checks if self._lower.graph.mask[check.violated]], point):
             return size
-        ball = self.ball(target.root, point, self._first_attempt(bits))
+        try:
+            ball = self.ball(target.root, point, self._first_attempt(bits))
+        except Singular:  # it may still have a limit
+            ball = UNDECIDED
         if not (ball.is_finite() and (ball.rad() < size or 4 * ball.rad() < abs(ball))):
             ball = self.refine(target, point, 8, judged=False).ball
         return size.max(ball.abs_lower()).mid()
