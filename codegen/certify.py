@@ -84,7 +84,9 @@ def _reference(
             if evaluation.failed(target.checks, placed):
                 continue
             try:
-                value = float(evaluation.refine(target, placed, _bits(target)).ball.mid())
+                ball = evaluation.refine(target, placed, _bits(target)).ball
+                # A limit that tends to zero leaves a midpoint that is all error.
+                value = 0.0 if ball.contains(0) else float(ball.mid())
             except Singular:
                 value = math.nan
             found[target.name].append((point, value))
