@@ -54,6 +54,8 @@ class Impulse:
 
     at: Expr
     jumps: Mapping[str, Expr]
+    #: It acts only while this holds, and may otherwise lie off the line.
+    condition: Expr = S.One
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,7 @@ class Line:
         return [
             (inside, part)
             for i in range(len(self.pieces))
-            if (inside := passed[i] * (1 - passed[i + 1])) != 0
+            if (inside := load.condition * passed[i] * (1 - passed[i + 1])) != 0
             for part in self._source(i, load.at, load.jumps)
         ]
 

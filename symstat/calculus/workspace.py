@@ -39,6 +39,8 @@ class Workspace:
         self.defaults = defaults
         self.numbers = resolve_defaults(defaults, {})
         self.assumptions: list[Assumption] = []
+        #: Symbols that the self-check must leave at their defaults, though no assumption holds them.
+        self.positions: set[str] = set()
         self._at_defaults = Evaluation(self.lower, self.numbers)
         self._nudges = itertools.count()
         self._stand_ins: tuple[int, dict[str, Expr]] = -1, {}
@@ -261,6 +263,7 @@ class Workspace:
     def _at_check(self) -> Evaluation:
         """A load of zero would hide its mistakes, so symbols that are zero and free become 1/3."""
         bound = {name for a in self.assumptions for name in self.lower.inputs(self.lower(a.value))}
+        bound |= self.positions
         woken = {n: Rational(1, 3) for n, v in self.defaults.items() if v == 0 and n not in bound}
         return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins | woken))
 
