@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from symstat.calculus.workspace import Workspace
-from symstat.errors import ProblemError
 from symstat.structures.base import Derivation
 from symstat.structures.beam.eigenvalues import Buckling, Vibration
 from symstat.structures.beam.element import Element
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.statics import Statics
+from symstat.structures.beam.travelling import Travelling
 
 _ANALYSES: dict[str, Callable[[BeamKeys, Workspace], Derivation]] = {
     "static": Statics,
@@ -22,5 +22,5 @@ class Solved(Statics):
     @classmethod
     def derive(cls, spec: BeamKeys, work: Workspace) -> Derivation:
         if spec.moving is not None:
-            raise ProblemError("moving: this is unsupported")
+            return Travelling(spec, work)
         return _ANALYSES[spec.analysis](spec, work)

@@ -38,7 +38,8 @@ class _Checker:
     ) -> None:
         self.layout, self.line, self.f, self.verify = layout, line, field, layout.work.verify
         self.spreads = [load for load in actions if isinstance(load, Spread)]
-        impulses, number = [load for load in actions if isinstance(load, Impulse)], layout.work.trial
+        number = layout.work.trial
+        impulses = [load for load in actions if isinstance(load, Impulse) and number(load.condition)]
         positions = [
             *(a.at for a in impulses),
             *(at for a in self.spreads for at in (a.start, a.end)),

@@ -1,10 +1,11 @@
 """The keys of a beam."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from sympy import S
 
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
+from symstat.structures.moving.keys import Train
 from symstat.structures.section.keys import SectionKeys
 
 
@@ -83,4 +84,4 @@ class BeamKeys(Properties):
     segments: Items[Segment] = []
     masses: Items[Mass] = []
     loads: Items[Annotated[Distributed | Concentrated | Temperature, BY_TYPE]] = []
-    moving: Any = None
+    moving: Train | None = None

@@ -43,6 +43,7 @@ class Statics(BeamFamily):
         layout = self.layout
         layout.require_no_mechanism()
         self.actions = [self._action(f"loads[{i}]", load) for i, load in enumerate(spec.loads, 1)]
+        self.actions += self.further_actions()
         require_stable(layout)
         resonance = any(
             not wave.is_flat for a in self.actions if isinstance(a, Spread) for wave, _ in a.forcing
@@ -64,6 +65,10 @@ class Statics(BeamFamily):
             checks.check(self.layout, self.line, self.actions, self.field)
         except NotUnique:
             raise ProblemError(MECHANISM) from None
+
+    def further_actions(self) -> list[Impulse]:
+        """Those that are not among the keys' loads."""
+        return []
 
     def _action(self, key: str, load: Distributed | Concentrated | Temperature) -> Impulse | Spread:
         layout = self.layout

@@ -1,0 +1,65 @@
+"""A finished formula as a function of a bound variable: substitution through names, and its degree."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from sympy import Dummy, Expr, Symbol
+
+from symstat.formula.graph import TESTS, Graph
+from symstat.formula.model import Block, LinearSystem, Output, Sheet
+
+
+class Rebinding:
+    """Replaces inputs, and makes a copy of each named intermediate that depends on them."""
+
+    def __init__(self, sheet: Sheet, replacements: Mapping[Symbol, Expr]) -> None:
+        self._sheet, self._known = sheet, dict(replacements)
+        self._copies: dict[Block | LinearSystem, Block | LinearSystem] = {}
+
+    def __call__(self, e: Expr) -> Expr:
+        changed = {symbol: new for symbol in e.free_symbols if (new := self._symbol(symbol)) != symbol}
+        return e.xreplace(changed) if changed else e
+
+    def _symbol(self, symbol: Symbol) -> Expr:
+        if symbol not in self._known:
+            old = new = self._sheet.definitions.get(symbol)
+            if isinstance(old, Output):
+                new = Output(self._source(old.source), old.position)
+            elif old is not None:
+                new = self(old)
+            self._known[symbol] = symbol if new == old else Dummy(symbol.name)
+            if new is not None and new != old:
+                self._sheet.definitions[self._known[symbol]] = new
+        return self._known[symbol]
+
+    def _source(self, source: Block | LinearSystem) -> Block | LinearSystem:
+        if source not in self._copies:
+            if isinstance(source, Block):
+                operands = tuple(map(self, source.operands))
+                self._copies[source] = (
+                    source if operands == source.operands else replace(source, operands=operands)
+                )
+            else:
+                rows = [{j: self(entry) for j, entry in row.items()} for row in source.rows]
+                sides = [list(map(self, side)) for side in source.right_sides]
+                is_same = rows == list(source.rows) and sides == list(map(list, source.right_sides))
+                self._copies[source] = source if is_same else replace(source, rows=rows, right_sides=sides)
+        return self._copies[source]
+
+
+def degree(g: Graph, root: int, variable: int) -> int | None:
+    """A bound on the degree in a variable between the switches of a formula; None if it is no polynomial there."""
+    degrees: dict[int, float] = {}
+    for node in g.reachable([root]):
+        op, below = g.op[node], [degrees[arg] for arg in g.args[node]]
+        if not g.mask[node] & g.mask[variable] or op in TESTS:
+            degrees[node] = 0
+        elif op in ("add", "sub", "neg", "gap", "select", "output", "variable"):
+            degrees[node] = max(below, default=1)
+        elif op == "mul" or (op == "div" and not below[1]):
+            degrees[node] = sum(below)
+        elif op == "block" and g.data[node][0] == "linear" and not any(below[: g.data[node][1][2]]):
+            degrees[node] = max(below)
+        else:
+            degrees[node] = float("inf") if any(below) else 0
+    return None if degrees[root] == float("inf") else int(degrees[root])

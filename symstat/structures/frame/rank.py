@@ -1,0 +1,151 @@
+"""What the rank of the equations of equilibrium says: mechanisms, and self-stress that costs no energy."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Add, Expr, S
+
+from symstat.calculus.echelon import Echelon
+from symstat.calculus.exact import Ring, Row, tidy
+from symstat.errors import ProblemError
+from symstat.formula.nodes import when
+from symstat.structures.frame.loads import Case
+from symstat.structures.frame.structure import Structure
+
+_MOTIONS = {"ux": "move in x", "uy": "move in y", "uz": "move in z", "rotation": "turn"}
+_LISTED = 6
+
+
+def _listed(items: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(items))
+    return ", ".join(distinct[:_LISTED]) + ", ..." * (len(distinct) > _LISTED)
+
+
+def geometry(structure: Structure) -> list[Expr]:
+    return [entry for unknown in structure.unknowns for entry in unknown.column.values()]
+
+
+def equations(structure: Structure, ring: Ring, columns: Iterable[int]) -> list[Row]:
+    rows: list[Row] = [{} for _ in structure.rows]
+    for j in columns:
+        for i, entry in structure.unknowns[j].column.items():
+            if value := ring(entry):
+                rows[i][j] = value
+    return rows
+
+
+def require_no_mechanism(structure: Structure, echelon: Echelon) -> None:
+    """The echelon is that of all unknowns. A spring that it needs must not be slack."""
+    work = structure.work
+    springs = {j: u.spring for j, u in enumerate(structure.unknowns) if u.spring is not None}
+    slack = {j for j, spring in springs.items() if work.trial(spring) == 0}
+    if echelon.rest or slack & echelon.pivots.keys():
+        raise ProblemError(
+            f"the structure is a mechanism: without straining anything, {_motion(structure, slack)}"
+        )
+    for j in springs.keys() & echelon.pivots.keys():
+        message = f"without {structure.unknowns[j].meaning} the structure may be a mechanism; solve again with these values"
+        work.require(springs[j], ">", message)
+
+
+def column_order(structure: Structure) -> list[int]:
+    """Springs that are slack at the defaults come last."""
+    unknowns, trial = structure.unknowns, structure.work.trial
+    return sorted(
+        structure.preference(),
+        key=lambda j: unknowns[j].spring is not None and trial(unknowns[j].spring) == 0,
+    )
+
+
+def _motion(structure: Structure, slack: set[int]) -> str:
+    ring = Ring(geometry(structure))
+    columns = [u.column for j, u in enumerate(structure.unknowns) if j not in slack]
+    rows = [{i: value for i, entry in column.items() if (value := ring(entry))} for column in columns]
+    echelon = Echelon(structure.work, ring, rows, range(len(structure.rows)))
+    motion = echelon.null_vectors()[0]
+    moving = [
+        freedom for freedom, i in structure.rows.items() if i in motion and echelon.is_nonzero(motion[i])
+    ]
+    shifting = [freedom for freedom in moving if freedom[1] != "rotation"]
+    return _listed(f"node {node} can {_MOTIONS[way]}" for node, way in shifting or moving)
+
+
+@dataclass(frozen=True)
+class Tie:
+    """Fixes a self-stress state of rigid members: the weights times the unknowns, plus the loads' part, is 0."""
+
+    weights: Mapping[int, Expr]
+    loaded: Mapping[Case, Expr]
+
+
+def rigid_ties(structure: Structure, cases: Sequence[Case]) -> list[Tie]:
+    """Among the solutions, the one with the least integral of N^2 over the members that have no EA."""
+    members = {m.unknowns["N"]: m for m in structure.members}
+    ties = []
+    for state in _free_states(structure):
+        forces = [structure.unknowns[j] for j in state]
+        bent = [
+            j
+            for j in state
+            if structure.unknowns[j].node is None and not (j in members and members[j].axis.is_straight)
+        ]
+        if bent:
+            raise ProblemError(
+                f"members without EI are rigid, so nothing decides {structure.unknowns[bent[0]].meaning}; give EI"
+            )
+        work = tidy(Add(*(value * case.gaps.get(j, 0) for case in cases for j, value in state.items())))
+        message = (
+            "a temperature, misfit or settlement would strain rigid members, with infinite force "
+            f"({_listed(force.name for force in forces)}); give EA"
+        )
+        if structure.work.trial(work) != 0:
+            raise ProblemError(message)
+        structure.work.require(work, "==", message)
+        pulled = {members[j]: value * members[j].axis.length for j, value in state.items() if j in members}
+        loaded = {
+            case: tidy(
+                Add(
+                    *(
+                        pulled[m] * m.body.effect(a).mean_chord_force()
+                        for m, a in case.actions.items()
+                        if m in pulled
+                    )
+                )
+            )
+            for case in cases
+        }
+        ties.append(Tie({m.unknowns["N"]: value * m.axis.square for m, value in pulled.items()}, loaded))
+    return ties
+
+
+def _free_states(structure: Structure) -> list[dict[int, Expr]]:
+    """The self-stress states that strain nothing."""
+    if not structure.degree:
+        return []
+    ring = Ring(geometry(structure))
+    columns = [j for j, u in enumerate(structure.unknowns) if u.node and u.spring is None]
+    unsheared: list[Row] = []
+    for member in structure.members:
+        c, straight = member.body.compliance, member.axis.is_straight
+        if c.EA == 0 and (straight or c.EI == c.GA == 0):
+            columns.append(member.unknowns["N"])
+        moments = {
+            j: ring(S(1 if part == "end" else -1)) for part, j in member.unknowns.items() if part != "N"
+        }
+        if c.EI == 0:
+            columns += moments
+            unsheared += [moments] * (c.GA != 0 or (c.EA != 0 and not straight))
+    echelon = Echelon(structure.work, ring, [*equations(structure, ring, columns), *unsheared], columns)
+    for entry in (entry for row in echelon.rest for entry in row.values()):
+        message = "rigid members that were in line no longer are; solve again with these values"
+        structure.work.require(ring.polynomial(entry.num), "==", message)
+    return [
+        {j: ring.factored(value) for j, value in state.items() if echelon.is_nonzero(value)}
+        for state in echelon.null_vectors()
+    ]
+
+
+def total(cases: Sequence[Case], values: Iterable[Expr]) -> Expr:
+    return Add(
+        *(when(case.condition, value) for case, value in zip(cases, values, strict=True) if value != 0)
+    )

@@ -1,0 +1,32 @@
+"""The keys of a wheel train."""
+
+from typing import Annotated
+
+from pydantic import PlainValidator
+from sympy import S
+
+from symstat.files.schema import MAX_ITEMS, Constant, Items, Keys
+
+
+def _names(value: object) -> tuple[str, ...]:
+    listed = value if isinstance(value, list | tuple) else [value]
+    if not 0 < len(listed) <= MAX_ITEMS or any(type(item) not in (str, int) for item in listed):
+        raise ValueError("expected a name, a position counted from 1, or a list of these")
+    return tuple(map(str, listed))
+
+
+MemberNames = Annotated[tuple[str, ...], PlainValidator(_names)]
+
+
+class Wheel(Keys):
+    value: Constant
+    offset: Constant = S.Zero
+
+
+class Train(Keys):
+    at: Constant
+    loads: Items[Wheel]
+
+
+class PathTrain(Train):
+    path: MemberNames
