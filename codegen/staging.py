@@ -154,9 +154,10 @@ class Stager:
             factor, rest = sorted(args, key=self._weight)
             self._split(rest, replace(at, factor=g.mul(at.factor, factor)), terms)
         elif op == "sum":
-            if at.variable >= 0 or self.g.varies(args[1]):
+            most = g.args[args[1]][1] if g.op[args[1]] == "needs" else args[1]
+            if at.variable >= 0 or self.g.varies(most):
                 raise NoKernel
-            count = g.select(at.active, args[1], g.zero)
+            count = g.select(at.active, most, g.zero)
             self._split(args[2], replace(at, variable=args[0], count=count), terms)
         else:
             terms.append(self._term(node, at))

@@ -15,6 +15,7 @@ from symstat.calculus.exppoly import ExpPoly, Wave
 from symstat.calculus.signs import Signs
 from symstat.errors import ProblemError, VerificationError
 from symstat.formula.display import plain
+from symstat.formula.graph import POINT_MASK
 from symstat.formula.lowering import Lowering
 from symstat.formula.model import Assumption, Quantity, Sheet
 from symstat.formula.nodes import Above, Approach, AtLeast, Gap, Nudge
@@ -130,7 +131,8 @@ class Workspace:
         """A condition's value at the defaults, as far as they settle it."""
         if condition.is_Mul:
             return sympy.Mul(*map(self.decide, condition.args))
-        sign = self.sign(condition)
+        # A condition on the index of a series has no one value.
+        sign = None if self.lower.graph.mask[self.lower(condition)] & ~POINT_MASK else self.sign(condition)
         return condition if sign is None else S(sign)
 
     def require(self, value: Expr, relation: Literal[">", ">=", "!=", "=="], message: str) -> None:

@@ -154,7 +154,8 @@ class Polylog(Node):
 class Series(Node):
     """Series(term, index, count) is the sum of the term for index = 1, ..., floor(count).
 
-    The count is a formula in BITS; a Tail beside the series bounds what it leaves out.
+    The count is a formula in BITS; a Tail beside the series bounds what it leaves out. A count
+    Needs(enough, most) says that at this point the terms after `enough` are zero, so a reader may stop at either.
     """
 
     nargs = 3

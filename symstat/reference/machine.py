@@ -14,11 +14,12 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from symstat.formula.graph import Graph, deep_recursion
+from symstat.formula.graph import POINT_MASK, Graph, deep_recursion
 
 #: Inputs that went through a double count as equal within this share of the structure's size.
 ROUNDING = 2.0**-50
 MAX_TERMS = 1_000_000
+_KEPT_TERMS = 5000
 _ZERO, _ONE, _EITHER, UNDECIDED = arb(0), arb(1), arb(0.5, 0.5), arb("nan")
 _PRECISION_LOCK = threading.RLock()
 
@@ -56,15 +57,27 @@ class Machine:
         self._parameters = parameters
         self._stores: defaultdict[int, dict[int, Any]] = defaultdict(dict)
         self._by_index: defaultdict[tuple[int, int], dict[int, Any]] = defaultdict(dict)
+        self._at_point: defaultdict[tuple[int, int], dict[int, dict[int, Any]]] = defaultdict(dict)
         self._bound: dict[int, arb] = {}
+        self._indices: dict[int, int | None] = {}
 
     def bind(self, bit: int, value: arb, index: int | None = None) -> None:
-        """Set a coordinate or a variable. What depends on a whole `index` alone is kept for next time."""
-        self._bound[bit] = value
-        for mask in [mask for mask in self._stores if mask >> bit & 1]:
-            del self._stores[mask]
+        """Set a coordinate or a variable.
+
+        What depends on a whole `index` alone is kept for next time. What depends on the point as well is
+        kept until the point moves, so that several series at one point share their work.
+        """
+        own, before = 1 << bit, self._indices.get(bit)
+        self._bound[bit], self._indices[bit] = value, index
+        for mask in [mask for mask in self._stores if mask & own]:
+            store = self._stores.pop(mask)
+            if before is not None and before <= _KEPT_TERMS and mask & ~POINT_MASK == own:
+                self._at_point[bit, before][mask] = store
+        if own & POINT_MASK:
+            self._at_point.clear()
         if index is not None:
-            self._stores[1 << bit] = self._by_index[bit, index]
+            self._stores.update(self._at_point.pop((bit, index), ()))
+            self._stores[own] = self._by_index[bit, index]
 
     def set_variable(self, node: int, value: arb, index: int | None = None) -> None:
         self.bind(self.graph.data[node], value, index)

@@ -19,6 +19,8 @@ _MAX_PRECISION = 1 << 20
 _ZERO_BITS = {False: 1100, True: 140}
 #: A value that is tiny against its field is judged against this share of the field's size.
 _FIELD_SHARE = 2.0**-24
+#: The same for a zero that only more terms of an estimated process could tighten.
+_ESTIMATED_ZERO_SHARE = 2.0**-4
 _HEAVY_PROBES = 4
 
 
@@ -159,7 +161,7 @@ class Evaluation:
         patience: int,
     ) -> Outcome:
         """`patience` is how often an undecided ball is tried again, each time at thrice the precision."""
-        best = Outcome(UNDECIDED, False)
+        best, refined = Outcome(UNDECIDED, False), not target.quantity.estimated
         while True:
             started = time.monotonic()
             ball = self.ball(target.root, point, attempt)
@@ -178,18 +180,21 @@ class Evaluation:
             stalled = not log2(ball.rad()) < log2(best.ball.rad()) - 1
             best = best if stalled else Outcome(ball, False, truncation)
             step = 64 * math.ceil(min(missing + 16, 2 * attempt.precision) / 64)
-            if stalled and (target.quantity.estimated or attempt.precision > 8 * bits + 4096):
+            if stalled and refined and (target.quantity.estimated or attempt.precision > 8 * bits + 4096):
                 return best
             if attempt.precision + step > _MAX_PRECISION or time.monotonic() + 4 * spent > deadline:
                 return best
-            attempt = replace(attempt, precision=attempt.precision + step, bits=attempt.bits + step)
+            # More BITS make an estimated process dearer and may deepen its cancellation, so precision goes first.
+            refined = stalled or not target.quantity.estimated
+            attempt = replace(attempt, precision=attempt.precision + step, bits=attempt.bits + step * refined)
 
     def _allowed(self, target: Target, ball: arb, bits: int, judged: bool) -> float:
         """The logarithm of the radius that would do."""
         own = -math.inf if ball.contains(0) else log2(ball.abs_lower()) - bits
         if log2(ball.rad()) <= own:
             return own
-        field = log2(self.field_size(target) * _FIELD_SHARE) - bits if judged else -math.inf
+        share = _ESTIMATED_ZERO_SHARE if target.quantity.estimated and ball.contains(0) else _FIELD_SHARE
+        field = log2(self.field_size(target) * share) - bits if judged else -math.inf
         if ball.contains(0) and field == -math.inf:
             return -bits - _ZERO_BITS[target.heavy or not judged]
         return max(own, field)
