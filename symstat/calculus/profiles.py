@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import sympy
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
-from symstat.calculus.exppoly import ExpPoly, Twin, recognise
+from symstat.calculus.exppoly import ExpPoly, Twin, Wave, recognise
 from symstat.errors import ProblemError
+from symstat.formula.nodes import BITS, If, Leans, Tail
 
 
 @dataclass(frozen=True)
@@ -85,12 +86,25 @@ class Harmonic:
         return self.factor * alpha**self.power * turned
 
 
-def sine_coefficient(profile: Profile, length: Expr) -> list[Harmonic]:
-    """(2/length) times the integral of a polynomial profile with sin(alpha x), by parts."""
+def sine_coefficient(profile: Profile, length: Expr, alpha: Expr = S.NaN) -> list[Harmonic]:
+    """(2/length) times the integral of a profile with sin(alpha x), by parts.
+
+    Only a profile that is not a polynomial needs alpha. Its factors have poles where it is in resonance.
+    """
     if isinstance(profile, Spike):
         terms = [Harmonic(2 / length, 0, -1, profile.at)]
     elif isinstance(profile, Couple):
         terms = [Harmonic((-1) ** profile.end * 2 / length, 1, 0, profile.end * length)]
+    elif not profile.is_polynomial:
+        u = profile.shape.over([alpha**2, S.Zero, S.One])
+        terms = [
+            term
+            for scale, at in ((-2 / length, profile.start), (2 / length, profile.end))
+            for term in (
+                Harmonic(scale * u.derivative().at(at), 0, -1, at),
+                Harmonic(-scale * u.at(at), 1, 0, at),
+            )
+        ]
     else:
         degree = max((len(poly) for _, poly in profile.shape), default=0)
         terms = [
@@ -99,3 +113,19 @@ def sine_coefficient(profile: Profile, length: Expr) -> list[Harmonic]:
             for j in range(degree)
         ]
     return [term for term in terms if term.factor != 0 and not (term.phase % 2 and term.at in (0, length))]
+
+
+def sine_amplitude(profile: Profile, length: Expr, alpha: Expr, index: Expr) -> Expr:
+    """The sine coefficient at a real alpha = index pi/length, in resonance too."""
+    if not isinstance(profile, Band) or profile.is_polynomial:
+        return Add(*(term.value(alpha, index, length) for term in sine_coefficient(profile, length)))
+    sine = ExpPoly([(Wave(S.Zero, alpha, S.Zero), [Twin(S.Zero, -S.One)])])
+    parts = []
+    for wave, poly in profile.shape.times(sine):
+        general = ExpPoly([(wave, poly)]).integral(profile.start, profile.end)
+        resonant = ExpPoly.polynomial(c.re for c in poly).integral(profile.start, profile.end)
+        tiny = sympy.exp(-(BITS + 8) * sympy.log(2), evaluate=False)
+        bound = Add(*((abs(c.re) + abs(c.im)) * length ** (n + 1) for n, c in enumerate(poly)))
+        is_tuned = Leans(tiny**2 - (wave.rate**2 + wave.frequency**2) * length**2)
+        parts.append(If(is_tuned, resonant + Tail(2 * tiny * bound), general))
+    return 2 * Add(*parts) / length

@@ -7,9 +7,12 @@ from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Decide, Quantity, Step
 from symstat.structures.base import Derivation, load_symbols
 from symstat.structures.plate import checks
+from symstat.structures.plate.drawing import plan
 from symstat.structures.plate.keys import PlateKeys, Temperature
+from symstat.structures.plate.moments import PRINCIPAL, principal_moment
 from symstat.structures.plate.rectangle import CORNERS, MEANINGS, Rectangle, read_rectangle, x, y
 from symstat.structures.plate.single import single_series
+from symstat.structures.sketch import Numbers, Sketch
 
 
 class Solved(Derivation):
@@ -22,7 +25,7 @@ class Solved(Derivation):
     )
 
     def __init__(self, spec: PlateKeys, work: Workspace) -> None:
-        for key in ("foundation", "orthotropic", "supports", "frame"):
+        for key in ("supports", "frame"):
             if getattr(spec, key):
                 raise ProblemError(f"{key}: this is unsupported")
         self.plate: Rectangle = read_rectangle(spec, work)
@@ -30,28 +33,38 @@ class Solved(Derivation):
         self.names = [*MEANINGS, *(f"corner.{corner}" for corner in CORNERS)]
         values = [load.difference if isinstance(load, Temperature) else load.value for load in spec.loads]
         self.loads = load_symbols(values, [x, y, self.plate.a, self.plate.b])
-        checks.check_edges(self.plate, self.field, work)
+        self._is_closed = self.plate.is_plain and self.method.is_summed_exactly
+        if self._is_closed:
+            checks.check_edges(self.plate, self.field, work)
 
     def field(self, name: str, at: tuple[Expr, Expr] = (x, y)) -> Expr:
         return Add(self.method.field(name, at), self.plate.thermal_offset(name))
 
     def quantity(self, name: str) -> Quantity | None:
-        plate = self.plate
+        plate, estimated = self.plate, not self.method.is_summed_exactly
+        if name in PRINCIPAL:
+            return principal_moment(name, [self.quantity(part) for part in ("Mx", "My", "Mxy")])
         if name in MEANINGS:
 
             def shown(decide: Decide) -> Expr:
                 return self.method.shown(name, (x, y), decide) + plate.thermal_offset(name)
 
             area = (Coordinate(x, S.Zero, plate.a), Coordinate(y, S.Zero, plate.b))
-            return Quantity(MEANINGS[name], self.field(name), area, shown)
+            return Quantity(MEANINGS[name], self.field(name), area, shown, estimated=estimated)
         if name.startswith("corner.") and (corner := CORNERS.get(name.removeprefix("corner."))):
             at, factor = (corner[0] * plate.a, corner[1] * plate.b), 2 if corner[0] == corner[1] else -2
+            if plate.is_untwisted_at(corner):
+                return Quantity("corner force, upward", S.Zero)
             return Quantity(
                 "corner force, upward",
                 factor * self.field("Mxy", at),
                 shown=lambda decide: factor * self.method.shown("Mxy", at, decide),
+                estimated=estimated,
             )
         return None
 
     def steps(self) -> list[Step]:
-        return [*self.method.steps(), checks.STEP]
+        return [*self.method.steps(), checks.STEP if self._is_closed else checks.HARMONIC_STEP]
+
+    def sketches(self, numbers: Numbers) -> list[Sketch]:
+        return [plan(self.plate, numbers)]

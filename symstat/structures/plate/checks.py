@@ -17,6 +17,13 @@ STEP = Step(
 )
 
 
+HARMONIC_STEP = Step(
+    "Self-check",
+    "The particular solutions meet the equation identically. For each load the finished first harmonic meets the "
+    "equation and both conditions of each edge, within the bounds of ball arithmetic.",
+)
+
+
 def check_edges(plate: Rectangle, field: Callable[[str], Expr], work: Workspace) -> None:
     fields: dict[str, Expr] = {}
     for turned, frame in ((False, plate), (True, plate.transposed())):

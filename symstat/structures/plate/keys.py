@@ -24,6 +24,12 @@ class Edge(Keys):
         return self.type in ("guided", "clamped")
 
     @property
+    def is_elastic(self) -> bool:
+        """Whether a spring or a beam acts on something that is not held."""
+        on_deflection = not self.holds_deflection and (self.k != 0 or self.EI != 0)
+        return bool(on_deflection or (not self.holds_slope and (self.kr != 0 or self.GJ != 0)))
+
+    @property
     def is_plainly_pinned(self) -> bool:
         return bool(self.type == "pinned" and self.kr == 0 and self.GJ == 0)
 
@@ -79,6 +85,13 @@ class Temperature(Keys):
 Load = Distributed | Point | LineLoad | Moment | Temperature
 
 
+class Orthotropic(Keys):
+    Dx: Constant
+    Dy: Constant
+    D1: Constant
+    Dxy: Constant
+
+
 class PlateKeys(Keys):
     a: Constant
     b: Constant
@@ -89,7 +102,7 @@ class PlateKeys(Keys):
     edges: Edges = Edges()
     loads: Items[Annotated[Load, BY_TYPE]] = []
     method: Literal["navier"] | None = None
-    foundation: Any = None
-    orthotropic: Any = None
+    foundation: Constant = S.Zero
+    orthotropic: Orthotropic | None = None
     supports: Any = None
     frame: Any = None

@@ -77,19 +77,16 @@ class Levy:
         rate = -inward if outgoing else inward
         return ExpPoly.polynomial([amplitudes[0], amplitudes[1] * inward], edge * self.plate.b, rate)
 
-    def edge_states(self, edge: int) -> list[list[Expr]]:
-        """The two quantities that an edge keeps at zero; the second is where an edge moment enters."""
-        kind = self.plate.y_edges[edge]
-        names = ("w" if kind.holds_deflection else "Vy", "slope_y" if kind.holds_slope else "My")
-        return [self.plate.rigidity.across(name, self.alpha)[1] for name in names]
-
     def _reflection(self, edge: int) -> Matrix:
         """The outgoing (A, B) for an incoming A = 1, for an incoming B = 1, and for a unit edge moment."""
 
         def states(outgoing: bool) -> list[list[Expr]]:
             waves = [self.edge_wave(edge, unit, outgoing) for unit in ((1, 0), (0, 1))]
             return [
-                [wave.under(state).at(edge * self.plate.b) for state in self.edge_states(edge)]
+                [
+                    wave.under(state).at(edge * self.plate.b)
+                    for state in self.plate.edge_states(edge, self.alpha)
+                ]
                 for wave in waves
             ]
 

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr, S, Symbol
 
+from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.profiles import Band, Couple, Profile, Spike, separate
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
+from symstat.formula.nodes import Gap, IsZero, when
 from symstat.structures.plate import keys
 from symstat.structures.plate.keys import Edge, PlateKeys
 
@@ -40,6 +42,14 @@ class Rigidity:
     D1: Expr
     Dxy: Expr
 
+    @classmethod
+    def isotropic(cls, D: Expr, nu: Expr) -> "Rigidity":
+        return cls(D, D, nu * D, (1 - nu) * D / 2)
+
+    @property
+    def H(self) -> Expr:
+        return (self.D1 + 2 * self.Dxy).expand()
+
     def transposed(self) -> "Rigidity":
         return replace(self, Dx=self.Dy, Dy=self.Dx)
 
@@ -63,13 +73,7 @@ class Rigidity:
         return any(i % 2 for i, _ in derivatives), operator
 
     def equation(self, alpha: Expr) -> tuple[Expr, ...]:
-        return (
-            self.Dx * alpha**4,
-            S.Zero,
-            (-2 * alpha**2 * (self.D1 + 2 * self.Dxy)).expand(),
-            S.Zero,
-            self.Dy,
-        )
+        return self.Dx * alpha**4, S.Zero, -2 * alpha**2 * self.H, S.Zero, self.Dy
 
 
 @dataclass(frozen=True)
@@ -92,12 +96,46 @@ class Rectangle:
     loads: tuple[Product, ...]
     #: The free curvature from temperature. The loads hold the edge moments that stand for it.
     curvature: Expr
+    foundation: Expr = S.Zero
 
     def transposed(self) -> "Rectangle":
         loads = tuple(replace(load, along_x=load.along_y, along_y=load.along_x) for load in self.loads)
-        return Rectangle(
-            self.b, self.a, self.rigidity.transposed(), self.y_edges, self.x_edges, loads, self.curvature
+        turned = replace(self, a=self.b, b=self.a, x_edges=self.y_edges, y_edges=self.x_edges)
+        return replace(turned, rigidity=self.rigidity.transposed(), loads=loads)
+
+    @property
+    def is_plain(self) -> bool:
+        """Isotropic, with no foundation, spring or beam."""
+        r = self.rigidity
+        is_elastic = self.foundation != 0 or any(edge.is_elastic for edge in (*self.x_edges, *self.y_edges))
+        return not is_elastic and exact.is_zero(r.Dx - r.Dy) and exact.is_zero(r.H - r.Dy)
+
+    def is_untwisted_at(self, corner: tuple[int, int]) -> bool:
+        """An edge that holds the slope has no twist, unless an edge moment makes its end singular."""
+        has_moments = any(isinstance(p, Couple) for load in self.loads for p in (load.along_x, load.along_y))
+        return not has_moments and (
+            self.x_edges[corner[0]].holds_slope or self.y_edges[corner[1]].holds_slope
         )
+
+    def equation(self, alpha: Expr) -> tuple[Expr, ...]:
+        """Of Y in w = Y(y) sin(alpha x), as a polynomial in d/dy."""
+        first, *others = self.rigidity.equation(alpha)
+        return first + self.foundation, *others
+
+    def edge_states(self, end: int, alpha: Expr) -> list[list[Expr]]:
+        """The two polynomials in d/dy that the edge y = 0 or y = b keeps at zero, but for loads on it."""
+        edge, outward = self.y_edges[end], 2 * end - 1
+        w, slope, moment, shear = (self.rigidity.across(n, alpha)[1] for n in ("w", "slope_y", "My", "Vy"))
+        shear[0] += outward * (edge.k + edge.EI * alpha**4)
+        moment[1] -= outward * (edge.kr + edge.GJ * alpha**2)
+        return [w if edge.holds_deflection else shear, slope if edge.holds_slope else moment]
+
+    def on_edge(self, load: Product, end: int, state: int) -> Expr:
+        """What a load makes of one of those, just inside the edge, per unit of its profile along x."""
+        across = load.along_y
+        if state == 0 and isinstance(across, Spike) and not self.y_edges[end].holds_deflection:
+            return when(IsZero(Gap(across.at, end * self.b, self.b)), (2 * end - 1) * load.factor)
+        return load.factor if state == 1 and across == Couple(end) else S.Zero
 
     def thermal_offset(self, name: str) -> Expr:
         r = self.rigidity
@@ -123,21 +161,44 @@ def isotropic_stiffness(
     return work.sheet.let("D", work.positive("E", E) * thickness**3 / (12 * (1 - nu**2))), nu
 
 
+def refuse_anisotropy(foundation: object, orthotropic: object) -> None:
+    for key, value in (("foundation", foundation), ("orthotropic", orthotropic)):
+        if value is not None:
+            raise ProblemError(f"{key}: this is unsupported for any plate but a rectangle")
+
+
+def free_curvature(key: str, load: keys.Temperature, thickness: Expr | None) -> Expr:
+    if thickness is None:
+        raise ProblemError(f"{key}: a temperature load needs the plate's 'thickness'")
+    return load.alpha * load.difference / thickness
+
+
+def _rigidity(spec: PlateKeys, work: Workspace) -> Rigidity:
+    if (given := spec.orthotropic) is None:
+        return Rigidity.isotropic(*isotropic_stiffness(work, spec.D, spec.E, spec.thickness, spec.nu))
+    if any(value is not None for value in (spec.D, spec.E, spec.nu)):
+        raise ProblemError("orthotropic: it stands in place of 'D', 'E' and 'nu', so leave those out")
+    if spec.thickness is not None:
+        work.positive("thickness", spec.thickness)
+    Dx, Dy = work.positive("orthotropic.Dx", given.Dx), work.positive("orthotropic.Dy", given.Dy)
+    work.require(Dx * Dy - given.D1**2, ">", "orthotropic: D1^2 must be less than Dx Dy")
+    return Rigidity(Dx, Dy, given.D1, work.nonnegative("orthotropic.Dxy", given.Dxy))
+
+
 def read_rectangle(spec: PlateKeys, work: Workspace) -> Rectangle:
     a, b = work.positive("a", spec.a), work.positive("b", spec.b)
-    D, nu = isotropic_stiffness(work, spec.D, spec.E, spec.thickness, spec.nu)
-    edges = spec.edges
-    plate = Rectangle(
-        a, b, Rigidity(D, D, nu * D, (1 - nu) * D / 2), (edges.x0, edges.xa), (edges.y0, edges.yb), (), S.Zero
-    )
+    edges, foundation = spec.edges, work.nonnegative("foundation", spec.foundation)
+    for name, edge in edges:
+        for key in ("k", "kr", "EI", "GJ"):
+            work.nonnegative(f"edges.{name}.{key}", getattr(edge, key))
+    x_edges, y_edges = (edges.x0, edges.xa), (edges.y0, edges.yb)
+    plate = Rectangle(a, b, _rigidity(spec, work), x_edges, y_edges, (), S.Zero, foundation)
     loads: list[Product] = []
     for i, load in enumerate(spec.loads, 1):
         if not isinstance(load, keys.Temperature):
             loads += _products(f"loads[{i}]", load, plate, work)
             continue
-        if spec.thickness is None:
-            raise ProblemError(f"loads[{i}]: a temperature load needs the plate's 'thickness'")
-        heated = replace(plate, curvature=load.alpha * load.difference / spec.thickness)
+        heated = replace(plate, curvature=free_curvature(f"loads[{i}]", load, spec.thickness))
         plate = replace(plate, curvature=plate.curvature + heated.curvature)
         for edge in ("x0", "xa", "y0", "yb"):
             moment = keys.Moment.model_construct(edge=edge, value=-heated.thermal_offset(f"M{edge[0]}"))

@@ -10,16 +10,15 @@ from sympy import Add, Dummy, Expr, S
 from symstat.calculus import exact
 from symstat.calculus.joints import Freedom, Restraint, joint
 from symstat.calculus.line import Impulse, Line, Piece, Spread
-from symstat.calculus.profiles import Band, Couple, Spike, sine_coefficient, whole_sine
+from symstat.calculus.profiles import Band, Spike, sine_amplitude, whole_sine
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula import model
 from symstat.formula.model import Decide, Step
 from symstat.formula.nodes import BITS, If, Leans, Series
+from symstat.structures.plate.general import GeneralHarmonic, GeneralSeries, Place
 from symstat.structures.plate.levy import MAX_WIDTH, Levy, strip_operator
 from symstat.structures.plate.rectangle import Product, Rectangle, transposed_name, x, y
-
-Place = tuple[Expr, Expr]
 
 
 class Part(Protocol):
@@ -94,8 +93,12 @@ class SingleSeries:
     series_loads: Sequence[Product]
     navier: bool
 
+    @property
+    def is_summed_exactly(self) -> bool:
+        return not any(isinstance(series.part, GeneralSeries) for series in self.series)
+
     def _choice(self) -> Expr:
-        return Leans(self.plate.a - self.plate.b) if len(self.series) == 2 else S.Zero
+        return Leans(_excess_width(self.plate)) if len(self.series) == 2 else S.Zero
 
     def field(self, name: str, at: Place) -> Expr:
         values = [series.value(name, at, False) for series in self.series] or [S.Zero]
@@ -121,17 +124,13 @@ class SingleSeries:
         load = Add(
             *(
                 product.factor
-                * exact.tidy(
-                    Add(*(t.value(alpha, _M, plate.a) for t in sine_coefficient(product.along_x, plate.a)))
-                )
-                * exact.tidy(
-                    Add(*(t.value(beta, _N, plate.b) for t in sine_coefficient(product.along_y, plate.b)))
-                )
+                * exact.tidy(sine_amplitude(product.along_x, plate.a, alpha, _M))
+                * exact.tidy(sine_amplitude(product.along_y, plate.b, beta, _N))
                 for product in self.series_loads
             )
         )
         stiffness = exact.tidy(
-            Add(*(c * (-(beta**2)) ** (j // 2) for j, c in enumerate(plate.rigidity.equation(alpha))))
+            Add(*(c * (-(beta**2)) ** (j // 2) for j, c in enumerate(plate.equation(alpha))))
         )
         mode = sympy.sin(alpha * x) * sympy.sin(beta * y)
         shape = exact.tidy(
@@ -144,7 +143,10 @@ class SingleSeries:
         w = sympy.Function("w")(x, y)
         r = self.plate.rigidity
         left = (
-            r.Dx * w.diff(x, 4) + (2 * r.D1 + 4 * r.Dxy).expand() * w.diff(x, 2, y, 2) + r.Dy * w.diff(y, 4)
+            r.Dx * w.diff(x, 4)
+            + 2 * r.H * w.diff(x, 2, y, 2)
+            + r.Dy * w.diff(y, 4)
+            + self.plate.foundation * w
         )
         steps = [
             Step(
@@ -169,6 +171,8 @@ _M, _N = Dummy("m"), Dummy("n")
 
 def _levy_steps(series: Oriented) -> list[Step]:
     levy = series.part
+    if isinstance(levy, GeneralSeries):
+        return levy.steps(series.value("w", (x, y), True))
     assert isinstance(levy, Levy)
     along, across, names = ("y", "x", ("x0", "xa")) if series.transposed else ("x", "y", ("y0", "yb"))
     incoming = sympy.Matrix([Dummy("A"), Dummy("B")])
@@ -208,6 +212,24 @@ def _levy_steps(series: Oriented) -> list[Step]:
     ]
 
 
+def _excess_width(plate: Rectangle) -> Expr:
+    """Positive if x is the longer way, once the plate is stretched to be equally stiff both ways."""
+    return plate.a * sympy.root(exact.tidy(plate.rigidity.Dy / plate.rigidity.Dx), 4) - plate.b
+
+
+def _one_harmonic(frame: Rectangle, load: Product, work: Workspace, turned: bool) -> Oriented:
+    grows = isinstance(load.along_y, Band) and any(wave.rate != 0 for wave, _ in load.along_y.shape)
+    kind = OneHarmonic if frame.is_plain and not grows else GeneralHarmonic
+    return Oriented(kind(frame, load, work, x if turned else y), turned)
+
+
+def _series(frame: Rectangle, loads: Sequence[Product], work: Workspace, turned: bool) -> Oriented:
+    profiles = [profile for load in loads for profile in (load.along_x, load.along_y)]
+    if frame.is_plain and all(not isinstance(p, Band) or p.is_polynomial for p in profiles):
+        return Oriented(Levy(frame, loads, work), turned)
+    return Oriented(GeneralSeries(frame, loads, work, x if turned else y), turned)
+
+
 def single_series(plate: Rectangle, work: Workspace, navier: bool) -> SingleSeries:
     frames = {False: plate, True: plate.transposed()}
     pinned = [
@@ -217,37 +239,19 @@ def single_series(plate: Rectangle, work: Workspace, navier: bool) -> SingleSeri
         raise ProblemError("method: 'navier' needs all four edges plainly pinned")
     if not pinned:
         raise ProblemError("edges: a plate without an opposite pair of pinned edges is unsupported")
-    if any(
-        edge.k != 0 or edge.kr != 0 or edge.EI != 0 or edge.GJ != 0
-        for edge in (*plate.x_edges, *plate.y_edges)
-    ):
-        raise ProblemError("edges: springs and edge beams are unsupported")
     harmonics, others = [], []
-    for k, load in enumerate(plate.loads):
-        if any(
-            isinstance(p, Band) and any(wave.rate != 0 for wave, _ in p.shape)
-            for p in (load.along_x, load.along_y)
-        ):
-            raise ProblemError(f"{load.key}.value: an exponential load is unsupported")
-        sine = [turned for turned in pinned if whole_sine(frames[turned].loads[k].along_x, frames[turned].a)]
-        if sine:
-            part = OneHarmonic(frames[sine[0]], frames[sine[0]].loads[k], work, x if sine[0] else y)
-            harmonics.append(Oriented(part, sine[0]))
-        elif all(isinstance(p, Spike | Couple) or p.is_polynomial for p in (load.along_x, load.along_y)):
-            others.append(k)
+    for k in range(len(plate.loads)):
+        if sine := [t for t in pinned if whole_sine(frames[t].loads[k].along_x, frames[t].a)]:
+            harmonics.append(_one_harmonic(frames[sine[0]], frames[sine[0]].loads[k], work, sine[0]))
         else:
-            raise ProblemError(
-                f"{load.key}.value: a sine that is not a whole wave between pinned edges is unsupported"
-            )
-    if len(pinned) == 2 and (ratio := sympy.cancel(plate.a / plate.b)).is_number:
-        pinned = [bool(ratio > 1)]
+            others.append(k)
+    if len(pinned) == 2 and (excess := sympy.cancel(_excess_width(plate) / plate.b)).is_number:
+        pinned = [bool(excess > 0)]
     if len(pinned) == 1 and others:
         frame = frames[pinned[0]]
         message = (
             f"a plate whose pinned edges are more than {MAX_WIDTH} times their length apart is unsupported"
         )
         work.require(MAX_WIDTH * frame.b - frame.a, ">=", message)
-    series = [
-        Oriented(Levy(frames[t], [frames[t].loads[k] for k in others], work), t) for t in pinned if others
-    ]
+    series = [_series(frames[t], [frames[t].loads[k] for k in others], work, t) for t in pinned if others]
     return SingleSeries(plate, work, harmonics, series, [plate.loads[k] for k in others], navier)
