@@ -52,6 +52,15 @@ class Ratio:
         return Ratio(self.num**n, self.den**n, True) if n >= 0 else Ratio(self.den**-n, self.num**-n, True)
 
 
+def factors_of(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    """The content and the factors. python-flint 0.9 overflows as it sorts some with long coefficients."""
+    try:
+        return polynomial.factor()  # type: ignore[no-any-return]
+    except OverflowError:
+        content, primitive = polynomial.primitive()
+        return content, [(primitive, 1)]
+
+
 def _as_power(e: Expr) -> tuple[Expr, int]:
     if e.is_Pow and e.exp.is_Rational:
         return (e.base if e.exp.q == 1 else sympy.Pow(e.base, Rational(1, e.exp.q))), int(e.exp.p)
@@ -125,7 +134,7 @@ class Ring:
             return S.Zero
         coefficient, factors = S.One, []
         for polynomial, sign in ((value.num, 1), (value.den, -1)):
-            content, parts = polynomial.factor()
+            content, parts = factors_of(polynomial)
             coefficient *= sympy.Integer(int(content)) ** sign
             factors += [self.polynomial(part) ** (sign * int(n)) for part, n in parts]
         return Mul(coefficient, *factors)
