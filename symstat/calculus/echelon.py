@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from sympy import Expr
 
-from symstat.calculus.exact import Ratio, Ring, Row, TooLarge
+from symstat.calculus.exact import Ratio, Ring, Row, TooLarge, factors_of
 from symstat.calculus.workspace import Workspace
 
 
@@ -79,4 +79,4 @@ class Echelon:
     def critical_factors(self) -> list[Expr]:
         """The factors of the determinant of the pivots. Where one of them is zero, the elimination fails."""
         determinant = math.prod(self._divisors, start=self._ring.one)
-        return [self._ring.polynomial(factor) for factor, _ in determinant.num.factor()[1]]
+        return [self._ring.polynomial(factor) for factor, _ in factors_of(determinant.num)[1]]

@@ -171,10 +171,12 @@ class ForceMethod:
             for row, start in zip(solved, self.load_states, strict=True)
         ]
         # Lowest terms would hide a geometry at which rigid members come into line.
-        springs = [u.spring for u in self.structure.unknowns if u.spring is not None]
+        spec, lower = self.structure.spec, self.structure.work.lower
+        shape = [*rank.geometry(self.structure), *(m.rise or m.angle or S.Zero for m in spec.members)]
+        geometric = {symbol.name for value in shape for symbol in value.free_symbols}
         for factor in echelon.critical_factors():
             may_vanish = factor.is_Atom or any(t.could_extract_minus_sign() for t in Add.make_args(factor))
-            if may_vanish and not factor.has(*springs):
+            if may_vanish and lower.inputs(lower(factor)) <= geometric:
                 self._require_nonzero(factor, "rigid members come into line; solve again with these values")
         return redundants
 
