@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from symstat.codegen import cache, toolchain
@@ -12,7 +11,6 @@ from symstat.codegen.evaluator import Evaluator
 from symstat.codegen.samples import Subject
 
 FORMAT = 1
-SAMPLES = "samples.json"
 
 
 def build(key: str, subject: Callable[[], Subject]) -> Evaluator:
@@ -30,24 +28,17 @@ def _make(folder: Path, key: str, subject: Subject) -> None:
     source = emit(subject.lower, subject.targets, subject.inputs, subject.defaults)
     for name, text in source.files.items():
         (folder / name).write_text(text, encoding="utf-8")
-    with ThreadPoolExecutor(2) as pool:  # the compilers run while the reference values are found
-        module = pool.submit(toolchain.compile_module, folder)
-        runtime = pool.submit(_runtime, source.files["blocks.h"])
+    with cache.compiling(folder):  # the compilers run while the reference values are found
         plan, expected = expected_values(subject)
-        module.result()
-        toolchain.link(folder, runtime.result())
-    manifest = {"format": FORMAT, **source.interface, "values": subject.written_defaults(), "certificate": {}}
+    manifest = {
+        "format": FORMAT,
+        **source.interface,
+        "values": subject.written_defaults(),
+        "listed": list(subject.listed),
+        "certificate": {},
+    }
     manifest["certificate"] = certify(
         cache.open_build(folder, manifest, key), subject, source, plan, expected
     )
     (folder / cache.MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n")
-    (folder / SAMPLES).write_text(json.dumps([sample.stored() for sample in expected]))
-
-
-def _runtime(blocks_header: str) -> Path:
-    name = "runtime-" + toolchain.runtime_key(blocks_header)
-    with cache.writing(name) as folder:
-        if folder:
-            (folder / "blocks.h").write_text(blocks_header)
-            toolchain.compile_runtime(folder)
-    return cache.root() / name
+    (folder / cache.SAMPLES).write_text(json.dumps([sample.stored() for sample in expected]))

@@ -13,6 +13,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,7 @@ from symstat.errors import BuildError
 
 _LIBRARIES = ("sympy", "mpmath", "flint", "Cython", "jinja2")
 _SEAL = "sha256.json"
-MANIFEST = "manifest.json"
+MANIFEST, SAMPLES = "manifest.json", "samples.json"
 
 
 def root() -> Path:
@@ -111,6 +112,26 @@ def writing(name: str) -> Iterator[Path | None]:
                 scratch.rename(root() / name)
             finally:
                 shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def compiling(folder: Path) -> Iterator[None]:
+    """Builds the sources in a scratch folder into a module, while the caller goes on."""
+    with ThreadPoolExecutor(2) as pool:
+        module = pool.submit(toolchain.compile_module, folder)
+        runtime = pool.submit(_runtime, (folder / "blocks.h").read_text())
+        yield
+        module.result()
+        toolchain.link(folder, runtime.result())
+
+
+def _runtime(blocks_header: str) -> Path:
+    name = "runtime-" + toolchain.runtime_key(blocks_header)
+    with writing(name) as folder:
+        if folder:
+            (folder / "blocks.h").write_text(blocks_header)
+            toolchain.compile_runtime(folder)
+    return root() / name
 
 
 @cache

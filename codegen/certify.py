@@ -1,6 +1,5 @@
 """Compares a built evaluator with the reference, and refuses it if they differ."""
 
-import hashlib
 import math
 import platform
 from collections import defaultdict
@@ -138,7 +137,7 @@ def certify(
         "spread": SPREAD,
         "ranges": {name: list(limits) for name, limits in plan.ranges.items()},
         "quantities": quantities,
-        "source_hash": source_hash(source.files),
+        "source_hash": toolchain.source_hash(source.files),
         "versions": {
             "symstat": __version__,
             "python": platform.python_version(),
@@ -146,13 +145,3 @@ def certify(
             "compiler": toolchain.compiler_version(),
         },
     }
-
-
-def source_hash(files: dict[str, str]) -> str:
-    """Of the generated files and the runtime that they are built with."""
-    digest = hashlib.sha256()
-    for name in sorted(files):
-        digest.update(files[name].encode())
-    for path in toolchain.runtime_files(files["blocks.h"]):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()

@@ -3,10 +3,11 @@
 Generated packages carry a copy of this file, so it needs NumPy and nothing else.
 """
 
+import html
 import math
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -52,6 +53,11 @@ class Certificate(dict[str, Any]):
             ]
         )
 
+    def _repr_html_(self) -> str:
+        rows = [("quantity", "worst error", "tolerance", "samples"), *self.rows()]
+        cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
+        return f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table><p>{html.escape(self['statement'])}</p>"
+
 
 def thread_count() -> int:
     setting = os.environ.get("SYMSTAT_THREADS", "").strip()
@@ -74,6 +80,7 @@ class Evaluator:
         self.quantities = tuple(manifest["quantities"])
         self._manifest, self._origin, self._new_session = manifest, origin, native.Session
         self._slots: dict[str, int] = manifest["slots"]
+        self.inputs = tuple(self._slots)
         self._sessions: list[Any] = []
         self._functions = {name: Function(self, name) for name in self.quantities}
         self._all = tuple(range(len(self.quantities)))
@@ -95,6 +102,10 @@ class Evaluator:
             self[unknown[0]]
         targets = None if out is None else [out.get(name) for name in self.quantities]
         return dict(zip(self.quantities, self._evaluate(self._all, inputs, targets), strict=True))
+
+    def _some(self, names: Sequence[str], inputs: Mapping[str, Any]) -> dict[str, Any]:
+        wanted = tuple(self[name]._wanted[0] for name in names)
+        return dict(zip(names, self._evaluate(wanted, inputs, None), strict=True))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._origin

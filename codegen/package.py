@@ -13,7 +13,6 @@ from pathlib import Path
 
 from symstat import __version__, errors
 from symstat.codegen import cache, evaluator, toolchain
-from symstat.codegen.build import SAMPLES
 from symstat.codegen.emit import plain, templates
 from symstat.errors import BuildError, ProblemError
 
@@ -115,10 +114,7 @@ def files(build: Path, description: Description) -> dict[str, bytes]:
         "_evaluator.py": Path(evaluator.__file__)
         .read_text(encoding="utf-8")
         .replace("from symstat.errors", "from .errors"),
-        **{
-            file: (build / file).read_text(encoding="utf-8")
-            for file in ("_native.pyx", "program.h", "blocks.h", SAMPLES)
-        },
+        **{file: (build / file).read_text(encoding="utf-8") for file in (*toolchain.SOURCES, cache.SAMPLES)},
         **{
             f"runtime/{p.relative_to(toolchain.RUNTIME).as_posix()}": p.read_text(encoding="utf-8")
             for p in runtime

@@ -33,6 +33,8 @@ class Subject:
     ranges: Mapping[str, tuple[float, float]]
     #: Numbers, within the assumptions, for the parameters that have no default.
     stand_ins: Mapping[str, Expr]
+    #: The solution's default quantities.
+    listed: Sequence[str]
 
     def written_defaults(self) -> dict[str, str]:
         return {name: printing.text(value) for name, value in self.defaults.items()}

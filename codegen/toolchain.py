@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -21,6 +21,7 @@ RUNTIME = Path(__file__).parent / "runtime"
 FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"]
 X86_FLAGS = ["-mprefer-vector-width=512"]
 _X86_LEVELS = (("avx2", "fma"), ("avx512f", "avx512dq", "avx512vl", "avx512bw"))
+SOURCES = ("_native.pyx", "program.h", "blocks.h")
 MODULE = "_native" + sysconfig.get_config_var("EXT_SUFFIX")
 _INSTALL = (
     "install one (Debian, Ubuntu: apt install gcc python3-dev; Fedora: dnf install gcc python3-devel; "
@@ -101,6 +102,16 @@ def runtime_files(blocks_header: str) -> list[Path]:
     """All that an evaluator with these kinds of block is built from."""
     blocks = (path for path in (RUNTIME / "blocks").iterdir() if f'"blocks/{path.name}"' in blocks_header)
     return sorted([*(path for path in RUNTIME.iterdir() if path.is_file()), *blocks])
+
+
+def source_hash(files: Mapping[str, str]) -> str:
+    """Of the generated files and the runtime that they are built with."""
+    digest = hashlib.sha256()
+    for name in sorted(files):
+        digest.update(files[name].encode())
+    for path in runtime_files(files["blocks.h"]):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def runtime_key(blocks_header: str) -> str:

@@ -1,5 +1,6 @@
 """A described structure, from a file or from Python."""
 
+import html
 import importlib
 import os
 from collections.abc import Mapping
@@ -64,6 +65,14 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.title!r}>" if self.title else f"<{type(self).__name__}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(key, str(value)) for key, value in {"kind": self.kind, **self._given}.items()]
+        cells = (
+            f"<th>{key}</th><td style='text-align: left'>{html.escape(value[:2000])}</td>"
+            for key, value in rows
+        )
+        return f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table>"
 
 
 class Beam(Problem, kind="beam"):

@@ -26,6 +26,8 @@ from symstat.reference.result import Reference
 from symstat.steps import Steps
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from symstat.codegen.evaluator import Evaluator
     from symstat.codegen.samples import Subject
     from symstat.problem import Problem
@@ -45,7 +47,8 @@ class Solution:
             self._derivation = family.derive(problem._spec, self._work)
         #: The default quantities. Other valid names resolve on demand.
         self.quantities = tuple(self._derivation.names)
-        self._inputs = [*family.coordinates, *self._work.symbols]
+        #: The coordinates and the symbols.
+        self.inputs = (*family.coordinates, *self._work.symbols)
         self._shared = tuple(self._work.assumptions)
         self._ranges = {name: self._range(name, *limits) for name, limits in problem._ranges.items()}
         self._quantities: dict[str, Quantity] = {}
@@ -61,7 +64,7 @@ class Solution:
             raise ProblemError(f"ranges.{name}: expected [least, greatest]")
         return low, high
 
-    def _quantity(self, name: str) -> Quantity:
+    def _quantity(self, name: Any) -> Quantity:
         if not isinstance(name, str) or name not in self._quantities:
             with deep_recursion():
                 quantity = self._derivation.quantity(name) if isinstance(name, str) else None
@@ -89,7 +92,7 @@ class Solution:
                     quantity.shown(lambda c: c) if quantity.shown else quantity.value, self._work.sheet
                 )
             if form is None:
-                needed = [n for n in self._inputs if n in self._target(name).inputs]
+                needed = [n for n in self.inputs if n in self._target(name).inputs]
                 form = closed_form(self, name, {n: own.get(n, Symbol(n)) for n in needed})
             self._expressions[name] = form.xreplace({Symbol(n): s for n, s in own.items() if s != Symbol(n)})
         return self._expressions[name]
@@ -97,7 +100,7 @@ class Solution:
     def __iter__(self) -> Iterator[str]:
         return iter(self.quantities)
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         try:
             self._quantity(name)
         except UnknownQuantityError:
@@ -149,12 +152,7 @@ class Solution:
 
         An input is a number of any kind, or an expression as text. Those left out take their defaults.
         """
-        if (
-            not isinstance(digits, numbers.Integral)
-            or isinstance(digits, bool)
-            or not 1 <= digits <= MAX_DIGITS
-        ):
-            raise DomainError(f"digits must be a whole number from 1 to {MAX_DIGITS}")
+        self._check_digits(digits)
         target = self._target(name)
         evaluation, point = self._place(target, inputs)
         place = ", ".join(f"{key}={value}" for key, value in inputs.items())
@@ -174,15 +172,32 @@ class Solution:
             )
         return result
 
-    def _place(self, target: Target, inputs: Mapping[str, Any]) -> tuple[Evaluation, dict[str, int]]:
-        given, coordinates = {}, self._work.lower.coordinates
+    @staticmethod
+    def _check_digits(digits: Any) -> None:
+        if (
+            not isinstance(digits, numbers.Integral)
+            or isinstance(digits, bool)
+            or not 1 <= int(digits) <= MAX_DIGITS
+        ):
+            raise DomainError(f"digits must be a whole number from 1 to {MAX_DIGITS}")
+
+    def _field_size(self, name: str, inputs: Mapping[str, Any]) -> float:
+        target = self._target(name)
+        return float(self._place(target, inputs)[0].field_size(target))
+
+    def _read(self, inputs: Mapping[str, Any]) -> dict[str, Expr]:
+        given = {}
         for name, value in inputs.items():
-            if name not in self._inputs:
-                raise DomainError(f"unknown input '{name}'{suggestion(name, self._inputs)}")
+            if name not in self.inputs:
+                raise DomainError(f"unknown input '{name}'{suggestion(name, self.inputs)}")
             try:
                 given[name] = Reader().read(value)
             except ProblemError as error:
                 raise DomainError(f"input '{name}': {error}") from None
+        return given
+
+    def _place(self, target: Target, inputs: Mapping[str, Any]) -> tuple[Evaluation, dict[str, int]]:
+        given, coordinates = self._read(inputs), self._work.lower.coordinates
         known = resolve_defaults(self._work.defaults, given)
         for name in (*given, *sorted(target.inputs)):
             if name not in known:
@@ -194,10 +209,9 @@ class Solution:
         self._evaluations = dict([*self._evaluations.items(), (key, evaluation)][-_KEPT_EVALUATIONS:])
         return evaluation, evaluation.place({name: known[name] for name in coordinates if name in known})
 
-    def _input_number(self, name: str, inputs: Mapping[str, str], digits: int) -> str:
+    def _input_number(self, name: str, inputs: Mapping[str, Any], digits: int) -> str:
         """One of the inputs, in decimals."""
-        given = {key: Reader().read(value) for key, value in inputs.items()}
-        if (number := resolve_defaults(self._work.defaults, given).get(name)) is None:
+        if (number := resolve_defaults(self._work.defaults, self._read(inputs)).get(name)) is None:
             raise DomainError(f"input '{name}' is written in a symbol without a value")
         return str(sympy.sstr(number.evalf(min(max(digits, 17), MAX_DIGITS)), full_prec=False))
 
@@ -220,6 +234,13 @@ class Solution:
             cache.key(self.problem._text, names), lambda: self._subject(names or self.quantities)
         )
 
+    def _evaluator_of(self, name: str) -> "Evaluator":
+        """The evaluator of all quantities if it has been built, and else one of this alone."""
+        from symstat.codegen import cache
+
+        found = cache.find(cache.key(self.problem._text, ())) if name in self.quantities else None
+        return self.compile(name) if found is None else found
+
     def _subject(self, names: Sequence[str]) -> "Subject":
         from symstat.codegen.samples import Subject
 
@@ -231,7 +252,15 @@ class Solution:
             targets = [
                 lower_quantity(lower, name, self._quantity(name), checks, compiling=True) for name in names
             ]
-        return Subject(lower, targets, self._inputs, work.defaults, self._ranges, work.stand_ins)
+        return Subject(
+            lower, targets, self.inputs, work.defaults, self._ranges, work.stand_ins, self.quantities
+        )
+
+    def plot(self, name: str, /, *, ax: "Axes | None" = None, **inputs: Any) -> "Axes":
+        """Draw a field: a diagram along one coordinate, or contours over two. Inputs left out take their defaults."""
+        from symstat.report.plots import plot
+
+        return plot(self, name, ax, inputs)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, (self.problem,)

@@ -1,10 +1,12 @@
 """The key values of a solution at its defaults: each lone number, and each field's extremes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from sympy import Rational
 
 from symstat.codegen.evaluator import Array, Evaluator
 from symstat.errors import DomainError
@@ -18,6 +20,8 @@ _STEPS = {1: 256, 2: 16}
 _ZOOMS = {1: 8, 2: 4}
 #: A share of the extent that is just clear of the rounding at a jump.
 _BEFORE = 2.0**-46
+#: Of the field's size.
+_NOISE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -61,26 +65,38 @@ class KeyValues:
 
 
 class Domain:
-    """A field's coordinates at the defaults, as shares from 0 to 1 of each one's extent."""
+    """A field's free coordinates, as shares from 0 to 1 of each one's extent. Inputs left out take their defaults."""
 
-    def __init__(self, solution: "Solution", target: Target) -> None:
-        work = solution._work
-        self.axes, self._evaluation = target.axes, Evaluation(work.lower, resolve_defaults(work.defaults, {}))
-        self._limits = [self._linear_limits(i) for i in range(len(self.axes))]
-
-    def _linear_limits(self, i: int) -> tuple[Array, Array]:
-        """An axis's start and end at the two ends of the first axis; between those they are straight."""
-        first, axis = self.axes[0], self.axes[i]
-        starts, ends = (
-            [self._evaluation.rough(n, {first.name: at}) for at in (first.start, first.end)]
-            for n in (axis.start, axis.end)
+    def __init__(self, solution: "Solution", target: Target, inputs: Mapping[str, Any] | None = None) -> None:
+        work, given = solution._work, solution._read(inputs or {})
+        numbers = resolve_defaults(work.defaults, given)
+        self.axes = [axis for axis in target.axes if axis.name not in given]
+        needed = target.inputs.union(
+            given, *(work.lower.inputs(n) for a in target.axes for n in (a.start, a.end))
         )
-        return np.array(starts), np.array(ends)
+        if missing := sorted(needed - {axis.name for axis in self.axes} - numbers.keys()):
+            raise DomainError(f"'{target.name}' needs a value for '{missing[0]}'")
+        self.given = {name: float(numbers[name]) for name in given}
+        parameters = {name: value for name, value in numbers.items() if name not in work.lower.coordinates}
+        self._evaluation = Evaluation(work.lower, parameters, rounded=True)
+        self._held = self._evaluation.place({name: numbers[name] for name in given if name not in parameters})
+        self._inputs_of = work.lower.inputs
+
+    def _is_constant(self, node: int) -> bool:
+        return not self._inputs_of(node) & {axis.name for axis in self.axes}
+
+    def _limit(self, node: int, first: float) -> float:
+        """It may depend on the first coordinate."""
+        return self._evaluation.rough(
+            node, self._held | self._evaluation.place({self.axes[0].name: Rational(first)})
+        )
 
     def marks(self, i: int) -> list[float]:
-        (start, _), (end, _) = self._limits[i]
-        shares = ((self._evaluation.rough(mark, {}) - start) / (end - start) for mark in self.axes[i].marks)
-        return sorted({share for share in shares if 0 < share < 1})
+        axis = self.axes[i]
+        if not (self._is_constant(axis.start) and self._is_constant(axis.end)):
+            return []
+        start, end, *marks = (self._limit(node, 0) for node in (axis.start, axis.end, *axis.marks))
+        return sorted({(mark - start) / (end - start) for mark in marks if start < mark < end})
 
     def grid(self, i: int, steps: int) -> Array:
         """Even steps, and both sides of each jump."""
@@ -91,11 +107,18 @@ class Domain:
         return np.unique([*even, *marks, *(mark - _BEFORE for mark in marks if len(self.axes) == 1)])
 
     def points(self, shares: list[Array]) -> dict[str, Array]:
-        mesh = np.meshgrid(*shares, indexing="ij")
-        limits = [[np.interp(mesh[0], (0, 1), limit) for limit in pair] for pair in self._limits]
-        return {
-            a.name: low + s * (high - low) for a, s, (low, high) in zip(self.axes, mesh, limits, strict=True)
-        }
+        points: dict[str, Array] = {}
+        for axis, share in zip(self.axes, np.meshgrid(*shares, indexing="ij"), strict=True):
+            first = points.get(self.axes[0].name, share)
+            low, high = (self._limits(node, first) for node in (axis.start, axis.end))
+            points[axis.name] = np.where(share == 1, high, low + share * (high - low))
+        return points
+
+    def _limits(self, node: int, first: Array) -> Any:
+        if self._is_constant(node):
+            return self._limit(node, 0)
+        places, back = np.unique(first, return_inverse=True)
+        return np.array([self._limit(node, place) for place in places])[back].reshape(first.shape)
 
 
 def _place(points: dict[str, Array], index: Any) -> dict[str, float]:
@@ -110,26 +133,33 @@ def _field_values(domain: Domain, function: Any) -> KeyValues:
     singular = [_place(points, index) for index in np.argwhere(~np.isfinite(values))]
     if len(singular) == values.size:
         return KeyValues({"value": Extreme(math.nan, {})}, [])
-    discrete = any(axis.divisions for axis in domain.axes)
-    extremes: dict[str, Extreme] = {}
+    size = float(np.abs(values[np.isfinite(values)]).max())
+    extremes = {}
     for key, sign in (("min", -1), ("max", 1)):
-        shares, at, found = grid, points, values
-        for zoom in range(1 if singular or discrete else _ZOOMS[dimensions]):
-            if zoom:
-                at = domain.points(shares)
-                found = function(**at)
-            signed = np.where(np.isfinite(found), sign * found, -np.inf)
-            # Among values that only rounding tells apart, the first wins.
-            best = np.argwhere(signed >= signed.max() - 1e-13 * np.nanmax(np.abs(found)))[0]
-            if key not in extremes or sign * (found[tuple(best)] - extremes[key].value) > 1e-13 * abs(
-                extremes[key].value
-            ):
-                extremes[key] = Extreme(float(found[tuple(best)]), _place(at, best))
-            shares = [
-                np.linspace(s[max(i - 1, 0)], s[min(i + 1, len(s) - 1)], 13)
-                for s, i in zip(shares, best, strict=True)
-            ]
+        found = _extreme(domain, function, grid, values, sign, size)
+        extremes[key] = Extreme(0.0, found.place) if abs(found.value) < _NOISE * size else found
     return KeyValues(extremes, singular)
+
+
+def _extreme(
+    domain: Domain, function: Any, shares: list[Array], values: Array, sign: int, size: float
+) -> Extreme:
+    """Zooms in on the grid's best point, unless a singular one is beside it."""
+    extreme, at = Extreme(-sign * math.inf, {}), domain.points(shares)
+    for zoom in range(_ZOOMS[min(len(shares), 2)]):
+        if zoom:
+            at = domain.points(shares)
+            values = function(**at)
+        signed = np.where(np.isfinite(values), sign * values, -np.inf)
+        # Among values that only rounding tells apart, the first wins.
+        best = np.argwhere(signed >= signed.max() - _NOISE * size)[0]
+        if signed[tuple(best)] - sign * extreme.value > _NOISE * size:
+            extreme = Extreme(float(values[tuple(best)]), _place(at, best))
+        around = [slice(max(i - 1, 0), i + 2) for i in best]
+        if any(axis.divisions for axis in domain.axes) or not np.isfinite(values[tuple(around)]).all():
+            break
+        shares = [np.linspace(s[part][0], s[part][-1], 13) for s, part in zip(shares, around, strict=True)]
+    return extreme
 
 
 def key_values(solution: "Solution", evaluator: Evaluator) -> dict[str, KeyValues]:
@@ -137,16 +167,11 @@ def key_values(solution: "Solution", evaluator: Evaluator) -> dict[str, KeyValue
     found = {}
     for name in evaluator.quantities:
         target = solution._target(name)
-        needed = target.inputs.union(
-            *(solution._work.lower.inputs(n) for a in target.axes for n in (a.start, a.end))
-        )
-        if not needed - {axis.name for axis in target.axes} <= solution._work.numbers.keys():
-            continue
         try:
             if target.axes:
                 found[name] = _field_values(Domain(solution, target), evaluator[name])
             else:
                 found[name] = KeyValues({"value": Extreme(float(evaluator[name]()), {})}, [])
-        except DomainError:  # it has assumptions of its own, which the defaults do not meet everywhere
+        except DomainError:  # it lacks a value, or the defaults do not meet its own assumptions everywhere
             continue
     return found

@@ -1,5 +1,6 @@
 """The `symstat` command. Each subcommand imports what it needs, so a cached `eval` never loads SymPy."""
 
+import io
 import os
 import sys
 import warnings
@@ -8,7 +9,7 @@ from collections.abc import Sequence
 import click
 
 from symstat import __version__
-from symstat.cli import derive, evaluate, generate, run
+from symstat.cli import compare, derive, evaluate, example, generate, reference, report, run
 from symstat.errors import BuildError, SymstatError, VerificationError
 
 
@@ -21,17 +22,37 @@ def cli() -> None:
     """
 
 
-for command in (run.run, derive.derive, evaluate.evaluate, evaluate.reference, generate.generate):
+for command in (
+    run.run,
+    derive.derive,
+    evaluate.evaluate,
+    reference.reference,
+    generate.generate,
+    compare.compare,
+    report.report,
+    example.example,
+):
     cli.add_command(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack the ± of a reference, or a Greek symbol
+            stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
         try:
-            cli.main(arguments, prog_name="symstat")
+            sys.exit(cli.main(arguments, prog_name="symstat", standalone_mode=False))
+        except click.ClickException as error:
+            error.show()
+            sys.exit(error.exit_code)
+        except click.Abort:
+            click.echo("interrupted", err=True)
+            sys.exit(130)
         except SymstatError as error:
             click.echo(f"error: {error}", err=True)
             sys.exit(1 if isinstance(error, BuildError | VerificationError) else 2)
-        except BrokenPipeError:
+        except OSError as error:  # the standard output is full or closed
+            click.echo(f"error: {error.strerror}", err=True)
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(2)

@@ -1,22 +1,17 @@
-"""`symstat eval` and `symstat reference`."""
+"""`symstat eval`."""
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import symstat
-from symstat.cli import output
-from symstat.cli.inputs import Request, read_request
-from symstat.errors import SingularError
-from symstat.files import syntax
+from symstat.cli import inputs, output
+from symstat.errors import DomainError, suggestion
 from symstat.files.text import read_problem
 
 if TYPE_CHECKING:
     from symstat.codegen.evaluator import Evaluator
-
-_WORDS = "[QUANTITY]... [NAME=VALUE]..."
 
 
 def find_evaluator(text: str, names: Sequence[str]) -> "Evaluator":
@@ -30,122 +25,78 @@ def find_evaluator(text: str, names: Sequence[str]) -> "Evaluator":
         return symstat.loads(text).solve().compile(*names)
 
 
-def _doubles(request: Request, evaluator: "Evaluator") -> dict[str, Any]:
-    """The inputs, with each range along an axis of its own. A value may be written in other inputs."""
+def _results(
+    evaluator: "Evaluator", request: inputs.Request, tables: Iterable[Mapping[str, Any]]
+) -> Iterator[dict[str, Any]]:
     import numpy as np
 
-    trees = {
-        name: syntax.parse(text) for name, text in (evaluator._manifest["values"] | request.fixed).items()
-    }
-    inputs: dict[str, Any] = {}
-    for axis, (name, sweep) in enumerate(request.sweeps.items()):
-        fixed = {key: tree for key, tree in trees.items() if key not in request.sweeps or key == name}
-        start, end = (syntax.as_double(syntax.parse(limit), fixed) for limit in (sweep.start, sweep.end))
-        inputs[name] = np.linspace(start, end, sweep.count).reshape(
-            -1, *[1] * (len(request.sweeps) - axis - 1)
+    from symstat.cli.grids import blocks
+
+    names = request.names or evaluator.quantities
+    for rows in tables:
+        for given, shape in blocks(request, evaluator._manifest["values"], rows):
+            columns = {inputs.heading(name, names): given[name] for name in (*rows, *request.sweeps)}
+            columns |= evaluator._some(names, given)
+            yield {name: np.broadcast_to(column, shape).ravel() for name, column in columns.items()}
+
+
+def _show(chunks: Iterable[Mapping[str, Any]], several: bool, target: str | None, as_json: bool) -> None:
+    from symstat.files.saving import as_texts, save_table
+
+    if target:
+        save_table(target, chunks)
+    elif as_json:
+        lists = output.gathered(
+            {n: list(map(output.finite, c.tolist())) for n, c in rows.items()} for rows in chunks
         )
-    for name in request.fixed:
-        swept = [key for key in request.sweeps if syntax.uses(trees[name], key, trees)]
-
-        def value(*numbers: float, name: str = name, swept: list[str] = swept) -> float:
-            given = {
-                key: syntax.parse(repr(float(number))) for key, number in zip(swept, numbers, strict=True)
-            }
-            return syntax.as_double(trees[name], trees | given)
-
-        inputs[name] = np.vectorize(value)(*(inputs[key] for key in swept)) if swept else value()
-    return inputs
+        output.print_json(
+            {name: {"value": values if several else values[0]} for name, values in lists.items()}
+        )
+    else:
+        output.print_rows(
+            ({name: as_texts(column) for name, column in rows.items()} for rows in chunks), several
+        )
 
 
 @click.command("eval")
 @click.argument("file")
-@click.argument("words", nargs=-1, metavar=_WORDS)
+@click.argument("words", nargs=-1, metavar="[QUANTITY]... [NAME=VALUE]...")
+@inputs.table_options
 @output.json_option
-def evaluate(file: str, words: tuple[str, ...], as_json: bool) -> None:
+def evaluate(
+    file: str,
+    words: tuple[str, ...],
+    points: str | None,
+    ignore: tuple[str, ...],
+    target: str | None,
+    as_json: bool,
+) -> None:
     """Evaluate in doubles, with the compiled and certified evaluator.
 
     Without quantities it gives all. A value may be an expression, and x=0:L:11 is 11 points from
     0 to L; several ranges make a grid.
 
     \b
-    Example:  symstat eval beam.toml w M x=0:L:11 P=2e4
+    Examples:  symstat eval beam.toml w M x=0:L:11 P=2e4
+               symstat eval plate.toml Mx --points nodes.csv -o moments.csv
     """
-    import numpy as np
+    from symstat.files.columns import Names
 
-    request = read_request(words)
+    output.check_target(target, as_json, file)
+    request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else inputs.MAX_POINTS)
     evaluator = find_evaluator(read_problem(file), request.names)
-    inputs = _doubles(request, evaluator)
+    for name in (*request.fixed, *request.sweeps):
+        if name not in evaluator.inputs:
+            raise DomainError(f"unknown input '{name}'{suggestion(name, evaluator.inputs)}")
     with output.progress("evaluating"):
-        results = {name: evaluator[name](**inputs) for name in request.names or evaluator.quantities}
-    columns = {name: np.broadcast_to(inputs[name], request.shape) for name in request.sweeps} | results
-    lists = {name: np.ravel(column).tolist() for name, column in columns.items()}
-    if as_json:
-        cleaned = {name: [output.finite(value) for value in values] for name, values in lists.items()}
-        output.print_json(
-            {name: {"value": values if request.sweeps else values[0]} for name, values in cleaned.items()}
-        )
-    elif request.sweeps:
-        click.echo(
-            output.table(
-                [list(lists), *([repr(value) for value in row] for row in zip(*lists.values(), strict=True))]
+        if not points:
+            return _show(_results(evaluator, request, [{}]), bool(request.sweeps), target, as_json)
+        listed = {*evaluator.quantities, *evaluator._manifest["listed"]}
+        with inputs.table_of(points, request, Names(evaluator.inputs, listed, listed), ignore) as (
+            table,
+            columns,
+        ):
+            tables = (
+                {name: chunk.doubles(i) for name, i in columns.inputs.items()} for chunk in table.chunks()
             )
-        )
-    else:
-        click.echo(output.table([[name, "=", repr(values[0])] for name, values in lists.items()]))
-
-
-@click.command()
-@click.argument("file")
-@click.argument("words", nargs=-1, metavar=_WORDS)
-@click.option("--digits", default=30, show_default=True, help="Significant digits.")
-@output.json_option
-def reference(file: str, words: tuple[str, ...], digits: int, as_json: bool) -> None:
-    """Give values to any number of digits, each with a bound on its error.
-
-    Inputs are exact: 0.1 is 1/10. This needs no C compiler.
-
-    \b
-    Example:  symstat reference plate.toml w x=a/2 y=b/2 --digits 50
-    """
-    request = read_request(words)
-    with output.progress("deriving"):
-        solution = symstat.load(file).solve()
-    names = request.names or solution.quantities
-    grid = itertools.product(
-        *([sweep.exact(k) for k in range(sweep.count)] for sweep in request.sweeps.values())
-    )
-    found: dict[str, list[Any]] = {name: [] for name in (*request.sweeps, *names)}
-    with output.progress("evaluating"):
-        for point in grid:
-            inputs = request.fixed | dict(zip(request.sweeps, point, strict=True))
-            for name in request.sweeps:
-                found[name].append(solution._input_number(name, inputs, digits))
-            for name in names:
-                try:
-                    found[name].append(solution.reference(name, digits=digits, **inputs))
-                except SingularError:
-                    if len(names) == 1 and not request.sweeps:
-                        raise
-                    found[name].append(None)
-    if as_json:
-        output.print_json({name: _as_json(values, bool(request.sweeps)) for name, values in found.items()})
-        return
-    cells = {
-        name: ["singular" if value is None else str(value) for value in values]
-        for name, values in found.items()
-    }
-    rows = (
-        [list(cells), *zip(*cells.values(), strict=True)]
-        if request.sweeps
-        else [[n, "=", *v] for n, v in cells.items()]
-    )
-    click.echo(output.table(rows))
-
-
-def _as_json(values: list[Any], several: bool) -> dict[str, Any]:
-    records = [
-        {"value": v} if isinstance(v, str) else {"value": None, "error": None} if v is None else v._as_json()
-        for v in values
-    ]
-    keys = dict.fromkeys(key for record in records for key in record)
-    return {key: [record.get(key) for record in records] for key in keys} if several else records[0]
+            _show(_results(evaluator, request, tables), True, target, as_json)

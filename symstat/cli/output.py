@@ -3,11 +3,15 @@
 import contextlib
 import json
 import math
+import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import click
+
+from symstat.cli.inputs import MAX_JSON_POINTS
+from symstat.errors import ProblemError
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -23,6 +27,36 @@ def finite(value: float) -> float | None:
 def table(rows: Sequence[Sequence[str]], indent: str = "") -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def print_rows(chunks: Iterable[Mapping[str, Sequence[str]]], several: bool) -> None:
+    """A table that streams, with the widths of its first rows; or for one point, a line for each value."""
+    widths: list[int] = []
+    for columns in chunks:
+        if not several:
+            return click.echo(table([[name, "=", cells[0]] for name, cells in columns.items()]))
+        rows = [*[tuple(columns)] * (not widths), *zip(*columns.values(), strict=True)]
+        widths = widths or [max(map(len, column)) for column in zip(*rows, strict=True)]
+        click.echo("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+
+
+def gathered(chunks: Iterable[Mapping[str, Sequence[Any]]]) -> dict[str, list[Any]]:
+    """Whole columns, for JSON."""
+    lists: dict[str, list[Any]] = {}
+    for columns in chunks:
+        for name, cells in columns.items():
+            lists.setdefault(name, []).extend(cells)
+            if len(lists[name]) > MAX_JSON_POINTS:
+                raise ProblemError(f"JSON may have {MAX_JSON_POINTS:,} points at most; write a table with -o")
+    return lists
+
+
+def check_target(target: str | None, as_json: bool, problem: str) -> None:
+    if target and as_json:
+        raise ProblemError("choose either -o or --json")
+    with contextlib.suppress(OSError):
+        if target and os.path.samefile(target, problem):
+            raise ProblemError(f"{target} is the problem file; choose another name for the output")
 
 
 @contextlib.contextmanager

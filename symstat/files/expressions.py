@@ -29,6 +29,12 @@ def exact_float(value: float) -> Rational:
     return Rational(typed) if float(typed) == value else Rational(value)
 
 
+def from_cell(text: str) -> float | str:
+    """A table's cell as an input. With 16 or 17 digits it is a double, and counts as rounded."""
+    digits = len(text.partition("e")[0].replace(".", "").strip("+-0"))
+    return float(text) if "/" not in text and 16 <= digits <= 17 else text
+
+
 @dataclass
 class Reader:
     """Reads the expressions of one problem, and remembers the symbols in them."""

@@ -19,11 +19,7 @@ def _arranged(e: Any, loads: Sequence[Symbol]) -> Any:
     if not isinstance(e, sympy.Basic) or e.is_Atom:
         return e
     if e.is_Add:
-        terms = sorted(e.as_ordered_terms(), key=lambda term: _rank(term, loads))
-        lead = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
-        if _rank(lead, loads) == _rank(terms[0], loads):
-            terms.insert(0, terms.pop(terms.index(lead)))
-        return Add(*(_arranged(term, loads) for term in terms), evaluate=False)
+        return Add(*(_arranged(term, loads) for term in terms(e, loads)), evaluate=False)
     if e.is_Mul:
         factors = sorted(Mul.make_args(e), key=lambda f: (not f.is_Number, f not in loads, f.sort_key()))
         return Mul(*(_arranged(factor, loads) for factor in factors), evaluate=False)
@@ -39,6 +35,19 @@ def _rank(term: Expr, loads: Sequence[Symbol]) -> int:
     return next((i for i, load in enumerate(loads) if load in symbols), len(loads))
 
 
+def terms(total: Expr, loads: Sequence[Symbol]) -> list[Expr]:
+    ordered = sorted(total.as_ordered_terms(), key=lambda term: _rank(term, loads))
+    lead = next((term for term in ordered if not term.could_extract_minus_sign()), ordered[0])
+    if _rank(lead, loads) == _rank(ordered[0], loads):
+        ordered.insert(0, ordered.pop(ordered.index(lead)))
+    return ordered
+
+
+def function_name(e: Expr) -> str:
+    name: str = type(e).__name__
+    return {"Abs": "abs", "Real": "re", "Imag": "im", "Li": "polylog", "InTheLimit": "limit"}.get(name, name)
+
+
 def _is_primed(derivative: Expr) -> bool:
     return isinstance(derivative.expr, AppliedUndef) and len(derivative.expr.args) == 1
 
@@ -50,7 +59,7 @@ class _Text(StrPrinter):
     def _print_Derivative(self, e: Expr) -> str:
         if not _is_primed(e):
             return str(super()._print_Derivative(e))
-        return type(e.expr).__name__ + "'" * e.derivative_count + f"({self._print(e.variables[0])})"
+        return str(type(e.expr).__name__ + "'" * e.derivative_count + f"({self._print(e.variables[0])})")
 
     def _print_Exp1(self, e: Expr) -> str:
         return "exp(1)"
@@ -63,10 +72,7 @@ class _Text(StrPrinter):
         if name == "Summed":
             term, index, last = map(self._print, e.args)
             return f"Sum({term}, ({index}, 1, {last}))"
-        spelled = {"Abs": "abs", "Real": "re", "Imag": "im", "Li": "polylog", "InTheLimit": "limit"}.get(
-            name, name
-        )
-        return f"{spelled}({self.stringify(e.args, ', ')})"
+        return f"{function_name(e)}({self.stringify(e.args, ', ')})"
 
 
 class _Latex(LatexPrinter):
@@ -140,8 +146,11 @@ def line_text(line: Line, loads: Sequence[Symbol] = (), width: int | None = 100)
 
 def line_latex(line: Line, loads: Sequence[Symbol] = ()) -> str:
     left = latex(Symbol(line.left) if isinstance(line.left, str) else line.left, loads)
-    sign = {">=": r"\geq", "!=": r"\neq", "==": "="}.get(line.relation, line.relation)
-    return f"{left} {sign} {latex(line.right, loads)}"
+    return f"{left} {relation_latex(line.relation)} {latex(line.right, loads)}"
+
+
+def relation_latex(relation: str) -> str:
+    return {">=": r"\geq", "!=": r"\neq", "==": "="}.get(relation, relation)
 
 
 def passage_text(passage: Passage, loads: Sequence[Symbol] = ()) -> str:

@@ -115,6 +115,23 @@ class Evaluation:
             raise Singular
         return outcome
 
+    def partial_sums(self, target: Target, point: Mapping[str, int], bits: Sequence[int]) -> list[Outcome]:
+        """With its series cut for each number of bits, at a precision that leaves only their error."""
+        outcomes, precision = [], 2 * max(bits) + 192
+        smallness = precision * (target.nudged and not self._is_plain(target, point))
+        for wanted in bits:
+            attempt = Attempt(precision + 6 * smallness, wanted, smallness)
+            ball = self.ball(target.root, point, attempt)
+            with working_precision(attempt.precision):
+                outcomes.append(Outcome(ball, True, self._machine(attempt, point).truncation(target.root)))
+        return outcomes
+
+    def _is_plain(self, target: Target, point: Mapping[str, int]) -> bool:
+        """Whether the value needs no limit."""
+        with contextlib.suppress(Singular):
+            return bool(self.ball(target.root, point, Attempt(256, 8)).is_finite())
+        return False
+
     def field_size(self, target: Target) -> arb:
         """A lower bound on the largest magnitude of the field; 0 for a lone number."""
         if target.root not in self._sizes:

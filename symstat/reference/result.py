@@ -83,6 +83,9 @@ class Reference:
     def __repr__(self) -> str:
         return f"<Reference {self}>"
 
+    def _repr_html_(self) -> str:
+        return f'<code style="overflow-wrap: anywhere">{self}</code>'
+
 
 def _rounded_up(error: Any) -> str:
     mp = mpmath.MPContext()

@@ -24,6 +24,8 @@ class Derivation(ABC):
     reserved: ClassVar[tuple[str, ...]] = ()
     #: The axes and the sign convention, in a few sentences.
     signs: ClassVar[str] = ""
+    #: The quantities and coordinates that plots show positive downwards.
+    downward: ClassVar[tuple[str, ...]] = ()
 
     #: The default quantities.
     names: Sequence[str] = ()

@@ -22,7 +22,7 @@ def spread_load(
     outline = [(limits[0], top), *zip(along, top + scaled, strict=True), (limits[1], top)]
     return [
         Stroke(outline, "load", filled=True),
-        Text((along[12], base + height * 1.1), printing.text(value), "load"),
+        Text((along[30], base + height * 1.1), printing.text(value), "load"),
     ]
 
 

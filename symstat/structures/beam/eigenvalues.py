@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 import sympy
-from sympy import Abs, Add, Dummy, Expr, Rational, S
+from sympy import Abs, Add, Dummy, Expr, Max, Rational, S
 
 from symstat.calculus.line import Line
 from symstat.calculus.line_forms import Forms
@@ -88,7 +88,7 @@ class Buckling(_Eigenvalues):
         self.layout.require_no_mechanism()
         forces = list(dict.fromkeys(u.N for u in self.layout.uniforms))
         work.require(
-            Add(*(Above(-force) for force in forces)),
+            Max(*(-force for force in forces), evaluate=False) if len(forces) > 1 else -forces[0],
             ">",
             "buckling needs a compression: a negative 'axial_force'",
         )

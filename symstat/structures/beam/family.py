@@ -19,6 +19,7 @@ x = Symbol("x")
 class BeamFamily(Derivation):
     keys = BeamKeys
     coordinates = ("x", "s")
+    downward = ("w", "M", "Mw")
     signs = (
         "x runs to the right; w and loads point down. Rotations and moment loads are clockwise, M is positive "
         "when sagging, and V = dM/dx. Reactions are upward and counter-clockwise. Tension is positive."

@@ -22,7 +22,7 @@ from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.formula.nodes import BITS, Gap, Series, Tail, when
 from symstat.structures.base import Derivation, load_symbols
 from symstat.structures.beam.drawing import spread_load
-from symstat.structures.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke
+from symstat.structures.sketch import Arrow, Numbers, Shape, Sketch, Stroke, Text
 
 x, z = Symbol("x"), Symbol("z")
 MAX_SLENDERNESS = 1000
@@ -62,6 +62,7 @@ class WallKeys(Keys):
 class Solved(Derivation):
     keys = WallKeys
     coordinates = ("x", "z")
+    downward = ("z",)
     signs = "x runs from 0 to the length, z down from -height/2 to height/2. Loads and w point down. Tension is positive."
 
     def __init__(self, spec: WallKeys, work: Workspace) -> None:
@@ -292,7 +293,8 @@ class Solved(Derivation):
             Stroke([(0, top), (length, top), (length, -top), (0, -top), (0, top)], filled=True)
         ]
         shapes += [Arrow((0, 0), (1, 0), "x", axis=True), Arrow((0, 0), (0, -1), "z", axis=True)]
-        shapes += [Mark("pinned", (at, -top)) for at in (0, length)]
+        for at in (-unit / 4, length + unit / 4):
+            shapes += [Stroke([(at, top), (at, -top)], "dashed"), Text((at, -top - 0.7 * unit), "diaphragm")]
         levels = {"top": top, "bottom": -top}
         for load in self.spec.loads:
             if isinstance(load, Point):

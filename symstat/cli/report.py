@@ -1,0 +1,37 @@
+"""`symstat report`."""
+
+from pathlib import Path
+
+import click
+
+import symstat
+from symstat.cli import output
+
+
+@click.command()
+@click.argument("file")
+@click.argument("names", nargs=-1, metavar="[QUANTITY]...")
+@click.option("-o", "--output", "target", metavar="OUT.html", help="[default: the file's name, with .html]")
+@output.json_option
+def report(file: str, names: tuple[str, ...], target: str | None, as_json: bool) -> None:
+    """Write one HTML file that a checker can read offline, or print.
+
+    \b
+    Example:  symstat report beam.toml -o beam.html
+    """
+    from symstat.files.saving import replacing
+    from symstat.report.page import page
+
+    target = target or f"{Path(file).stem}.html"
+    output.check_target(target, as_json and target == "-", file)
+    with output.progress("deriving"):
+        solution = symstat.load(file).solve()
+    with replacing(target) as out:
+        with output.progress("compiling and certifying"):
+            evaluator = solution.compile(*names)
+        with output.progress("drawing"):
+            out.write(page(solution, evaluator).encode())
+    if as_json:
+        output.print_json({"report": target})
+    elif target != "-":
+        click.echo(f"Wrote {target}")
