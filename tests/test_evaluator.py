@@ -1,0 +1,81 @@
+"""The compiled evaluator as a function of arrays."""
+
+import multiprocessing
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from helpers import example
+
+import symstat
+
+
+@pytest.fixture(scope="module")
+def beam():
+    return example("propped-cantilever").compile()
+
+
+def test_it_broadcasts_like_a_ufunc(beam):
+    xs, lengths = np.linspace(0, 3, 700), np.array([3.0, 5.0, 9.0])
+    table = beam["w"](x=xs, L=lengths[:, None])
+    assert table.shape == (3, 700)
+    for row, length in zip(table, lengths, strict=True):
+        np.testing.assert_allclose(
+            row[::99], [beam["w"](x=x, L=length) for x in xs[::99]], atol=1e-13 * row.max()
+        )
+    np.testing.assert_array_equal(beam["w"](x=xs[:, None], L=lengths), table.T)
+    assert beam["reaction.B.moment"](x=xs).shape == xs.shape
+    assert beam["w"](x=np.empty((0, 2))).shape == (0, 2)
+    assert beam(x=[1, 2]).keys() == set(beam.quantities)
+
+
+def test_out_may_be_an_input(beam):
+    xs = np.linspace(0, 6, 5000)
+    wanted = beam["M"](x=xs)
+    assert beam["M"](x=xs, out=xs) is xs
+    np.testing.assert_array_equal(xs, wanted)
+
+
+def test_nan_stays_at_its_own_point(beam):
+    assert np.isnan(beam["w"](x=[1, np.nan, 2], P=[1, 1, np.nan])).tolist() == [False, True, True]
+
+
+def test_a_jump_takes_the_limit_from_the_right_within_rounding(beam):
+    before, near, after = beam["V"](x=[0.29999, 0.3, 0.30001], a=0.1 + 0.2)
+    assert before - after == pytest.approx(2e4, rel=1e-4)
+    assert near == pytest.approx(after, abs=1)
+
+
+def test_threads_change_nothing(beam, monkeypatch):
+    xs = np.random.default_rng(1).uniform(0, 6, 3_000_000)
+    monkeypatch.setenv("SYMSTAT_THREADS", "1")
+    alone = beam["w"](x=xs)
+    monkeypatch.setenv("SYMSTAT_THREADS", "3")
+    with ThreadPoolExecutor(3) as pool:
+        for found in pool.map(lambda _: beam["w"](x=xs), range(3)):
+            np.testing.assert_allclose(found, alone, rtol=0, atol=1e-13 * alone.max())
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_it_pickles_into_other_processes(beam, method):
+    assert pickle.loads(pickle.dumps(beam))["w"](x=1.0) == beam["w"](x=1.0)
+    with multiprocessing.get_context(method).Pool(1) as pool:
+        assert pool.apply(beam["w"], kwds={"x": 1.0}) == beam["w"](x=1.0)
+
+
+def test_a_formula_that_cancels_keeps_its_digits():
+    solution = example("twist-formula")
+    lengths = np.logspace(-12, 6, 37)
+    found = solution.compile()["twist"](L=lengths)
+    exact = [float(solution.reference("twist", L=length)) for length in lengths]
+    np.testing.assert_allclose(found, exact, rtol=1e-12)
+
+
+def test_a_plate_on_its_edges_and_beside_a_point_load():
+    loads = [{"type": "point", "value": 1, "at": [0.4, 0.3]}]
+    solution = symstat.Plate(a=1, b=0.8, D=1, nu=0.3, edges={"yb": "free"}, loads=loads).solve()
+    moment = solution.compile("Mx")["Mx"]
+    assert not np.isfinite(moment(x=0.4, y=0.3))
+    for x, y in [(0.4 + 1e-9, 0.3), (0.7, 0.3), (0.4, 0.8), (1e-7, 0.8)]:
+        assert moment(x=x, y=y) == pytest.approx(float(solution.reference("Mx", x=x, y=y)), abs=1e-12)
