@@ -44,7 +44,7 @@ class Problem:
         if not isinstance(self.title, str):
             raise ProblemError("title: expected text")
         values, ranges = keys.pop("values", {}), keys.pop("ranges", {})
-        context = Reading(Reader(), (*self._family.coordinates, *self._family.reserved))
+        context = Reading(Reader(forgiving=True), (*self._family.coordinates, *self._family.reserved))
         self._spec = validate(self._family.keys, keys, context)
         self._values = shared.read_values(values, context)
         self._ranges = shared.read_ranges(ranges, context)

@@ -10,6 +10,8 @@ from symstat.files.expressions import Reader
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 CASES = Path(__file__).parent / "cases"
+#: Makes a Python program fail at its end if it has imported SymPy.
+NO_SYMPY = "import atexit, os, sys; atexit.register(lambda: 'sympy' in sys.modules and os._exit(9))"
 mp = mpmath.MPContext()
 mp.dps = 80
 

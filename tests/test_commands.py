@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES
+from helpers import EXAMPLES, NO_SYMPY
 
 import symstat
 
@@ -60,7 +60,7 @@ def test_a_mistake_has_status_two(cli, command, message):
 
 def test_a_cached_evaluator_runs_without_sympy(cli):
     wanted = cli("eval beam.toml w x=1")
-    code = "import sys; sys.modules['sympy'] = None; from symstat.cli import main; main('eval beam.toml w x=1'.split())"
+    code = f"{NO_SYMPY}; from symstat.cli import main; main('eval beam.toml w x=1'.split())"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
         == wanted

@@ -47,6 +47,21 @@ def test_a_jump_takes_the_limit_from_the_right_within_rounding(beam):
     assert near == pytest.approx(after, abs=1)
 
 
+def test_rounding_at_a_jump_is_not_magnified_by_cancellation():
+    supports = [{"type": "clamped", "at": 0}, {"type": "pinned", "at": 0.3}]
+    loads = [{"type": "point", "value": 1, "at": "a"}, {"type": "distributed", "value": 1}]
+    keys = {"length": 0.7, "EI": 1, "axial_force": "N", "values": {"N": 1e-12, "a": 0.6}}
+    solution = symstat.Beam(supports=supports, loads=loads, **keys).solve()
+    slope = solution.compile("slope")["slope"]
+    for near, exact in [
+        ({"x": 0.1 * 6}, {"x": "0.6"}),
+        ({"x": 0.3, "a": 0.1 + 0.2}, {"x": "0.3", "a": "0.3"}),
+    ]:
+        wanted = float(solution.reference("slope", **exact))
+        assert float(solution.reference("slope", **near)) == pytest.approx(wanted, rel=1e-14)
+        assert slope(**near) == pytest.approx(wanted, rel=1e-12)
+
+
 def test_threads_change_nothing(beam, monkeypatch):
     xs = np.random.default_rng(1).uniform(0, 6, 3_000_000)
     monkeypatch.setenv("SYMSTAT_THREADS", "1")

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES
+from helpers import EXAMPLES, NO_SYMPY
 
 import symstat
 from symstat import generated
@@ -77,5 +77,5 @@ def test_the_catalogue_is_not_stale(name):
 
 
 def test_the_catalogue_runs_without_sympy():
-    code = "import sys; sys.modules['sympy'] = None; from symstat.generated import pinned_plate as p; print(p['w'](x=.5, y=.5))"
+    code = f"{NO_SYMPY}; from symstat.generated import pinned_plate as p; print(p['w'](x=.5, y=.5))"
     assert float(python("-c", code)) == pytest.approx(0.004062352660675, rel=1e-12)

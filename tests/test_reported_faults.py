@@ -55,8 +55,6 @@ def test_a_curved_load_ends_with_its_range():
 
 def test_floats_mean_what_was_typed_and_fractions_stay_exact():
     solution = symstat.Beam(length=0.3, EI=0.7, supports=ROOT, loads=[point(0.1, 0.1 + 0.2)]).solve()
-    assert close(value(solution, "w", digits=70, x=Fraction(3, 10)), "9/7000", 14)
-    solution = symstat.Beam(length=0.3, EI=0.7, supports=ROOT, loads=[point(0.1, 0.3)]).solve()
     assert close(value(solution, "w", digits=70, x=Fraction(3, 10)), "9/7000", 69)
 
 

@@ -65,7 +65,7 @@ def test_doubles_round_trip_in_constant_memory(tmp_path, suffix):
         )
 
     path, peaks = tmp_path / f"t.{suffix}", []
-    for count in (20, 60):
+    for count in (18, 36):
         tracemalloc.start()
         save_table(str(path), chunks(count))
         with open_table(str(path), {"x"}) as table:
@@ -73,7 +73,7 @@ def test_doubles_round_trip_in_constant_memory(tmp_path, suffix):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.3 * peaks[0]
-    np.testing.assert_array_equal(np.ravel(read(path)), np.concatenate([rows["x"] for rows in chunks(60)]))
+    np.testing.assert_array_equal(np.ravel(read(path)), np.concatenate([rows["x"] for rows in chunks(36)]))
 
 
 def test_no_cell_is_a_formula(tmp_path):

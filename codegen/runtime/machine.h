@@ -20,6 +20,8 @@ typedef struct {
     real bound[MAX_VARIABLES];
     int64_t index[MAX_VARIABLES];
     memo_table *memos;
+    /* The nodes that are a coordinate's gap from a jump or an edge, and then -1. */
+    int32_t *gaps;
     constants constants;
     /* For each kind of block, memory of its own that outlives the parameters. Freed with free(). */
     void *kept[32];
@@ -138,7 +140,10 @@ static __attribute__((noinline)) void compute(machine *m, const ss_node *n, real
     case SS_NUDGE: *result = nudge(m, n->a); break;
     case SS_APPROACH: *result = m->attempt.approach ? nudge(m, n->a) : exactly(0); break;
     case SS_VARIABLE: *result = m->bound[n->a]; break;
-    case SS_INPUT: *result = m->given[n->a] || n->b < 0 ? exactly(m->inputs[n->a]) : value(m, n->b); break;
+    case SS_INPUT:
+        if (n->a < SS_COORDINATES) *result = m->bound[n->a];
+        else *result = m->given[n->a] || n->b < 0 ? exactly(m->inputs[n->a]) : value(m, n->b);
+        break;
     case SS_SELECT: *result = selection(m, n); break;
     case SS_SUM: *result = series(m, n); break;
     case SS_BLOCK_OP: *result = block(m, n); break;
@@ -191,7 +196,7 @@ static void close_machine(void *handle) {
     if (!m) return;
     for (int i = 0; m->memos && i < m->program->memo_count; i++) free(m->memos[i].entries);
     for (size_t i = 0; i < sizeof m->kept / sizeof *m->kept; i++) free(m->kept[i]);
-    free(m->registers), free(m->stamps), free(m->changed), free(m->memos), free(m);
+    free(m->registers), free(m->stamps), free(m->changed), free(m->memos), free(m->gaps), free(m);
 }
 
 static void *open_machine(const ss_program *program, int length) {
@@ -203,7 +208,13 @@ static void *open_machine(const ss_program *program, int length) {
     m->stamps = calloc(program->node_count, sizeof *m->stamps);
     m->changed = calloc(program->group_count, sizeof *m->changed);
     m->memos = calloc(program->memo_count + 1, sizeof *m->memos);
-    if (!m->registers || !m->stamps || !m->changed || !m->memos) return close_machine(m), NULL;
+    int32_t *gap = m->gaps = malloc((program->node_count + 1) * sizeof *m->gaps);
+    if (!m->registers || !m->stamps || !m->changed || !m->memos || !gap) return close_machine(m), NULL;
+    for (const ss_node *nodes = program->nodes, *n = nodes; n < nodes + program->node_count; n++)
+        if (n->op == SS_GAP && nodes[n->a].op == SS_INPUT && nodes[n->a].a < SS_COORDINATES && nodes[n->b].op != SS_OUTPUT &&
+            !(program->masks[nodes[n->b].group] | program->masks[nodes[n->c].group]))
+            *gap++ = (int32_t)(n - nodes);
+    *gap = -1;
     use_limbs(length);
     m->registers[program->register_count] = undecided();
     for (int bit = 0; bit < MAX_VARIABLES; bit++) m->bound[bit] = undecided();
@@ -220,6 +231,13 @@ static void set_coordinate(void *handle, int coordinate, double x) {
     machine *m = handle;
     use_limbs(m->attempt.limbs);
     bind(m, coordinate, exactly(x), 0);
+    /* Within rounding of a jump the point moves onto it, so that all of the formula sees one point. */
+    for (const int32_t *gap = m->gaps; *gap >= 0 && isfinite(x); gap++) {
+        const ss_node *n = m->program->nodes + *gap;
+        m->stopped = 0;
+        if (m->program->nodes[n->a].a == coordinate && is_zero(value(m, *gap)))
+            return bind(m, coordinate, m->registers[n->b], 0);
+    }
 }
 
 static void set_index(void *handle, int variable, int64_t index) {

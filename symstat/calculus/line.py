@@ -291,8 +291,16 @@ class Line:
 
     def field(self, state: State) -> Expr:
         """A function of x to compute with."""
+        return self._field(state, self.extent)
+
+    def precise_field(self, state: State) -> Expr:
+        """For the interpreters, where `stable_field` serves the kernels. Waves may cancel to any degree, so
+        no distance may be rounded to zero on its own."""
+        return self._field(state, None if self.has_waves else self.extent)
+
+    def _field(self, state: State, extent: Expr | None) -> Expr:
         return self.assembled(
-            lambda i: self.stretches(i, state), lambda value, *_: self.real(value.at(self.x, self.extent))
+            lambda i: self.stretches(i, state), lambda value, *_: self.real(value.at(self.x, extent))
         )
 
     def stable_field(self, state: State) -> Expr:

@@ -213,7 +213,7 @@ class Workspace:
             return bool(lengths.is_nonnegative)
         names = " and ".join(f"'{name}'" for name in self.missing(gap))
         raise ProblemError(
-            f"the order of the positions {b} and {a} is open: a value for {names} would settle it"
+            f"the order of the positions {b} and {a} is open: a value for {names} in [values] would settle it"
         )
 
     def beyond(self, x: Expr, position: Expr, start: Expr, end: Expr) -> Expr:

@@ -21,11 +21,14 @@ _ALLOWED = {getattr(sympy, _NAMES.get(name, name)) for name in FUNCTIONS if name
 _ALLOWED |= {sympy.Add, sympy.Mul, sympy.Pow, sympy.cot, sympy.coth}
 
 
-def exact_float(value: float) -> Rational:
-    """What was typed, if it can have been: 0.1 is 1/10. A computed double keeps its binary value."""
+def exact_float(value: float, forgiving: bool = False) -> Rational:
+    """What was typed, if it can have been: 0.1 is 1/10. A computed double keeps its binary value, unless
+    `forgiving` and it just misses a short decimal, as 0.1 + 0.2 does."""
     if not math.isfinite(value):
         raise ProblemError(f"{value} is not a finite number")
-    typed = f"{value:.15g}"
+    typed, short = f"{value:.15g}", f"{value:.10g}"
+    if forgiving and abs(float(short) - value) <= 2 * math.ulp(value):
+        return Rational(short)
     return Rational(typed) if float(typed) == value else Rational(value)
 
 
@@ -43,6 +46,8 @@ class Reader:
     symbols: dict[str, Symbol] = field(default_factory=dict)
     #: For each expression, the reciprocals, roots and logarithms in it as it was typed.
     hazards: list[Expr] = field(default_factory=list)
+    #: For the numbers of a problem, where a position must not miss a support by a rounding error.
+    forgiving: bool = False
 
     def read(self, value: object, call: Callable[[str, Expr], Expr] | None = None) -> Expr:
         """`call` gives a meaning to functions that are not built in."""
@@ -80,7 +85,7 @@ class Reader:
                 raise ProblemError(f"{value} is not a finite number of a usable size")
             return (-1) ** sign * Rational(int(mantissa)) * Rational(2) ** int(exponent)
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
-            return exact_float(float(value))
+            return exact_float(float(value), self.forgiving)
         raise ProblemError(f"expected a number or an expression, not {shortened(str(value))}")
 
     def _adopt(self, e: Expr) -> Expr:
@@ -88,7 +93,8 @@ class Reader:
             if not part.is_Atom and type(part) not in _ALLOWED:
                 raise ProblemError(f"the function '{type(part).__name__}' is unsupported")
         floats = {
-            f: exact_float(float(f)) if f._prec <= 53 else Rational(str(f)) for f in e.atoms(sympy.Float)
+            f: exact_float(float(f), self.forgiving) if f._prec <= 53 else Rational(str(f))
+            for f in e.atoms(sympy.Float)
         }
         return e.xreplace(floats | {s: self.symbol(s.name, s) for s in sorted(e.free_symbols, key=str)})
 

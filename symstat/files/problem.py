@@ -32,7 +32,7 @@ def check_format(version: object) -> None:
         raise ProblemError(f"format: expected {FORMAT}")
     if version > FORMAT:
         raise ProblemError(
-            f"format: this file has format {version}, and this symstat reads up to {FORMAT}; upgrade it"
+            f"format: this file has format {version}, and this symstat reads up to {FORMAT}; install a newer one"
         )
 
 
@@ -63,18 +63,23 @@ def _constant(value: object, path: str, context: Reading) -> Expr:
 
 def read_values(table: object, context: Reading) -> dict[str, Expr]:
     """Each value comes after those that it is written in."""
+    used = set(context.reader.symbols)
     values = {
         name: _constant(v, f"values.{name}", context)
         for name, v in _entries(table, "values", context).items()
     }
     needs = {name: sorted(symbol.name for symbol in value.free_symbols) for name, value in values.items()}
+    lacking = sorted(used - values.keys() - set(context.reserved))
+    for name in sorted(values.keys() - used - {other for names in needs.values() for other in names}):
+        if "did you mean" in (hint := suggestion(name, lacking)):
+            raise ProblemError(f"values: nothing uses '{name}'{hint}")
     try:
         return {
             name: values[name] for name in graphlib.TopologicalSorter(needs).static_order() if name in values
         }
     except graphlib.CycleError as error:
         raise ProblemError(
-            f"values: {' and '.join(dict.fromkeys(error.args[1]))} are defined in a circle"
+            f"values.{error.args[1][0]}: it is defined in a circle ({' <- '.join(error.args[1])})"
         ) from None
 
 

@@ -65,6 +65,8 @@ class Target:
     heavy: bool
     #: Whether it holds nudges, so that a singular value may still have a limit.
     nudged: bool
+    #: Each coordinate with its Gap from a jump or an edge.
+    gaps: tuple[tuple[str, int], ...]
 
 
 def violation(assumption: Assumption) -> Expr:
@@ -91,17 +93,25 @@ def lower_quantity(
     probes = [tuple(map(lower, point)) for point in _probe_points(coordinates)]
     if len(axes) == 1 and axes[0].divisions is None:
         probes += [(mark,) for mark in axes[0].marks[:: 1 + len(axes[0].marks) // _MAX_MARKS]]
+    checks = lower_checks(lower, [*quantity.assumptions, *own])
+    gaps = [n for n in g.reachable([root, *(check.violated for check in checks)]) if g.op[n] == "gap"]
     return Target(
         name=name,
         quantity=quantity,
         root=root,
         stable_root=lower(quantity.stable()) if compiling and quantity.stable else root,
         inputs=inputs,
-        checks=(*shared, *lower_checks(lower, [*quantity.assumptions, *own])),
+        checks=(*shared, *checks),
         axes=axes,
         probes=tuple(dict.fromkeys(probes)),
         heavy=any(g.op[n] in ("sum", "block") for n in needed),
         nudged=any(g.op[n] in ("nudge", "approach") for n in needed),
+        gaps=tuple(
+            (g.data[point], n)
+            for n in gaps
+            for point, mark, extent in [g.args[n]]
+            if g.op[point] == "input" and g.mask[point] and not g.mask[mark] | g.mask[extent]
+        ),
     )
 
 

@@ -97,7 +97,7 @@ class Evaluation:
 
     def refine(self, target: Target, point: Mapping[str, int], bits: int, judged: bool = True) -> Outcome:
         """The value to `bits` bits of itself, or of its field if `judged`. Raises Singular."""
-        deadline = time.monotonic() + SECONDS
+        deadline, point = time.monotonic() + SECONDS, self._snapped(target, point)
         first = self._first_attempt(bits)
         try:
             patience = 2 if target.nudged else 5
@@ -114,6 +114,17 @@ class Evaluation:
         if not outcome.ball.is_finite():
             raise Singular
         return outcome
+
+    def _snapped(self, target: Target, point: Mapping[str, int]) -> Mapping[str, int]:
+        """A point within rounding of a jump moves onto it. If only its Gap became zero, the formula would see
+        two different points, and cancellation would magnify the difference."""
+        moved: dict[str, int] = {}
+        for name, gap in target.gaps if self._rounded else ():
+            if name in point and name not in moved and self._lower.inputs(gap) <= self._given | {name}:
+                with contextlib.suppress(Singular):
+                    if self.ball(gap, point, Attempt(self._least_precision, 64)).is_zero():
+                        moved[name] = self._lower.graph.args[gap][1]
+        return {**point, **moved}
 
     def partial_sums(self, target: Target, point: Mapping[str, int], bits: Sequence[int]) -> list[Outcome]:
         """With its series cut for each number of bits, at a precision that leaves only their error."""

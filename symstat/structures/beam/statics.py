@@ -54,7 +54,7 @@ class Statics(BeamFamily):
         }
         self.pieces = [made[u] for u in layout.uniforms]
         self.line = Line(work, x, layout.nodes, self.pieces, layout.conditions(self.pieces), self.actions)
-        self.forms, self.field = Forms(self.line), cache(self.line.field)
+        self.forms, self.field = Forms(self.line), cache(self.line.precise_field)
         self.labels = list(layout.names)[: len(spec.supports)]
         fields = list(FIELDS)[: 7 if spec.theory == "warping" else 5]
         self.names = [*fields, *(f"reaction.{label}.{part}" for label in self.labels for part in REACTIONS)]

@@ -108,7 +108,7 @@ class Solved(Derivation):
         pieces = [Piece(operator, states, list(states)[:order])]
         conditions = [self._read_condition(f"conditions[{i}]", c) for i, c in enumerate(spec.conditions, 1)]
         self.line = Line(work, x, spec.domain, pieces, conditions, [Spread(start, end, forcing)])
-        self._field = cache(lambda n: self.line.field(_derivative(n)))
+        self._field = cache(lambda n: self.line.precise_field(_derivative(n)))
         self.forms, self._guard = Forms(self.line), self._require_unique()
         self._read_quantities()
         self.loads = load_symbols(
