@@ -102,11 +102,16 @@ class Tables:
             fields.append(self._first_result[g.args[node][0]] + data)
         elif data is not None:
             fields.append(self._bit(data) if op == "variable" else data)
-        return self._row(op, mask, *fields, name=g.names.get(node, ""))
+        place = self._row(op, mask, *fields, name=g.names.get(node, ""))
+        if op == "block_op":
+            self._keep(mask, self.rows[place])
+        return place
 
     def _remember(self, node: int) -> None:
         """Operands that depend on a series' index alone are kept from point to point."""
         for arg in self.g.args[node]:
-            mask, row = self.g.mask[arg], self.rows[self._places[arg]]
-            if mask.bit_count() == 1 and not mask & POINT_MASK and row.memo < 0 and row.op != "variable":
-                row.memo, self.memos = self.memos, self.memos + 1
+            self._keep(self.g.mask[arg], self.rows[self._places[arg]])
+
+    def _keep(self, mask: int, row: Row) -> None:
+        if mask.bit_count() == 1 and not mask & POINT_MASK and row.memo < 0 and row.op != "variable":
+            row.memo, self.memos = self.memos, self.memos + 1

@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -100,8 +101,13 @@ def _compile(source: Path, folder: Path) -> Path:
 
 def runtime_files(blocks_header: str) -> list[Path]:
     """All that an evaluator with these kinds of block is built from."""
-    blocks = (path for path in (RUNTIME / "blocks").iterdir() if f'"blocks/{path.name}"' in blocks_header)
+    blocks = _included(blocks_header)
+    blocks |= {inner for path in blocks for inner in _included(path.read_text())}
     return sorted([*(path for path in RUNTIME.iterdir() if path.is_file()), *blocks])
+
+
+def _included(header: str) -> set[Path]:
+    return {RUNTIME / name for name in re.findall(r'#include "(blocks/\w+\.h)"', header)}
 
 
 def source_hash(files: Mapping[str, str]) -> str:

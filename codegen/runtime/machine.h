@@ -157,18 +157,19 @@ static __attribute__((noinline)) void apply(machine *m, const ss_node *n, real *
     *result = n->op < SS_ADD ? unary(m, n->op, r[n->a]) : binary(m, n, r[n->a], r[n->b]);
 }
 
-static memo_entry *memo_of(machine *m, const ss_node *n) {
+/* The first of `width` entries for the index that the node depends on, or NULL. */
+static memo_entry *memo_of(machine *m, const ss_node *n, int64_t width) {
     const int64_t index = m->index[__builtin_ctzll(m->program->masks[n->group])];
     memo_table *table = m->memos + n->memo;
-    if (index <= 0 || index > 20000) return NULL;
-    if (index >= table->length) {
-        const int64_t length = 2 * index;
+    if (index <= 0 || index > 20000 || index * width > 200000) return NULL;
+    if (index * width > table->length) {
+        const int64_t length = 2 * index * width;
         memo_entry *entries = realloc(table->entries, length * sizeof *entries);
         if (!entries) return NULL;
         for (int64_t i = table->length; i < length; i++) entries[i].stamp = 0;
         table->entries = entries, table->length = length;
     }
-    return table->entries + index;
+    return table->entries + (index - 1) * width;
 }
 
 static const real *value_at(machine *m, int node) {
@@ -176,9 +177,14 @@ static const real *value_at(machine *m, int node) {
     real *result = m->registers + node;
     if (m->stamps[node] >= m->changed[n->group]) return result;
     if (m->stopped) return m->registers + m->program->register_count;
-    memo_entry *memo = n->memo < 0 ? NULL : memo_of(m, n);
-    if (memo && memo->stamp == m->started) *result = memo->value;
-    else if (n->op < SS_NEG) compute(m, n, result);
+    /* What is kept of a block is all its results. */
+    const int width = n->op == SS_BLOCK_OP ? m->program->pool[n->b + 1] : 1;
+    real *kept = n->op == SS_BLOCK_OP ? m->registers + n->c : result;
+    memo_entry *memo = n->memo < 0 ? NULL : memo_of(m, n, width);
+    if (memo && memo->stamp == m->started) {
+        for (int i = 0; i < width; i++) kept[i] = memo[i].value;
+        memo = NULL;
+    } else if (n->op < SS_NEG) compute(m, n, result);
     else {
         value_at(m, n->a);
         if (n->op >= SS_ADD) value_at(m, n->b);
@@ -186,7 +192,7 @@ static const real *value_at(machine *m, int node) {
         if (!m->stopped) apply(m, n, result);
     }
     if (m->stopped) return m->registers + m->program->register_count;
-    if (memo) memo->stamp = m->started, memo->value = *result;
+    for (int i = 0; memo && i < width; i++) memo[i] = (memo_entry){m->started, kept[i]};
     m->stamps[node] = m->clock;
     return result;
 }
@@ -243,7 +249,7 @@ static void set_coordinate(void *handle, int coordinate, double x) {
 static void set_index(void *handle, int variable, int64_t index) {
     machine *m = handle;
     use_limbs(m->attempt.limbs);
-    set_variable(m, variable, exactly((double)index), 0);
+    set_variable(m, variable, exactly((double)index), index);
 }
 
 static ss_ball evaluate_node(void *handle, int node) {

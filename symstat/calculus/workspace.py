@@ -105,8 +105,9 @@ class Workspace:
         return sorted(self.lower.inputs(self.lower(value)) - self.numbers.keys())
 
     def sign(self, value: Expr) -> int | None:
-        """At the defaults; None if they lack a value, or it is singular there."""
-        ball = None if self.missing(value) else self._ball(self._at_defaults, value, {})
+        """At the defaults; None if they lack a value, it is singular there, or it depends on an index."""
+        is_open = self.missing(value) or self.lower.graph.mask[self.lower(value)] & ~POINT_MASK
+        ball = None if is_open else self._ball(self._at_defaults, value, {})
         return None if ball is None else 0 if ball.contains(0) else 1 if ball > 0 else -1
 
     def trial(self, value: Expr, point: Point | None = None) -> float:
@@ -131,8 +132,7 @@ class Workspace:
         """A condition's value at the defaults, as far as they settle it."""
         if condition.is_Mul:
             return sympy.Mul(*map(self.decide, condition.args))
-        # A condition on the index of a series has no one value.
-        sign = None if self.lower.graph.mask[self.lower(condition)] & ~POINT_MASK else self.sign(condition)
+        sign = self.sign(condition)
         return condition if sign is None else S(sign)
 
     def require(self, value: Expr, relation: Literal[">", ">=", "!=", "=="], message: str) -> None:
