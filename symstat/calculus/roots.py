@@ -13,14 +13,17 @@ from symstat.calculus.operators import Operator, Root
 from symstat.calculus.workspace import Workspace
 from symstat.formula.display import plain
 from symstat.formula.model import Block, Line
-from symstat.formula.nodes import ComplexSqrt, Leans, Real
+from symstat.formula.nodes import ComplexSqrt, Imag, Leans, Real
 
 _S = Dummy("r")
 
 
-def polynomial_roots(work: Workspace, coefficients: Sequence[Expr], name: str = "r") -> list[Expr]:
-    """All complex roots of a real polynomial, lowest power first, by rising real and then imaginary part.
+def polynomial_roots(
+    work: Workspace, coefficients: Sequence[Expr], name: str = "r", real: bool = True
+) -> list[Expr]:
+    """All complex roots of a polynomial, lowest power first, by rising real and then imaginary part.
 
+    If it need not be `real`, they come by rising size, and roots of one size in any order.
     Equal roots are undecided, so nudge a coefficient where they can occur.
     """
     degree, unknown = len(coefficients) - 1, Dummy(name)
@@ -28,7 +31,8 @@ def polynomial_roots(work: Workspace, coefficients: Sequence[Expr], name: str = 
     def shown() -> list[Line]:
         return [Line(Add(*(c * unknown**n for n, c in enumerate(coefficients))), S.Zero)]
 
-    block = Block("roots", (degree,), tuple(coefficients), 2 * degree, shown=shown)
+    operands = coefficients if real else [*map(Real, coefficients), *map(Imag, coefficients)]
+    block = Block("roots", (degree, int(not real)), tuple(operands), 2 * degree, shown=shown)
     parts = work.sheet.outputs(
         block, (f"{part}_{name}{k + 1}" for k in range(degree) for part in ("re", "im"))
     )

@@ -1,6 +1,7 @@
-"""All roots of a real polynomial. Option: the degree. Operands: the coefficients, lowest first.
+"""All roots of a polynomial. Options: the degree, and 1 if it is complex.
 
-Results: the real and imaginary part of each root, by rising real and then imaginary part. Each root
+Operands: the coefficients, lowest first, and then any imaginary parts. Results: the real and imaginary part of
+each root, by rising real and then imaginary part; those of a complex polynomial about by rising size. Each root
 lies within degree times its Weierstrass correction of the estimate, provided these discs are apart.
 """
 
@@ -15,7 +16,8 @@ from symstat.reference.machine import Machine
 
 
 def evaluate(machine: Machine, options: Sequence[int], operands: Sequence[int]) -> list[arb] | None:
-    coefficients = [machine.value(operand) for operand in operands]
+    parts, count = [machine.value(operand) for operand in operands], options[0] + 1
+    coefficients = [acb(*parts[k::count]) for k in range(count)]
     if not all(c.is_finite() for c in coefficients) or coefficients[-1].contains(0):
         return None
     middle = acb_poly([c.mid() for c in coefficients])
@@ -34,7 +36,8 @@ def evaluate(machine: Machine, options: Sequence[int], operands: Sequence[int]) 
     roots = [z + acb(arb(0, radius), arb(0, radius)) for z, radius in zip(estimates, radii, strict=True)]
     if any(a.overlaps(b) for a, b in itertools.combinations(roots, 2)):
         return None
-    return [part for z in sorted(roots, key=functools.cmp_to_key(_order)) for part in (z.real, z.imag)]
+    roots.sort(key=(lambda z: abs(z).mid()) if options[1] else functools.cmp_to_key(_order))
+    return [part for z in roots for part in (z.real, z.imag)]
 
 
 def _corrections(polynomial: acb_poly, estimates: list[acb]) -> list[acb]:
