@@ -6,8 +6,9 @@ import sympy
 from sympy import Add, Expr, S, Symbol
 
 from symstat.calculus.exppoly import ExpPoly, Twin, Wave, recognise
+from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula.nodes import BITS, If, Leans, Tail
+from symstat.formula.nodes import BITS, If, Leans, Tail, when
 
 
 @dataclass(frozen=True)
@@ -129,3 +130,21 @@ def sine_amplitude(profile: Profile, length: Expr, alpha: Expr, index: Expr) -> 
         is_tuned = Leans(tiny**2 - (wave.rate**2 + wave.frequency**2) * length**2)
         parts.append(If(is_tuned, resonant + Tail(2 * tiny * bound), general))
     return 2 * Add(*parts) / length
+
+
+def smoothed(work: Workspace, band: Band, length: Expr, times: int, x: Expr, order: int = 0) -> Expr:
+    """The sum of the band's sine series with each term over alpha^(2 times), or a derivative of that sum.
+
+    Each time it is integrated twice, so that it is zero at both ends.
+    """
+    shape = work.nudged(band.shape, length)
+    steps = [(band.start, shape)] + ([(band.end, -shape)] if band.end != length else [])
+    for _ in range(times):
+        for _ in range(2):
+            integrals = [(at, part.antiderivative()) for at, part in steps]
+            steps = [(at, part + ExpPoly.polynomial([-part.at(at)])) for at, part in integrals]
+        chord = ExpPoly.polynomial([S.Zero, Add(*(part.at(length) for _, part in steps)) / length])
+        steps = [(S.Zero, chord), *((at, -part) for at, part in steps)]
+    return Add(
+        *(when(work.beyond(x, at, S.Zero, length), part.derivative(order).at(x)) for at, part in steps)
+    )

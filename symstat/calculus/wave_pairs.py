@@ -76,7 +76,7 @@ class WavePair:
     def at(self, amplitudes: Sequence[Expr], distance: Expr) -> Expr:
         if distance == 0:
             return amplitudes[0]
-        second = distance if self.gap == 0 else _expm1(-Real(self.gap) * distance, -Imag(self.gap) * distance)
+        second = distance if self.gap == 0 else decay_less_one(self.gap, distance)
         return exp(-self.slow * distance) * (amplitudes[0] + amplitudes[1] * second)
 
     def written(self, wave: Start, distance: Expr) -> Expr:
@@ -89,6 +89,8 @@ class WavePair:
         return sympy.exp(-self.mean * distance) * both
 
 
-def _expm1(re: Expr, im: Expr) -> Expr:
+def decay_less_one(rate: Expr, distance: Expr) -> Expr:
+    """exp(-rate distance) - 1 for a complex rate, without the cancellation."""
+    re, im = -Real(rate) * distance, -Imag(rate) * distance
     grown, sine, cosine = Expm1(re), sympy.sin(im / 2, evaluate=False), sympy.cos(im / 2, evaluate=False)
     return grown + 2 * (grown + 1) * sine * (I * cosine - sine)

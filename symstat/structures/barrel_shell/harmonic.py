@@ -1,0 +1,184 @@
+"""One harmonic of a roof, for a wave number that may be complex and loads whose sine coefficient is 1.
+
+Each barrel has a particular solution and four waves from each edge. Their factors, and the forces in the edge
+beams, are the unknowns of one banded system. With those forces eliminated, a stiff beam would cost many digits.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import sympy
+from sympy import Add, Expr, S
+
+from symstat.calculus.quartic_waves import Pair, WaveNumber, wave_pairs
+from symstat.formula.nodes import Gap
+from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi
+
+#: Wraps a wave of some rate that has run a distance, so that it can be left out once it has faded.
+Fade = Callable[[Expr, Expr, Expr], Expr]
+#: A barrel, the side that a wave starts from, its pair and its place in that; or an edge and a force of its beam.
+Unknown = tuple[int, int, int, int] | tuple[int, str]
+#: Factors of unknowns, and under a loading's number a term that is known.
+Combination = dict[Unknown | int, Expr]
+SIDES = (-1, 1)
+
+
+def unfaded(rate: Expr, distance: Expr, wave: Expr) -> Expr:
+    return wave
+
+
+def at_edge(freedom: str, angle: Expr, force: bool) -> dict[str, Expr]:
+    """A displacement of an edge, or the force on the face that looks along +phi, by the shell's own quantities."""
+    along, tangential, normal, turning = (
+        ("Nphix", "Nphi", "Vphi", "Mphi") if force else ("ux", "v", "w", "rotation")
+    )
+    cos, sin, outward = sympy.cos(angle), sympy.sin(angle), -1 if force else 1
+    return {
+        "ux": {along: S.One},
+        "uy": {tangential: cos, normal: outward * sin},
+        "uz": {tangential: -sin, normal: outward * cos},
+        "rotation": {turning: S.One},
+    }[freedom]
+
+
+def _combined(*parts: tuple[Expr, Combination]) -> Combination:
+    total: defaultdict[Unknown | int, Expr] = defaultdict(lambda: S.Zero)
+    for factor, combination in parts:
+        for key, value in combination.items():
+            total[key] += factor * value
+    return total
+
+
+class Harmonic:
+    def __init__(self, roof: Roof, wave_number: Expr, fade: Fade = unfaded) -> None:
+        self.roof, self.theory, self.fade, self._let = roof, roof.theory, fade, roof.work.sheet.let
+        self.number = WaveNumber(roof.work, wave_number)
+        self._known_shapes: dict[str, list[list[tuple[Expr, Expr]]]] = {}
+        self._ratios: dict[tuple[object, ...], Expr] = {}
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        if self.roof.is_membrane:
+            return []
+        return wave_pairs(self.number, self.theory.quartic, self._let("mu_0", -1 / sympy.sqrt(self.theory.k)))
+
+    def _along(self, name: str) -> Expr:
+        return self.number.value if self.theory.forms[name].is_cosine else S.One
+
+    def _shapes(self, name: str) -> list[list[tuple[Expr, Expr]]]:
+        """For each pair and each of its waves, starting from the side phi > 0."""
+        if name not in self._known_shapes:
+            polynomial, is_odd = self.theory.of_wave(name), self.theory.forms[name].is_odd
+            self._known_shapes[name] = [pair.shapes(polynomial, is_odd) for pair in self.pairs]
+        return self._known_shapes[name]
+
+    def _factor(self, name: str, side: int) -> Expr:
+        return self._along(name) * (side if self.theory.forms[name].is_odd else 1)
+
+    def particular(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
+        terms = []
+        for pattern, shape in self.roof.loadings[loading].surface[barrel].items():
+            if (name, pattern) not in self._ratios:
+                ratio = self.number.ratio(self.theory.of_load(name, *pattern), "P")
+                self._ratios[name, pattern] = self._let(f"{name}_p", self._along(name) * ratio)
+            form = shape.diff(phi) if self.theory.forms[name].is_odd else shape
+            terms.append(self._ratios[name, pattern] * self._let("p", form.xreplace({phi: angle})))
+        return Add(*terms)
+
+    def _state(self, barrel: int, side: int, name: str) -> Combination:
+        """A quantity of a barrel at one of its edges."""
+        width, found = 2 * self.roof.half_angle, Combination()
+        for p, (pair, shapes) in enumerate(zip(self.pairs, self._shapes(name), strict=True)):
+            for k, shape in enumerate(shapes):
+                crossed = self.fade(
+                    pair.rates[0], width, self._let("f", self._along(name) * pair.at(shape, width))
+                )
+                for origin in SIDES:
+                    sign = origin if self.theory.forms[name].is_odd else 1
+                    own = self._let("f", self._along(name) * shape[0])
+                    found[barrel, origin, p, k] = sign * (own if origin == side else crossed)
+        angle = side * self.roof.half_angle
+        return found | {i: self.particular(i, barrel, name, angle) for i in range(len(self.roof.loadings))}
+
+    def _at_edge(self, barrel: int, side: int, freedom: str, force: bool = False) -> Combination:
+        parts = at_edge(freedom, side * self.roof.half_angle, force).items()
+        return _combined(*((factor, self._state(barrel, side, name)) for name, factor in parts))
+
+    def _conditions(self, j: int) -> Iterator[Combination]:
+        """Each is zero."""
+        edge, sides = self.roof.edges[j], self.roof.sides(j)
+        strains = edge.strains(self.number.value)
+        for freedom in FREEDOMS:
+            if freedom in edge.held:
+                yield from (self._at_edge(*side, freedom) for side in sides)
+                continue
+            if len(sides) == 2:
+                yield _combined(*((S(side), self._at_edge(barrel, side, freedom)) for barrel, side in sides))
+            own: Combination = {
+                (j, name): strain[freedom] for name, strain in strains.items() if freedom in strain
+            }
+            own |= {i: -loading.lines[j, freedom] for i, loading in enumerate(self.roof.loadings)}
+            yield _combined(
+                (S.One, own), *((S(side), self._at_edge(b, side, freedom, True)) for b, side in sides)
+            )
+        for name, strain in strains.items():
+            moved = (
+                (self._let("b", edge.stiffness[name] * c), self._at_edge(*sides[0], f))
+                for f, c in strain.items()
+            )
+            yield _combined((-S.One, {(j, name): S.One}), *moved)
+
+    @cached_property
+    def constants(self) -> list[dict[Unknown, Expr]]:
+        """For each loading."""
+        roof, unknowns = self.roof, list[Unknown]()
+        for j, edge in enumerate(roof.edges):
+            unknowns += [(j, name) for name in edge.strains(S.One)]
+            unknowns += [
+                (barrel, side, p, k) for barrel, side in roof.sides(j) for p in (0, 1) for k in (0, 1)
+            ]
+        places = {unknown: k for k, unknown in enumerate(unknowns)}
+        conditions = [row for j in range(len(roof.edges)) for row in self._conditions(j)]
+        rows = [{places[u]: c for u, c in row.items() if not isinstance(u, int)} for row in conditions]
+        right = [[-row.get(i, S.Zero) for row in conditions] for i in range(len(roof.loadings))]
+        names = [f"C_{k + 1}" if len(u) > 2 else f"{u[1]}_{u[0] + 1}" for k, u in enumerate(unknowns)]
+        return [
+            dict(zip(unknowns, column, strict=True)) for column in roof.work.sheet.solve(rows, right, names)
+        ]
+
+    def distance(self, side: int, angle: Expr) -> Expr:
+        return -side * Gap(angle, side * self.roof.half_angle, 2 * self.roof.half_angle)
+
+    def waves(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
+        if self.roof.is_membrane or self.theory.of_wave(name) == 0:
+            return S.Zero
+        parts = []
+        for p, (pair, shapes) in enumerate(zip(self.pairs, self._shapes(name), strict=True)):
+            for side in SIDES:
+                factors = [self.constants[loading][barrel, side, p, k] for k in (0, 1)]
+                amplitudes = [
+                    self._let(letter, self._factor(name, side) * _dot(factors, column))
+                    for letter, column in zip("AB", zip(*shapes, strict=True), strict=True)
+                ]
+                distance = self.distance(side, angle)
+                parts.append(self.fade(pair.rates[0], distance, pair.at(amplitudes, distance)))
+        return Add(*parts)
+
+    def of_barrel(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
+        return self.particular(loading, barrel, name, angle) + self.waves(loading, barrel, name, angle)
+
+    def of_edge(self, loading: int, j: int, name: str) -> Expr:
+        roof = self.roof
+        if name in roof.edges[j].held or (roof.is_membrane and name not in FREEDOMS):
+            return S.Zero
+        if name not in FREEDOMS:
+            return self.constants[loading].get((j, name), S.Zero)
+        barrel, side = roof.sides(j)[-1]
+        angle = side * roof.half_angle
+        parts = at_edge(name, angle, force=False).items()
+        return self._let(name, Add(*(c * self.of_barrel(loading, barrel, own, angle) for own, c in parts)))
+
+
+def _dot(first: Sequence[Expr], second: Sequence[Expr]) -> Expr:
+    return Add(*(a * b for a, b in zip(first, second, strict=True)))

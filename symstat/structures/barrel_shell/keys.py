@@ -1,0 +1,64 @@
+"""The keys of a barrel roof."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, StrictBool, StrictInt
+from sympy import S
+
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
+from symstat.structures.plate.keys import word_as_table
+
+MAX_BARRELS = 50
+MAX_HARMONIC = 10**9
+
+
+class EdgeBeam(Keys):
+    A: Constant = S.Zero
+    Iy: Constant = S.Zero
+    Iz: Constant = S.Zero
+    J: Constant = S.Zero
+    offset: Pair = (S.Zero, S.Zero)
+
+
+class Edge(Keys):
+    type: Literal["free", "pinned", "clamped", "symmetric"] = "free"
+    fix: list[Literal["ux", "uy", "uz", "rotation"]] = []
+    beam: EdgeBeam | None = None
+    name: Label | None = None
+
+
+class SelfWeight(Keys):
+    type: Literal["self_weight"]
+    value: Varying
+    x: Pair | None = None
+
+
+class Distributed(Keys):
+    type: Literal["distributed"]
+    value: Varying
+    x: Pair | None = None
+    direction: Pair | Literal["normal"] | None = None
+    projected: StrictBool = False
+    barrels: Items[StrictInt] | None = None
+
+
+class LineLoad(Keys):
+    type: Literal["line"]
+    value: Varying
+    edge: StrictInt | Label
+    x: Pair | None = None
+    direction: Pair | None = None
+
+
+class ShellKeys(Keys):
+    radius: Constant
+    length: Constant
+    thickness: Constant
+    half_angle: Constant
+    E: Constant
+    nu: Constant = S.Zero
+    theory: Literal["flugge", "donnell", "finsterwalder", "membrane"] = "flugge"
+    barrels: Annotated[StrictInt, Field(ge=1, le=MAX_BARRELS)] = 1
+    edges: Items[Annotated[Edge, BeforeValidator(word_as_table)]] | None = None
+    harmonics: Items[Annotated[StrictInt, Field(ge=1, le=MAX_HARMONIC)]] | None = None
+    loads: Items[Annotated[SelfWeight | Distributed | LineLoad, BY_TYPE]] = []

@@ -1,0 +1,124 @@
+"""Three ways along the span: the converged series, some chosen harmonics, and the membrane state in closed form."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Protocol
+
+import sympy
+from sympy import Abs, Add, Dummy, Expr, S
+
+from symstat.calculus import exact
+from symstat.calculus.profiles import sine_amplitude, smoothed
+from symstat.calculus.quartic_waves import SQUARE
+from symstat.calculus.slow_sums import Contour, Term, least, reach_of
+from symstat.formula.nodes import BITS, IsZero, Real, Series, when
+from symstat.structures.barrel_shell.harmonic import SIDES, Harmonic, at_edge
+from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi, x
+
+
+class Summation(Protocol):
+    """Quantities in the theory's units."""
+
+    def of_barrel(self, barrel: int, name: str) -> Expr: ...
+
+    def of_edge(self, edge: int, name: str) -> Expr: ...
+
+
+def _is_cosine_on_edge(name: str) -> bool:
+    return name in ("ux", "T")
+
+
+class Converged:
+    def __init__(self, roof: Roof) -> None:
+        self.roof = roof
+        # At a pole the strain energy A lambda^4 + B lambda^2 + C vanishes, and only nu can make B negative.
+        sector = sympy.acos(Abs(roof.nu), evaluate=False) / 2
+        reach = -least([S.Zero, *(-reach_of(loading.profile) for loading in roof.loadings)])
+        self.contour = Contour(roof.work, roof.length, sector, reach)
+        first = Harmonic(roof, S.Pi * roof.radius / roof.length)
+        self._first_rate = roof.work.sheet.let("m_first", least(Real(pair.rates[0]) for pair in first.pairs))
+        self.harmonic = Harmonic(roof, self.contour.alpha * roof.radius, self._fade)
+
+    def _fade(self, rate: Expr, distance: Expr, wave: Expr) -> Expr:
+        return self.contour.unless_faded(self.contour.damping(rate, self._first_rate) * distance, wave)
+
+    def of_barrel(self, barrel: int, name: str) -> Expr:
+        roof, harmonic = self.roof, self.harmonic
+        clearance = least(harmonic.distance(side, phi) for side in SIDES)
+        slowest = least(self.contour.damping(pair.rates[0], self._first_rate) for pair in harmonic.pairs)
+        terms = []
+        for i, loading in enumerate(roof.loadings):
+            terms.append(Term(loading.profile, harmonic.particular(i, barrel, name, phi)))
+            terms.append(Term(loading.profile, harmonic.waves(i, barrel, name, phi), slowest * clearance))
+        return self.contour.total(terms, x, roof.theory.forms[name].is_cosine, clearance * roof.radius)
+
+    def of_edge(self, edge: int, name: str) -> Expr:
+        loadings = enumerate(self.roof.loadings)
+        terms = [Term(loading.profile, self.harmonic.of_edge(i, edge, name)) for i, loading in loadings]
+        return self.contour.total(terms, x, _is_cosine_on_edge(name))
+
+
+class Truncated:
+    """Without any wave numbers it is the whole series, for people to read."""
+
+    def __init__(self, roof: Roof, numbers: Sequence[int] = ()) -> None:
+        self.roof, self.index, self.count = (
+            roof,
+            Dummy("j" if numbers else "n"),
+            S(len(numbers)) if numbers else BITS,
+        )
+        steps = {b - a for a, b in itertools.pairwise(numbers)} or {0}
+        if len(steps) == 1:
+            n = numbers[0] + steps.pop() * (self.index - 1) if numbers else self.index
+        else:
+            n = Add(*(when(IsZero(self.index - k), number) for k, number in enumerate(numbers, 1)))
+        # Even a single harmonic depends on the index, so that its roots keep one order throughout a sum.
+        self.n = roof.work.sheet.let(
+            "n", n if n is self.index or len(numbers) > 1 else numbers[0] * self.index
+        )
+        self.alpha = self.n * S.Pi / roof.length
+        self.harmonic = Harmonic(roof, self.alpha * roof.radius)
+
+    def term(self, amplitudes: Sequence[Expr], is_cosine: bool) -> Expr:
+        roof = self.roof
+        parts = (
+            roof.work.sheet.let("q_n", sine_amplitude(loading.profile, roof.length, self.alpha, self.n))
+            * Real(amplitude)
+            for loading, amplitude in zip(roof.loadings, amplitudes, strict=True)
+        )
+        return Add(*parts) * (sympy.cos if is_cosine else sympy.sin)(self.alpha * x)
+
+    def barrel_term(self, barrel: int, name: str) -> Expr:
+        amplitudes = [self.harmonic.of_barrel(i, barrel, name, phi) for i in range(len(self.roof.loadings))]
+        return self.term(amplitudes, self.roof.theory.forms[name].is_cosine)
+
+    def of_barrel(self, barrel: int, name: str) -> Expr:
+        return Series(self.barrel_term(barrel, name), self.index, self.count)
+
+    def of_edge(self, edge: int, name: str) -> Expr:
+        amplitudes = [self.harmonic.of_edge(i, edge, name) for i in range(len(self.roof.loadings))]
+        return Series(self.term(amplitudes, _is_cosine_on_edge(name)), self.index, self.count)
+
+
+class Membrane:
+    """A harmonic is a polynomial in 1/lambda^2, and each such factor integrates the load twice."""
+
+    def __init__(self, roof: Roof) -> None:
+        self.roof = roof
+
+    def of_barrel(self, barrel: int, name: str) -> Expr:
+        roof, form, terms = self.roof, self.roof.theory.forms[name], []
+        for loading in roof.loadings:
+            for pattern, shape in loading.surface[barrel].items():
+                for power, c in exact.powers_of(roof.theory.of_load(name, *pattern), SQUARE).items():
+                    along = smoothed(roof.work, loading.profile, roof.length, -power, x, int(form.is_cosine))
+                    across = shape.diff(phi) if form.is_odd else shape
+                    terms.append(c * roof.radius ** (2 * power + form.is_cosine) * along * across)
+        return Add(*terms)
+
+    def of_edge(self, edge: int, name: str) -> Expr:
+        barrel, side = self.roof.sides(edge)[-1]
+        parts = at_edge(name, phi, force=False).items() if name in FREEDOMS else ()
+        return Add(*(c * self.of_barrel(barrel, own) for own, c in parts)).xreplace(
+            {phi: side * self.roof.half_angle}
+        )
