@@ -23,13 +23,17 @@ def eigenpairs(
     diagonal: Sequence[Expr],
     beside: Sequence[Expr],
     index: Symbol,
+    first: int,
     names: Sequence[str],
     shown: Callable[[], Sequence[Line]],
 ) -> Eigenpairs:
-    """Of A v = lambda F v, with a tridiagonal F and v F v = 1. `names` are for lambda and for v's entries."""
+    """Of A v = lambda F v, with a tridiagonal F and v F v = 1. `names` are for lambda and for v's entries.
+
+    Where they hold the index's name, the pairs are numbered from `first`.
+    """
     n = len(diagonal)
     operands = (*(entry for row in lower_triangle for entry in row), *diagonal, *beside)
-    labels = (f"{name}_{k + 1}" for k in range(n) for name in names)
+    labels = (name.replace(index.name, str(k + first)) for k in range(n) for name in names)
     table = sheet.outputs(Block("modes", (n,), operands, n * (n + 1), shown=shown), labels)
     value, *vector = sheet.outputs(Block("pick", (n + 1,), (index, *table), n + 1, shown=shown), names)
     return Eigenpairs(table[:: n + 1], value, vector)

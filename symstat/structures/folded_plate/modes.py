@@ -9,7 +9,7 @@ from sympy import Abs, Add, Dummy, Expr, Function, Rational, S
 
 from symstat.calculus.eigenproblems import eigenpairs
 from symstat.formula.model import Line
-from symstat.formula.nodes import Above, AtLeast, If, Leans, Series
+from symstat.formula.nodes import Above, AtLeast, Gap, If, Leans, Series
 from symstat.structures.folded_plate.chain import Chain, Vector, dot, left_of, tridiagonal
 
 #: What symmetry makes zero or equal is told from the rest by this share.
@@ -121,11 +121,11 @@ class Modes:
 
         labels = ["B_k", *(f"v{j + 1}_k" for j in chain.redundant)]
         pairs = eigenpairs(
-            sheet, triangle, diagonal, beside, self.index, labels, lambda: [Line("B_k, v_k", _EIGENPAIR)]
+            sheet, triangle, diagonal, beside, self.index, 5, labels, lambda: [Line("B_k, v_k", _EIGENPAIR)]
         )
         for lower, higher in zip(pairs.values, pairs.values[1:], strict=False):
             message = "two distortional modes have the same B, which leaves them undefined; change a dimension slightly"
-            chain.work.require(higher / lower - 1 - _TIE, ">", message)
+            chain.work.require(Gap(higher, lower, higher), ">", message)
         size = sheet.name("root_k", sympy.sqrt(pairs.value))
         forces = [
             Add(*(row[j] * v for row, v in zip(kinks, pairs.vector, strict=True) if j in row)) / size
