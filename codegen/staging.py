@@ -60,7 +60,7 @@ class Stager:
         """The sum that gives a node at points that share their parameters, or -1."""
         try:
             g = self.g
-            fine = any(g.op[node] in _WEIGHTS and g.varies(node) for node in g.reachable([root]))
+            fine = any(map(g.varies, g.needed([root], *_WEIGHTS)))
             return self._hoisted(root, fine, True)
         except NoKernel:
             return -1

@@ -67,7 +67,9 @@ def test_a_long_member_is_a_beam():
         for length in (800, 8000)
     ]
     assert errors[1] < 1e-9
-    assert close(errors[0] / errors[1], 1e4, 3)  # the distortion stays as it is, and the beam's deflection grows
+    assert close(
+        errors[0] / errors[1], 1e4, 3
+    )  # the distortion stays as it is, and the beam's deflection grows
 
 
 def test_turning_and_renumbering_change_nothing():

@@ -8,6 +8,8 @@ import contextlib
 import sys
 from collections.abc import Hashable, Iterable, Iterator
 from fractions import Fraction
+from functools import reduce
+from operator import or_
 from typing import Any
 
 #: The first bits of a mask are the coordinates; bound variables follow.
@@ -36,6 +38,8 @@ class Graph:
         self.mask: list[int] = []
         self.names: dict[int, str] = {}
         self._known: dict[tuple[str, tuple[int, ...], Hashable], int] = {}
+        #: For an operation: its nodes, and for each node of the graph a bit for those among them that it needs.
+        self._below: dict[str, tuple[list[int], list[int]]] = {}
         self.zero, self.one = self.number(0), self.number(1)
 
     def node(self, op: str, *args: int, data: Hashable = None, sets: int = 0, binds: int = 0) -> int:
@@ -118,6 +122,23 @@ class Graph:
         if condition == self.one or then == otherwise:
             return then
         return otherwise if condition == self.zero else self.node("select", condition, then, otherwise)
+
+    def needed(self, roots: Iterable[int], *ops: str) -> list[int]:
+        """Those of the `reachable` nodes that have one of a few rare operations. This takes no walk."""
+        found, roots = [], list(roots)
+        for op in ops:
+            members, below = self._below.setdefault(op, ([], []))
+            for node in range(len(below), len(self.op)):
+                bits = 0
+                for arg in self.args[node]:
+                    bits = bits | below[arg] if bits else below[arg]
+                if self.op[node] == op:
+                    bits |= 1 << len(members)
+                    members.append(node)
+                below.append(bits)
+            bits = reduce(or_, (below[root] for root in roots), 0)
+            found += [node for node, bit in zip(members, bin(bits)[:1:-1], strict=False) if bit == "1"]
+        return sorted(found)
 
     def reachable(self, roots: Iterable[int]) -> list[int]:
         """The nodes that the roots need, operands first."""

@@ -55,7 +55,7 @@ class Lowering:
         """The names of the inputs that a node depends on."""
         if root not in self._inputs:
             g = self.graph
-            self._inputs[root] = frozenset(g.data[n] for n in g.reachable([root]) if g.op[n] == "input")
+            self._inputs[root] = frozenset(g.data[n] for n in g.needed([root], "input"))
         return self._inputs[root]
 
     def __call__(self, expression: Expr) -> int:
@@ -182,7 +182,7 @@ class Lowering:
         g, variable = self.graph, self._real(index)
         bit, last = g.mask[variable], self._real(count)
         bodies = self._pair(term)
-        if any(g.op[n] == "sum" and g.args[n][0] == variable for n in g.reachable([*bodies, last])):
+        if any(g.args[n][0] == variable for n in g.needed([*bodies, last], "sum")):
             raise ValueError(f"nested series share the index {index}")
         re, im = (b if b == g.zero else g.node("sum", variable, last, b, binds=bit) for b in bodies)
         return re, im

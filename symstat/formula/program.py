@@ -85,16 +85,15 @@ def lower_quantity(
 ) -> Target:
     g = lower.graph
     root = lower(quantity.value)
-    needed = g.reachable([root])
     inputs = lower.inputs(root)
     own = [a for coordinate in quantity.coordinates for a in _limits(coordinate)]
     coordinates = quantity.coordinates if inputs & {c.symbol.name for c in quantity.coordinates} else ()
-    axes = tuple(_axis(lower, coordinate, needed) for coordinate in coordinates)
+    axes = tuple(_axis(lower, coordinate, root) for coordinate in coordinates)
     probes = [tuple(map(lower, point)) for point in _probe_points(coordinates)]
     if len(axes) == 1 and axes[0].divisions is None:
         probes += [(mark,) for mark in axes[0].marks[:: 1 + len(axes[0].marks) // _MAX_MARKS]]
     checks = lower_checks(lower, [*quantity.assumptions, *own])
-    gaps = [n for n in g.reachable([root, *(check.violated for check in checks)]) if g.op[n] == "gap"]
+    gaps = g.needed([root, *(check.violated for check in checks)], "gap")
     return Target(
         name=name,
         quantity=quantity,
@@ -104,8 +103,8 @@ def lower_quantity(
         checks=(*shared, *checks),
         axes=axes,
         probes=tuple(dict.fromkeys(probes)),
-        heavy=any(g.op[n] in ("sum", "block") for n in needed),
-        nudged=any(g.op[n] in ("nudge", "approach") for n in needed),
+        heavy=bool(g.needed([root], "sum", "block")),
+        nudged=bool(g.needed([root], "nudge", "approach")),
         gaps=tuple(
             (g.data[point], n)
             for n in gaps
@@ -125,9 +124,9 @@ def _limits(c: Coordinate) -> list[Assumption]:
             Assumption(-Gap(c.symbol, c.end, extent), ">=", message)]  # fmt: skip
 
 
-def _axis(lower: Lowering, coordinate: Coordinate, needed: Sequence[int]) -> Axis:
+def _axis(lower: Lowering, coordinate: Coordinate, root: int) -> Axis:
     g, own = lower.graph, lower(coordinate.symbol)
-    gaps = (g.args[n] for n in needed if g.op[n] == "gap")
+    gaps = (g.args[n] for n in g.needed([root], "gap"))
     marks = dict.fromkeys(at for point, at, _ in gaps if point == own and not g.mask[at])
     start, end = lower(coordinate.start), lower(coordinate.end)
     return Axis(coordinate.symbol.name, start, end, coordinate.divisions, tuple(marks))

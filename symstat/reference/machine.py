@@ -20,6 +20,8 @@ from symstat.formula.graph import POINT_MASK, Graph, deep_recursion
 ROUNDING = 2.0**-50
 MAX_TERMS = 1_000_000
 _KEPT_TERMS = 5000
+#: The blocks that cut nothing short.
+_DIRECT = frozenset({"linear", "modes"})
 _ZERO, _ONE, _EITHER, UNDECIDED = arb(0), arb(1), arb(0.5, 0.5), arb("nan")
 _PRECISION_LOCK = threading.RLock()
 
@@ -52,7 +54,16 @@ def nudge_factor(index: int, smallness: int) -> float:
 class Machine:
     """Keeps each node's value until something that it depends on is bound anew."""
 
-    def __init__(self, graph: Graph, parameters: Mapping[str, int], attempt: Attempt, rounded: bool) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        parameters: Mapping[str, int],
+        attempt: Attempt,
+        rounded: bool,
+        solved: dict[Any, list[arb]],
+    ) -> None:
+        """`solved` holds the results of dear blocks, for machines that differ in their BITS alone."""
+        self._solved = solved
         self.graph, self.attempt, self.rounded = graph, attempt, rounded
         self._parameters = parameters
         self._stores: defaultdict[int, dict[int, Any]] = defaultdict(dict)
@@ -104,8 +115,8 @@ class Machine:
     def truncation(self, root: int) -> tuple[int, arb] | None:
         """The most terms that a series under the root took, and the bounds on their tails together."""
         g, terms, tail = self.graph, 0, _ZERO
-        for node in g.reachable([root]):
-            if g.op[node] in ("sum", "tail") and node in self._stores[g.mask[node]]:
+        for node in g.needed([root], "sum", "tail"):
+            if node in self._stores[g.mask[node]]:
                 if g.op[node] == "sum":
                     terms = max(terms, self._count(g.args[node][1]) or 0)
                 else:
@@ -167,8 +178,15 @@ class Machine:
         return total
 
     def _block(self, data: tuple[str, tuple[int, ...], int], *operands: int) -> list[arb]:
+        g, key = self.graph, (data, operands)
+        shared = (
+            data[0] in _DIRECT and not any(g.mask[n] for n in operands) and not g.needed(operands, "bits")
+        )
+        if shared and key in self._solved:
+            return self._solved[key]
         module = importlib.import_module(f"symstat.reference.blocks.{data[0]}")
-        return module.evaluate(self, data[1], operands) or [UNDECIDED] * data[2]
+        results = module.evaluate(self, data[1], operands) or [UNDECIDED] * data[2]
+        return self._solved.setdefault(key, results) if shared else results
 
     def _output(self, position: int, block: int) -> arb:
         return self.value(block)[position]

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from flint import arb
 from sympy import Expr, Rational
@@ -52,6 +53,9 @@ class Evaluation:
         self._least_precision = self._separating(parameters)
         self._machines: dict[Attempt, tuple[Machine, dict[str, int]]] = {}
         self._sizes: dict[int, arb] = {}
+        self._solved: dict[Attempt, dict[Any, list[arb]]] = {}
+        #: The checks on the parameters alone that hold.
+        self._passed: set[int] = set()
 
     def ball(self, root: int, point: Mapping[str, int], attempt: Attempt) -> arb:
         """One try. `point` gives each coordinate as a node."""
@@ -67,7 +71,11 @@ class Evaluation:
 
     def _machine(self, attempt: Attempt, point: Mapping[str, int]) -> Machine:
         if attempt not in self._machines:
-            self._machines[attempt] = Machine(self._lower.graph, self._inputs, attempt, self._rounded), {}
+            solved = self._solved.setdefault(replace(attempt, bits=0), {})
+            self._machines[attempt] = (
+                Machine(self._lower.graph, self._inputs, attempt, self._rounded, solved),
+                {},
+            )
         machine, placed = self._machines[attempt]
         for name, node in point.items():
             if placed.get(name) != node:
@@ -82,6 +90,8 @@ class Evaluation:
     def failed(self, checks: Sequence[Check], point: Mapping[str, int]) -> Check | None:
         """The first check that certainly fails. One that lacks an input, or is singular, does not."""
         for check in checks:
+            if check.violated in self._passed:
+                continue
             if not all(name in self._given or name in point for name in self._lower.inputs(check.violated)):
                 continue
             for precision in (self._least_precision, 4 * self._least_precision + 512):
@@ -93,6 +103,8 @@ class Evaluation:
                     if not verdict.is_zero():
                         return check
                     break
+            if not self._lower.graph.mask[check.violated]:
+                self._passed.add(check.violated)
         return None
 
     def refine(self, target: Target, point: Mapping[str, int], bits: int, judged: bool = True) -> Outcome:
