@@ -56,7 +56,7 @@ def real_power(base: Expr, exponent: Expr) -> Expr:
     size = exp(exponent * log(Abs(base, evaluate=False), evaluate=False), evaluate=False)
     whole = sympy.floor(exponent + S.Half, evaluate=False)
     sign = 1 - 2 * (whole - 2 * sympy.floor(whole / 2 + S.One / 4, evaluate=False))
-    negative = If(IsZero(exponent - whole), sign * size, S.NaN)
+    negative = If(IsZero(exponent - whole), sympy.Mul(sign, size, evaluate=False), S.NaN)
     at_zero = If(AtLeast(exponent), IsZero(exponent), S.NaN)
     return If(IsZero(base), at_zero, If(Leans(base), size, negative))
 
