@@ -72,7 +72,10 @@ class KernelWriter:
         hoisted: bool,
         shape: Callable[[int], int],
         apart: Callable[[int], bool] = lambda node: False,
+        in_series: bool = False,
     ) -> None:
+        #: A series multiplies many waves with long arguments, and the product of their sizes would say too much.
+        self._wave_grade = Grade.BLUNT if in_series else Grade.FIRM
         self.g, self.slots, self.hoisted, self.shape, self.apart = graph, slots, hoisted, shape, apart
         self.constants: list[int] = []
         #: The coordinates, and the nodes that are computed apart, in the order of their columns.
@@ -300,21 +303,21 @@ class KernelWriter:
     def _exp(self, a: Value) -> Value:
         # The constant covers the results below exp(-600), which come back as 0.
         size = f"@ * (1 + {self._size(a)}) + 1e-244{self._unless_small_error(a)}"
-        return self._function(self._call("ss_exp", [a], 1)[0], size)
+        return self._function(self._call("ss_exp", [a], 1)[0], size, self._wave_grade)
 
     def _expm1(self, a: Value) -> Value:
         size = f"fabs(@) + (@ + 1) * {self._size(a)}{self._unless_small_error(a)}"
-        return self._function(self._call("ss_expm1", [a], 1)[0], size)
+        return self._function(self._call("ss_expm1", [a], 1)[0], size, self._wave_grade)
 
     def _log(self, a: Value) -> Value:
         size = f"fabs(@) + {self._size(a)} / {a.name} + ss_unless_signed({a.name}, {self._size(a)})"
         return self._function(self._call("ss_log", [a], 1)[0], size, Grade.BLUNT)
 
     def _sin(self, a: Value) -> Value:
-        return Value(self._call("ss_sincos", [a], 2)[0], Grade.FIRM, self._let(self._size(a), "m"))
+        return Value(self._call("ss_sincos", [a], 2)[0], self._wave_grade, self._let(self._size(a), "m"))
 
     def _cos(self, a: Value) -> Value:
-        return self._function(self._call("ss_sincos", [a], 2)[1], f"1 + {self._size(a)}")
+        return self._function(self._call("ss_sincos", [a], 2)[1], f"1 + {self._size(a)}", self._wave_grade)
 
     def _atan2(self, y: Value, x: Value) -> Value:
         moved = f"({self._size(y)} * fabs({x.name}) + {self._size(x)} * fabs({y.name}))"

@@ -140,7 +140,7 @@ class Stager:
             return
         if not self.g.varies(node) or (self._is_shared(node) and node != at.whole):
             terms.append(self._term(node, at))
-        elif op in ("add", "sub", "neg") and (large or in_sum):
+        elif op in ("add", "sub", "neg") and (large or in_sum) and not self._is_knit(node, at):
             for i, arg in enumerate(args):
                 negated = op == "neg" or (op == "sub" and i == 1)
                 self._split(arg, replace(at, factor=g.neg(at.factor)) if negated else at, terms, True)
@@ -161,6 +161,18 @@ class Stager:
             self._split(args[2], replace(at, variable=args[0], count=count), terms)
         else:
             terms.append(self._term(node, at))
+
+    def _is_knit(self, node: int, at: _Context) -> bool:
+        """Two products of the same waves, as in a complex product: apart, each would compute them all again."""
+        g = self.g
+        parts = [g.args[arg][0] if g.op[arg] == "neg" else arg for arg in g.args[node]]
+        if at.variable < 0 or [g.op[part] for part in parts] != ["mul", "mul"]:
+            return False
+        first, second = (
+            {n for n in g.reachable([part]) if g.op[n] == "exp" and g.varies(n) and g.mask[n] & ~POINT_MASK}
+            for part in parts
+        )
+        return not first.isdisjoint(second)
 
     def _is_shared(self, node: int) -> bool:
         """A named field is likely to serve several quantities, so it is computed once for a block."""
@@ -186,7 +198,9 @@ class Stager:
                 return True
             return self._is_long_sum(part)
 
-        writer = KernelWriter(g, self.slots, True, lambda part: self._shape(part, True), apart)
+        writer = KernelWriter(
+            g, self.slots, True, lambda part: self._shape(part, True), apart, at.variable >= 0
+        )
         kernel = writer.write(root, at.guard)
         sources = [
             ~self.slots[g.data[n]]

@@ -161,10 +161,12 @@ class Contour:
 
     def _on_contour(self, term: Term, images: dict[Expr, Expr]) -> Expr:
         fall = Imag(self.alpha)
-        waves = (
-            self.unless_faded(fall * d, factor * exp(I * self.alpha * d)) for d, factor in images.items()
-        )
-        value = Real(Add(*waves) * term.amplitude)
+        waves = {d: factor * exp(I * self.alpha * d) for d, factor in images.items()}
+        if term.damping == 0:  # such an amplitude is cheap, so each image may stop by itself
+            return Add(
+                *(self.unless_faded(fall * d, Real(wave * term.amplitude)) for d, wave in waves.items())
+            )
+        value = Real(Add(*(self.unless_faded(fall * d, wave) for d, wave in waves.items())) * term.amplitude)
         return self.unless_faded(fall * least(images) + term.damping, value)
 
     def _images(self, profile: Profile, x: Expr, cosine: bool) -> dict[Expr, Expr]:
