@@ -1,5 +1,6 @@
 """Compares a built evaluator with the reference, and refuses it if they differ."""
 
+import contextlib
 import math
 import platform
 from collections import defaultdict
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
+from flint import arb
 from sympy import Rational
 
 from symstat import __version__
@@ -83,7 +85,7 @@ def _reference(
             if evaluation.failed(target.checks, placed):
                 continue
             try:
-                ball = evaluation.refine(target, placed, _bits(target)).ball
+                ball = _expected(evaluation, target, placed)
                 # A limit that tends to zero leaves a midpoint that is all error.
                 value = 0.0 if ball.contains(0) else float(ball.mid())
             except Singular:
@@ -103,7 +105,19 @@ def _reference(
     ]
 
 
+def _expected(evaluation: Evaluation, target: Target, point: dict[str, int]) -> arb:
+    """An estimated process is too dear for more digits than the comparison can use."""
+    if target.quantity.estimated:
+        with contextlib.suppress(Singular):
+            ball = evaluation.first_ball(target, point, _bits(target))
+            if ball.rad() < evaluation.field_size(target) * 10.0**-target.quantity.digits / 32:
+                return ball
+    return evaluation.refine(target, point, _bits(target)).ball
+
+
 def _bits(target: Target) -> int:
+    if target.quantity.estimated and target.quantity.digits >= 12:
+        return 43
     return 50 if target.quantity.digits >= 12 else math.ceil((target.quantity.digits + 1) * math.log2(10))
 
 

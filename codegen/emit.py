@@ -133,6 +133,7 @@ def _quantity(
         "root": tables.place(target.root),
         "varies": int(varies),
         "heavy": int(target.heavy),
+        "estimated": int(target.quantity.estimated),
         "nudged": int(target.nudged),
         "value": (
             stager.hoisted(target.stable_root) if varies else -1,

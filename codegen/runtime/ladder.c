@@ -20,7 +20,7 @@ ss_worker *ss_worker_for(ss_session *s, int role, int level) {
         w->tier->start(w->machine, attempt, s->inputs, s->given);
         w->parameters = s->parameters;
     }
-    if (w->point != s->point && role >= SS_PLAIN) {
+    if (w->point != s->point) {
         for (int c = 0; c < SS_COORDINATES; c++) w->tier->set_coordinate(w->machine, c, s->inputs[c]);
         w->point = s->point;
     }
@@ -87,13 +87,29 @@ static ss_ball settled(ss_session *s, standard want, int *degenerate) {
     return (ss_ball){NAN, 0, INFINITY, SS_SINGULAR};
 }
 
+/* An estimated process gets much dearer with its length. So the machines that filled the rows go first: they
+ * know the terms already, and only their precision rises. Returns whether that decides the point. */
+static int settled_by_rows(ss_session *s, int quantity, ss_ball *ball) {
+    const ss_quantity *q = s->program->quantities + quantity;
+    double before = INFINITY;
+    for (int level = 0; level < SS_LEVELS && !s->status; level++, before = ball->error) {
+        *ball = ss_evaluate(s, SS_ROWS, level, q->root);
+        if (ball->state == SS_SINGULAR) return !q->nudged;
+        if (is_tight(s, (standard){quantity, 1, q->tolerance / 4}, *ball)) return 1;
+        if (ball->state == SS_FINITE ? !(ball->error < before / 2) : q->nudged && level) break;
+    }
+    return 0;
+}
+
 double ss_settle(ss_session *s, int quantity) {
     const ss_field *field = s->fields + quantity;
     const double tolerance = s->program->quantities[quantity].tolerance;
     /* Where all of a double's digits are within reach, get them. */
     const standard want = {quantity, 1, tolerance > 1e-12 ? tolerance / 4 : 1e-16};
     int degenerate = field->sized == s->parameters && field->degenerate;
-    const ss_ball ball = settled(s, want, &degenerate);
+    ss_ball ball;
+    if (degenerate || !s->program->quantities[quantity].estimated || !settled_by_rows(s, quantity, &ball))
+        ball = settled(s, want, &degenerate);
     return fabs(ball.value) <= ball.error ? 0.0 : ball.value;
 }
 

@@ -67,7 +67,7 @@ typedef struct { int32_t kernel, active, variable, count; ss_span constants, sou
 typedef struct { int32_t hoisted, fused; } ss_routes;
 
 typedef struct {
-    int32_t root, varies, heavy, nudged;
+    int32_t root, varies, heavy, estimated, nudged;
     ss_routes value, violations;
     ss_span checks, axes, probes;
     double tolerance;

@@ -127,6 +127,10 @@ class Evaluation:
             raise Singular
         return outcome
 
+    def first_ball(self, target: Target, point: Mapping[str, int], bits: int) -> arb:
+        """What `refine` starts with, however wide. Raises Singular."""
+        return self.ball(target.root, self._snapped(target, point), self._first_attempt(bits))
+
     def _snapped(self, target: Target, point: Mapping[str, int]) -> Mapping[str, int]:
         """A point within rounding of a jump moves onto it. If only its Gap became zero, the formula would see
         two different points, and cancellation would magnify the difference."""
