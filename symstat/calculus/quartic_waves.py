@@ -28,6 +28,8 @@ class WaveNumber:
         self.work, self.value = work, work.sheet.let("lambda", value)
         self.square = work.sheet.let("a", self.value**2)
         self._inverse = work.sheet.let("a_inv", work.sheet.let("lambda_inv", 1 / self.value) ** 2)
+        #: A scale that is 1 for long waves and 1/lambda for short ones.
+        self.shrinking = work.sheet.let("scale", 1 / (1 + self.value))
 
     def polynomial(self, value: Expr, name: str = "c") -> Expr:
         """In SQUARE and its inverse, by Horner's rule."""
@@ -52,9 +54,12 @@ def _by_powers(value: Expr, variable: Expr) -> list[Expr]:
 
 
 class Pair:
-    """Two roots mu = centre + offset, where the centre is a or 0."""
+    """Two roots mu = centre + offset, where the centre is a or 0. Both waves have the factor `scale`."""
 
-    def __init__(self, number: WaveNumber, is_crowded: bool, offsets: Sequence[Expr]) -> None:
+    def __init__(
+        self, number: WaveNumber, is_crowded: bool, offsets: Sequence[Expr], scale: Expr = S.One
+    ) -> None:
+        self._scale = scale
         self.number, self.is_crowded, let = number, is_crowded, number.work.sheet.let
         self._total, self._product = let("s", offsets[0] + offsets[1]), let("p", offsets[0] * offsets[1])
         rates = [let("m", ComplexSqrt(number.square * int(is_crowded) + offset)) for offset in offsets]
@@ -75,7 +80,7 @@ class Pair:
         for k in reversed(range(2, len(c))):
             c[k] = let("c", c[k])
             c[k - 1], c[k - 2] = c[k - 1] + self._total * c[k], c[k - 2] - self._product * c[k]
-        constant, slope = let("c", c[0]), let("c", c[1])
+        constant, slope = let("c", c[0] * self._scale), let("c", c[1] * self._scale)
         first, second = (let("f", constant + slope * offset) for offset in self._offsets)
         difference = slope * self._both
         if odd:
@@ -120,4 +125,5 @@ def wave_pairs(number: WaveNumber, quartic: Expr, far_off: Expr) -> list[Pair]:
     roots = polynomial_roots(work, scaled, "t", real=False)
     offsets = [let("delta", (number.square - far_off) / (root - 1)) for root in roots]
     behind = [let("mu", far_off + root * offset) for root, offset in zip(roots[:2], offsets, strict=False)]
-    return [Pair(number, False, behind), Pair(number, True, offsets[2:])]
+    # The steep waves take a smaller part. Unless they are scaled to match, elimination picks poor pivots.
+    return [Pair(number, False, behind), Pair(number, True, offsets[2:], number.shrinking)]

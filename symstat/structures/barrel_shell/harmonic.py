@@ -105,28 +105,61 @@ class Harmonic:
         parts = at_edge(freedom, side * self.roof.half_angle, force).items()
         return _combined(*((factor, self._state(barrel, side, name)) for name, factor in parts))
 
+    def _carried(self, j: int, freedom: str) -> Combination:
+        """The force that an edge's beam takes, less the line loads."""
+        strains = self.roof.edges[j].strains(self.number.value).items()
+        beam: Combination = {(j, name): strain[freedom] for name, strain in strains if freedom in strain}
+        return beam | {i: -loading.lines[j, freedom] for i, loading in enumerate(self.roof.loadings)}
+
+    def _moving(self, j: int) -> list[str]:
+        """The displacements of an edge that are unknowns of their own: those of a beam."""
+        edge = self.roof.edges[j]
+        return [freedom for freedom in reversed(FREEDOMS) if freedom not in edge.held and edge.strains(S.One)]
+
+    def _in_own_axes(self, j: int, barrel: int, side: int, force: bool) -> Iterator[Combination]:
+        """A barrel's conditions on all four freedoms. In y and z, bending and stretching would drown each other."""
+        turned = {freedom: at_edge(freedom, side * self.roof.half_angle, force) for freedom in FREEDOMS}
+        for name in dict.fromkeys(name for shares in turned.values() for name in shares):
+            along = [freedom for freedom in FREEDOMS if name in turned[freedom]]
+            if force and self.roof.edges[j].held.intersection(along):
+                continue
+            others = (
+                (turned[f][name] * side, self._carried(j, f))
+                if force
+                else (-turned[f][name], self._moved(j, f))
+                for f in along
+            )
+            yield _combined((S.One, self._state(barrel, side, name)), *others)
+
+    def _moved(self, j: int, freedom: str) -> Combination:
+        if freedom in self.roof.edges[j].held:
+            return {}
+        if freedom in self._moving(j):
+            # Scaled down, it is eliminated by the beam's law wherever the beam is the stiffer.
+            return {(j, freedom): self.number.shrinking}
+        return self._at_edge(*self.roof.sides(j)[0], freedom)
+
     def _conditions(self, j: int) -> Iterator[Combination]:
         """Each is zero."""
         edge, sides = self.roof.edges[j], self.roof.sides(j)
-        strains = edge.strains(self.number.value)
+        is_own = bool(self._moving(j)) or edge.held >= set(FREEDOMS)
+        if not is_own and edge.held >= {"uy", "uz"}:
+            names = ["v", "w", *sorted(edge.held - {"uy", "uz"})]
+            yield from (self._state(*sides[0], name) for name in names)
+        elif not is_own:
+            yield from (self._at_edge(*sides[0], freedom) for freedom in FREEDOMS if freedom in edge.held)
+        for barrel, side in sides if is_own else sides[1:]:
+            yield from self._in_own_axes(j, barrel, side, force=False)
+        if len(sides) == 1:
+            yield from self._in_own_axes(j, *sides[0], force=True)
         for freedom in FREEDOMS:
-            if freedom in edge.held:
-                yield from (self._at_edge(*side, freedom) for side in sides)
-                continue
-            if len(sides) == 2:
-                yield _combined(*((S(side), self._at_edge(barrel, side, freedom)) for barrel, side in sides))
-            own: Combination = {
-                (j, name): strain[freedom] for name, strain in strains.items() if freedom in strain
-            }
-            own |= {i: -loading.lines[j, freedom] for i, loading in enumerate(self.roof.loadings)}
-            yield _combined(
-                (S.One, own), *((S(side), self._at_edge(b, side, freedom, True)) for b, side in sides)
-            )
-        for name, strain in strains.items():
-            moved = (
-                (self._let("b", edge.stiffness[name] * c), self._at_edge(*sides[0], f))
-                for f, c in strain.items()
-            )
+            if freedom not in edge.held and (
+                len(sides) == 2 or (freedom in ("uy", "uz") and edge.held & {"uy", "uz"})
+            ):
+                shells = ((S(side), self._at_edge(barrel, side, freedom, True)) for barrel, side in sides)
+                yield _combined((S.One, self._carried(j, freedom)), *shells)
+        for name, strain in edge.strains(self.number.value).items():
+            moved = ((self._let("b", edge.stiffness[name] * c), self._moved(j, f)) for f, c in strain.items())
             yield _combined((-S.One, {(j, name): S.One}), *moved)
 
     @cached_property
@@ -134,7 +167,7 @@ class Harmonic:
         """For each loading."""
         roof, unknowns = self.roof, list[Unknown]()
         for j, edge in enumerate(roof.edges):
-            unknowns += [(j, name) for name in edge.strains(S.One)]
+            unknowns += [(j, name) for name in (*self._moving(j), *edge.strains(S.One))]
             unknowns += [
                 (barrel, side, p, k) for barrel, side in roof.sides(j) for p in (0, 1) for k in (0, 1)
             ]
@@ -174,6 +207,8 @@ class Harmonic:
             return S.Zero
         if name not in FREEDOMS:
             return self.constants[loading].get((j, name), S.Zero)
+        if name in self._moving(j):
+            return self._let(name, self.constants[loading][j, name] * self.number.shrinking)
         barrel, side = roof.sides(j)[-1]
         angle = side * roof.half_angle
         parts = at_edge(name, angle, force=False).items()
