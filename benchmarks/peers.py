@@ -18,7 +18,9 @@ def _warping(maths: Any) -> Function:
 
     def deflection(x: Any, L: Any, EI: Any, GA: Any, EIw: Any, P: Any) -> Any:
         lam = sqrt(GA / EIw)
-        return P / (6 * EI) * x * x * (3 * L - x) + P / GA * (x - (sinh(lam * L) - sinh(lam * (L - x))) / (lam * cosh(lam * L)))
+        return P / (6 * EI) * x * x * (3 * L - x) + P / GA * (
+            x - (sinh(lam * L) - sinh(lam * (L - x))) / (lam * cosh(lam * L))
+        )
 
     return deflection
 
@@ -26,14 +28,18 @@ def _warping(maths: Any) -> Function:
 def warping_cantilever(fixed: dict[str, float]) -> dict[str, Function]:
     """Functions of the inputs that are not fixed. The fixed ones are built in, so that a peer can fold them."""
     free = sympy.symbols([name for name in WARPING_INPUTS if name not in fixed])
-    formula = _warping(sympy)(*(sympy.Float(fixed[n], 17) if n in fixed else sympy.Symbol(n) for n in WARPING_INPUTS))
+    formula = _warping(sympy)(
+        *(sympy.Float(fixed[n], 17) if n in fixed else sympy.Symbol(n) for n in WARPING_INPUTS)
+    )
     llvm = symengine.Lambdify(free, [formula], backend="llvm", cse=True)
     scalar = sympy.lambdify(free, formula, "math", cse=True)
     by_hand = _warping(np)
     return {
         "lambdify": sympy.lambdify(free, formula, "numpy", cse=True),
         "Numba": numba.vectorize([numba.float64(*[numba.float64] * len(free))], fastmath=True)(scalar),
-        "SymEngine": lambda *inputs: llvm(np.stack(inputs, axis=-1) if len(inputs) > 1 else inputs[0]).ravel(),
+        "SymEngine": lambda *inputs: llvm(
+            np.stack(inputs, axis=-1) if len(inputs) > 1 else inputs[0]
+        ).ravel(),
         "NumPy": lambda *inputs: by_hand(**fixed, **dict(zip(map(str, free), inputs, strict=True))),
     }
 

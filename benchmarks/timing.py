@@ -5,7 +5,9 @@ import time
 from collections.abc import Callable, Mapping
 
 
-def race(runners: Mapping[str, Callable[[], object]], seconds: float = 2.0, least: int = 3) -> dict[str, float]:
+def race(
+    runners: Mapping[str, Callable[[], object]], seconds: float = 2.0, least: int = 3
+) -> dict[str, float]:
     """The best time of each. They take turns, so that a busy machine slows all alike."""
     best = dict.fromkeys(runners, float("inf"))
     deadline, rounds = time.perf_counter() + seconds, 0

@@ -13,8 +13,9 @@ from sympy import Rational
 
 from symstat import __version__
 from symstat.codegen import toolchain
+from symstat.codegen.agreement import worst_error
 from symstat.codegen.emit import Source
-from symstat.codegen.evaluator import Evaluator, worst_error
+from symstat.codegen.evaluator import Evaluator
 from symstat.codegen.samples import SEED, SPREAD, Inputs, Plan, Sampler, Subject
 from symstat.errors import VerificationError
 from symstat.formula.program import Axis, Target

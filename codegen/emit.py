@@ -1,5 +1,6 @@
 """Turns the quantities of a derivation into the source files of an evaluator."""
 
+import contextlib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,8 @@ import mpmath
 from sympy import Expr
 
 from symstat import __version__
-from symstat.codegen.kernels import lay_out
+from symstat.codegen.loops import lay_out
+from symstat.codegen.separation import NotSeparable, Separator
 from symstat.codegen.staging import Stager
 from symstat.codegen.tables import Tables
 from symstat.formula.graph import COORDINATE_BITS, deep_recursion
@@ -68,10 +70,16 @@ def emit(
             for row, v in zip(default_rows, default_nodes.values(), strict=True)
             if lower.inputs(v)
         )
-        quantities = [_quantity(target, slots, stager, tables, fusable) for target in targets]
+        index = lower.variable()
+        quantities = [
+            _quantity(target, slots, stager, tables, fusable)
+            | _shortcuts(target, slots, stager, tables, index)
+            for target in targets
+        ]
         terms = [
             (
                 term.kernel,
+                term.bare,
                 tables.place(term.active),
                 term.variable if term.variable < 0 else tables.place(term.variable),
                 tables.place(term.count),
@@ -108,6 +116,11 @@ def emit(
                 "inputs": sorted(t.inputs),
                 "checks": [messages.index(c.message) for c in t.checks],
                 "fused": row["value"][1] >= 0,
+                "bare": row["value"][0] >= 0
+                and any(stager.terms[k].bare >= 0 for k in stager.sums[row["value"][0]]),
+                "axes": [axis.name for axis in t.axes],
+                "products": row["sides"],
+                "tolerance": row["tolerance"],
             }
             for t, row in zip(targets, quantities, strict=True)
         },
@@ -136,7 +149,7 @@ def _quantity(
         "estimated": int(target.quantity.estimated),
         "nudged": int(target.nudged),
         "value": (
-            stager.hoisted(target.stable_root) if varies else -1,
+            stager.hoisted(target.stable_root, bare=len(target.axes) == 1) if varies else -1,
             fused if fused_violations >= 0 else -1,
         ),
         "violations": (
@@ -147,6 +160,30 @@ def _quantity(
         "axes": tables.span(slots[axis.name] for axis in target.axes),
         "probes": tables.span([tables.place(node) for probe in target.probes for node in probe]),
         "tolerance": 10.0**-target.quantity.digits,
+    }
+
+
+def _shortcuts(
+    target: Target, slots: Mapping[str, int], stager: Stager, tables: Tables, index: int
+) -> dict[str, Any]:
+    """What the faster routes need to know. See `ss_quantity` in runtime/symstat.h."""
+    g, axes = stager.g, target.axes
+    ends = [node for axis in axes for node in (axis.start, axis.end)]
+    is_box = target.is_boxed and not any(g.mask[node] for node in ends)
+    gaps = g.needed([target.stable_root], "gap") if len(axes) == 1 else []
+    marks = dict.fromkeys(g.args[n][1] for n in gaps if g.varies(n) and not g.mask[g.args[n][1]])
+    products: list[tuple[int, int, int]] = []
+    if is_box and len(axes) == 2 and target.heavy:
+        with contextlib.suppress(NotSeparable):
+            masks = 1 << slots[axes[0].name], 1 << slots[axes[1].name]
+            products = stager.tabulated(Separator(g, masks, index).products(target.stable_root))
+    fused_ends = [] if target.heavy or any(g.mask[node] for node in ends) else list(map(stager.fused, ends))
+    return {
+        "box": tables.span([tables.place(node) for node in ends if is_box]),
+        "marks": tables.span([tables.place(node) for node in marks if g.op[node] != "output"]),
+        "fused_ends": tables.span(() if -1 in fused_ends else fused_ends),
+        "products": tables.span(number for pair in products for number in pair[:2]),
+        "sides": [side for *_, side in products],
     }
 
 

@@ -7,20 +7,24 @@ import html
 import math
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symstat.errors import DomainError, UnknownQuantityError, VerificationError, suggestion
+from symstat.codegen import grids
+from symstat.errors import DomainError, UnknownQuantityError, suggestion
 
 Array = NDArray[np.float64]
 _VIOLATED, _IMPRECISE = 1, 2
 _FIRST_PARAMETER = 4
 #: Enough points to be worth hoisting for: see runtime/driver.c.
 _MANY = 256
+#: A grid with fewer lines than this, either way, is not worth its tables.
+_GRID_LINES = 96
 #: Work is cut into stretches of about this many seconds, so that Ctrl-C is heard.
 _STRETCH = 0.2
 #: Less work than this, in seconds, is not worth a second thread.
@@ -81,6 +85,7 @@ class Evaluator:
         self._manifest, self._origin, self._new_session = manifest, origin, native.Session
         self._slots: dict[str, int] = manifest["slots"]
         self.inputs = tuple(self._slots)
+        self._described = list(manifest["quantities"].values())
         self._sessions: list[Any] = []
         self._functions = {name: Function(self, name) for name in self.quantities}
         self._all = tuple(range(len(self.quantities)))
@@ -138,6 +143,8 @@ class Evaluator:
                 value = _as_doubles(name, value)
                 shapes += [] if type(value) is float else [value.shape]
             columns[self._slots[name]] = value
+        if len(shapes) == 2 and out is None and (found := self._on_grid(wanted, columns, _GRID_LINES)):
+            return found
         if shapes or out is not None:
             return self._evaluate_arrays(wanted, columns, shapes, out or [None] * len(wanted))
         results: list[Any] = []
@@ -186,6 +193,71 @@ class Evaluator:
             for target, result in zip(out, results, strict=True)
         ]
 
+    def _on_grid(self, wanted: tuple[int, ...], columns: list[Any], lines: int) -> list[Any] | None:
+        """For two coordinates that vary along one axis each, if a quantity is a sum of products."""
+        described = [self._described[index] for index in wanted]
+        slots = [self._slots[name] for name in next((d["axes"] for d in described if d["products"]), ())]
+        given = [columns[slot] for slot in slots]
+        if not slots or not all(_is_array(c) and c.size == max(c.shape) >= lines for c in given):
+            return None
+        first, second = (c.ndim - int(np.argmax(c.shape)) for c in given)
+        if first == second:
+            return None
+        points = given[0].ravel(), given[1].ravel()
+
+        def crossed(index: int, rows: Any, others: Any) -> Any:
+            placed = list(columns)
+            placed[slots[0]], placed[slots[1]] = points[0][rows, None], points[1][None, others]
+            turned = placed[slots[0]].size > placed[slots[1]].size  # the longer side makes the blocks
+            placed = [c.T if turned and _is_array(c) else c for c in placed]
+            found = self._evaluate_arrays((index,), placed, [placed[slot].shape for slot in slots], [None])[0]
+            return found.T if turned else found
+
+        results = []
+        for index, description in zip(wanted, described, strict=True):
+            out, every = (
+                _allocate((points[0].size, points[1].size)[:: 1 if first > second else -1]),
+                slice(None),
+            )
+            table = out if first > second else out.T
+            if not (
+                description["products"]
+                and self._multiplied(index, columns, slots, points, table, partial(crossed, index))
+            ):
+                table[...] = crossed(index, every, every)
+            results.append(out.reshape(np.broadcast_shapes(*(c.shape for c in given))))
+        return results
+
+    def _multiplied(
+        self,
+        index: int,
+        columns: list[Any],
+        slots: list[int],
+        points: tuple[Array, Array],
+        out: Array,
+        crossed: Any,
+    ) -> bool:
+        # One line each way meets every check, and gives a lower bound of the field.
+        lines = (
+            crossed(slice(None), [points[1].size * 3 // 8]),
+            crossed([points[0].size * 3 // 8], slice(None)),
+        )
+        if not all(np.isfinite(line).all() for line in lines):
+            return False
+        description, session = self._described[index], self._take_session()
+        budget = description["tolerance"] * max(np.abs(line).max() for line in lines)
+        placed = [float(points[slots.index(k)][0]) if k in slots else c for k, c in enumerate(columns)]
+        done = not session.run((index,), placed, [], _MANY, 0, 1)
+        done = done and grids.Grid(session, index, description["products"], points, budget, crossed).fill(out)
+        self._sessions.append(session)
+        return done
+
+    def _take_session(self) -> Any:
+        try:
+            return self._sessions.pop()
+        except IndexError:
+            return self._new_session()
+
     def _share_out(self, work: Callable[[int, int], None], total: int) -> None:
         """Starts small and times the work, since a point takes from a nanosecond to a second."""
         done, step = 0, 256
@@ -204,10 +276,7 @@ class Evaluator:
     def _run(
         self, wanted: tuple[int, ...], columns: list[Any], outputs: list[Any], run: int, start: int, stop: int
     ) -> None:
-        try:
-            session = self._sessions.pop()
-        except IndexError:
-            session = self._new_session()
+        session = self._take_session()
         failure = session.run(wanted, columns, outputs, run, start, stop)
         self._sessions.append(session)
         if failure:
@@ -232,48 +301,26 @@ class Function:
 
     def __init__(self, evaluator: Evaluator, name: str) -> None:
         self._evaluator, self._wanted, self.__name__ = evaluator, (evaluator.quantities.index(name),), name
+        #: The slots of the inputs, for each list of names that has been accepted.
+        self._plans: dict[tuple[str, ...], tuple[int, ...]] = {}
 
     def __call__(self, /, *, out: Array | None = None, **inputs: Any) -> Any:
-        return self._evaluator._evaluate(self._wanted, inputs, None if out is None else [out])[0]
+        evaluator, names = self._evaluator, tuple(inputs)
+        if out is None and (slots := self._plans.get(names)) is not None:
+            session = evaluator._take_session()
+            value = session.scalar(self._wanted[0], slots, inputs)
+            evaluator._sessions.append(session)
+            if value is not None:
+                return np.float64(value)
+        result = evaluator._evaluate(self._wanted, inputs, None if out is None else [out])[0]
+        self._plans[names] = tuple(evaluator._slots[name] for name in names)
+        return result
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Function, (self._evaluator, self.__name__)
 
     def __repr__(self) -> str:
         return f"<compiled {self.__name__}>"
-
-
-def worst_error(evaluator: Evaluator, cases: Iterable[Mapping[str, Any]]) -> float:
-    """Against reference values, where None is singular. Raises if any is beyond its tolerance."""
-    worst = 0.0
-    for case in cases:
-        name, points = case["name"], case["points"]
-        exact = np.array(case["values"], dtype=float)
-        # A few points go through the fused kernel if there is one, and many are hoisted.
-        both_routes = points[0] and evaluator._manifest["quantities"][name]["fused"]
-        for repeats in (1, -(-_MANY // len(points))) if both_routes else (1,):
-            inputs = {key: np.tile([point[key] for point in points], repeats) for key in points[0]}
-            try:
-                got = np.atleast_1d(evaluator[name](**case["parameters"], **inputs))[: len(points)]
-            except DomainError as error:
-                raise VerificationError(
-                    f"the evaluator refuses what the reference accepts: {error}"
-                ) from None
-            with np.errstate(all="ignore"):
-                errors = np.abs(got - exact) / np.maximum(np.abs(exact), max(case["scale"], 1e-290))
-            errors = np.where(
-                np.isfinite(errors), errors, np.where(np.isfinite(got) | np.isfinite(exact), np.inf, 0)
-            )
-            if errors[k := int(errors.argmax())] > case["tolerance"]:
-                place = ", ".join(
-                    f"{key}={value!r}" for key, value in (points[k] | case["parameters"]).items()
-                )
-                raise VerificationError(
-                    f"the evaluator gives {name} = {float(got[k])!r} at {place or 'the defaults'}, and the reference "
-                    f"{float(exact[k])!r}: that is {errors[k]:.1e} of the field"
-                )
-            worst = max(worst, float(errors[k]))
-    return worst
 
 
 def _in_threads(work: Callable[[int, int], None], starts: range, threads: int) -> None:

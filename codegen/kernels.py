@@ -17,7 +17,7 @@ _MAX_STEPS = 4000
 #: So many roundings in a row count as one in a size.
 _ROUNDINGS = 6
 _IN_DOUBLES = {"leans": "above", "vanishes": "is_zero"}
-_NAME = re.compile(r"\b[vm]\d+(?:_\d)?\b")
+NAME = re.compile(r"\b[vm]\d+(?:_\d)?\b")
 
 
 class NoKernel(Exception):
@@ -73,9 +73,13 @@ class KernelWriter:
         shape: Callable[[int], int],
         apart: Callable[[int], bool] = lambda node: False,
         in_series: bool = False,
+        bare: bool = False,
     ) -> None:
+        """A `bare` kernel has no sizes."""
+        self._bare = bare
         #: A series multiplies many waves with long arguments, and the product of their sizes would say too much.
         self._wave_grade = Grade.BLUNT if in_series else Grade.FIRM
+        self._named: dict[tuple[str, int], str] = {}
         self.g, self.slots, self.hoisted, self.shape, self.apart = graph, slots, hoisted, shape, apart
         self.constants: list[int] = []
         #: The coordinates, and the nodes that are computed apart, in the order of their columns.
@@ -98,26 +102,30 @@ class KernelWriter:
         result = self._value(root)
         size = " + ".join([self._size(result), *self._doubts])
         last = max(
-            [self._first_stage, *(self._stage.get(n, 0) for n in _NAME.findall(f"{result.name} {size}"))]
+            [self._first_stage, *(self._stage.get(n, 0) for n in NAME.findall(f"{result.name} {size}"))]
         )
         self._emit(("total",), f"total[i] += {result.name}", last)
-        self._emit(("size",), f"size[i] += {size}", last)
+        if not self._bare:
+            self._emit(("size",), f"size[i] += {size}", last)
+        elif result.name == "0.0":
+            return Kernel((), (), frozenset())
         return Kernel(_live(self._steps), tuple(self._columns.items()), frozenset(self._polylogs))
 
     def _emit(self, targets: tuple[str, ...], text: str, least: int = -1, call: bool = False) -> None:
         if len(self._steps) > _MAX_STEPS:
             raise NoKernel
         stage = max(
-            [least, 0 if "[i]" in text else -1, *(self._stage.get(n, -1) for n in _NAME.findall(text))]
+            [least, 0 if "[i]" in text else -1, *(self._stage.get(n, -1) for n in NAME.findall(text))]
         )
         stage = stage if stage < 0 else max(stage, self._first_stage)
         self._stage.update(dict.fromkeys(targets, stage + call))
         self._steps.append(Step(targets, text, stage, call))
 
     def _let(self, text: str, prefix: str = "v", least: int = -1) -> str:
-        name = f"{prefix}{len(self._steps)}"
-        self._emit((name,), f"{name} = {text}", least)
-        return name
+        if (text, least) not in self._named:
+            name = self._named[text, least] = f"{prefix}{len(self._steps)}"
+            self._emit((name,), f"{name} = {text}", least)
+        return self._named[text, least]
 
     def _made(self, text: str, grade: Grade, size: str = "", roundings: int = 0) -> Value:
         name = self._let(text)
@@ -131,6 +139,8 @@ class KernelWriter:
     def _call(
         self, function: str, operands: Sequence[Value], results: int, table: str = ""
     ) -> tuple[str, ...]:
+        if function == "ss_exp" and (self._bare or not self.hoisted):
+            return (self._let(f"{function}_of({operands[0].name})"),)
         key = (function + table, tuple(v.name for v in operands))
         if key not in self._calls:
             in_loop = (self._stage.get(v.name, -1) >= 0 for v in operands)
@@ -277,10 +287,9 @@ class KernelWriter:
         )
 
     def _div(self, a: Value, b: Value) -> Value:
-        text = f"{a.name} / {b.name}"
+        inverse = self._let(f"1.0 / {b.name}")  # division is slow, so quotients share it
         if max(a.grade, b.grade) <= Grade.SHARP:
-            return self._made(text, Grade.SHARP, "", a.roundings + b.roundings + 1)
-        inverse = self._let(f"1.0 / {b.name}")
+            return self._made(f"{a.name} * {inverse}", Grade.SHARP, "", a.roundings + b.roundings + 2)
         if b.grade <= Grade.SHARP:
             return self._made(f"{a.name} * {inverse}", a.grade, f"{a.size} * fabs({inverse})")
         size = (
@@ -363,45 +372,6 @@ def _live(steps: list[Step]) -> tuple[Step, ...]:
     wanted, kept = {"total", "size", "live"}, []
     for step in reversed(steps):
         if wanted.intersection(step.targets):
-            wanted.update(_NAME.findall(step.text))
+            wanted.update(NAME.findall(step.text))
             kept.append(step)
     return tuple(reversed(kept))
-
-
-@dataclass(frozen=True)
-class Stage:
-    loop: list[str]
-    calls: list[str]
-    #: Whether the kernel may return here, as no point of the block lies in its region.
-    exits: bool
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A kernel as loops. What one loop hands to another, or to a call, lives in an array."""
-
-    scalars: list[str]
-    arrays: list[str]
-    prologue: list[str]
-    stages: list[Stage]
-
-
-def lay_out(kernel: Kernel) -> Layout:
-    born = {name: step for step in kernel.steps for name in step.targets if _NAME.fullmatch(name)}
-    arrays = {
-        name
-        for step in kernel.steps
-        for name in _NAME.findall(step.text)
-        if born[name].stage >= 0 and (step.call or born[name].call or born[name].stage != step.stage)
-    }
-
-    def indexed(step: Step) -> str:
-        return _NAME.sub(lambda found: found[0] + "[i]" * (found[0] in arrays), step.text)
-
-    stages = []
-    for stage in range(max(step.stage for step in kernel.steps) + 1):
-        steps = [step for step in kernel.steps if step.stage == stage]
-        loop, calls = [indexed(s) for s in steps if not s.call], [s.text for s in steps if s.call]
-        stages.append(Stage(loop, calls, any("live" in s.targets for s in steps)))
-    prologue = [step.text for step in kernel.steps if step.stage < 0]
-    return Layout([n for n in born if n not in arrays], [n for n in born if n in arrays], prologue, stages)

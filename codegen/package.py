@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from symstat import __version__, errors
-from symstat.codegen import cache, evaluator, toolchain
+from symstat.codegen import cache, toolchain
 from symstat.codegen.emit import plain, templates
 from symstat.errors import BuildError, ProblemError
 
@@ -79,6 +79,13 @@ def _functions(description: Description) -> list[dict[str, str]]:
     return functions
 
 
+def _standalone(module: str) -> str:
+    """One of our modules, with its imports turned to the package's own copies."""
+    text = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
+    text = re.sub(r"from symstat\.codegen import (\w+)", r"from . import _\1 as \1", text)
+    return text.replace("from symstat.codegen.", "from ._").replace("from symstat.errors", "from .errors")
+
+
 def files(build: Path, description: Description) -> dict[str, bytes]:
     name, manifest = description.name, json.loads((build / cache.MANIFEST).read_bytes())
     runtime = toolchain.runtime_files((build / "blocks.h").read_text())
@@ -111,9 +118,7 @@ def files(build: Path, description: Description) -> dict[str, bytes]:
         "certificate.json": json.dumps(manifest.pop("certificate"), indent=1) + "\n",
         "manifest.json": json.dumps(manifest, indent=1) + "\n",
         "errors.py": Path(errors.__file__).read_text(encoding="utf-8"),
-        "_evaluator.py": Path(evaluator.__file__)
-        .read_text(encoding="utf-8")
-        .replace("from symstat.errors", "from .errors"),
+        **{f"_{name}.py": _standalone(name) for name in ("evaluator", "grids", "agreement")},
         **{file: (build / file).read_text(encoding="utf-8") for file in (*toolchain.SOURCES, cache.SAMPLES)},
         **{
             f"runtime/{p.relative_to(toolchain.RUNTIME).as_posix()}": p.read_text(encoding="utf-8")

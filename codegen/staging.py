@@ -4,22 +4,27 @@ Terms of one shape share a kernel, so that fifty spans or a hundred polylogarith
 as one, and a series is one term with a row for each index.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from symstat.codegen.kernels import Kernel, KernelWriter, NoKernel
+from symstat.codegen.monotone import Monotone
+from symstat.codegen.separation import Product
 from symstat.formula.graph import POINT_MASK, Graph
 
 #: A part with more operations than this is split, if it is a sum.
 _SMALL = 48
 _WEIGHTS = {"sum": 1000, "block": 20}
 _FUNCTIONS = frozenset({"output", "exp", "expm1", "log", "sin", "cos", "atan2", "div"})
-#: Fused kernels are a convenience, so they get a share of the time to compile and no more.
-_FUSED_STEPS = 9000
+#: Fused and bare kernels are a convenience, so they get a share of the time to compile and no more.
+_FUSED_STEPS, _BARE_STEPS = 9000, 1500
 
 
 @dataclass(frozen=True)
 class Term:
     kernel: int
+    #: The same without sizes, or -1: see monotone.py.
+    bare: int
     active: int
     variable: int
     count: int
@@ -40,7 +45,7 @@ class _Context:
     count: int
     #: Beside a series the parts are many and alike, so they are cut small and shared.
     fine: bool
-    #: The node that is being split.
+    #: The node that is being split, or -1 for the factor of a product.
     whole: int
 
 
@@ -54,16 +59,51 @@ class Stager:
         self._weights: dict[int, int] = {}
         self._shapes: dict[tuple[int, bool], int] = {}
         self._shape_numbers: dict[object, int] = {}
-        self._fused_steps = 0
+        self._fused_steps = self._bare_steps = 0
+        self._monotone, self._wants_bare = Monotone(graph), False
 
-    def hoisted(self, root: int) -> int:
+    def hoisted(self, root: int, bare: bool = False) -> int:
         """The sum that gives a node at points that share their parameters, or -1."""
         try:
-            g = self.g
-            fine = any(map(g.varies, g.needed([root], *_WEIGHTS)))
+            fine = any(map(self.g.varies, self.g.needed([root], *_WEIGHTS)))
+            self._wants_bare = bare and not fine
             return self._hoisted(root, fine, True)
         except NoKernel:
             return -1
+
+    def tabulated(self, products: Sequence[Product]) -> list[tuple[int, int, int]]:
+        """Pairs of sums, whose terms are kept apart by their index, and the axis of the second.
+
+        Products that share their first factor are one pair.
+        """
+        g, self._wants_bare = self.g, False
+        groups: dict[tuple[int, int, int, int], list[Product]] = {}
+        sides = {p.active: p.decaying(g) for p in products if p.variable >= 0}
+        for p in products:
+            # A plain product could stand either way round, and follows the series beside it.
+            is_plain = p.variable < 0 and not g.needed(p.factors, "tail")
+            side = sides.get(p.active, 1) if is_plain else p.decaying(g)
+            groups.setdefault((side, p.factors[1 - side], p.variable, p.count), []).append(p)
+
+        def kept(parts: list[tuple[int, int]], variable: int, count: int) -> int:
+            return self._keep(
+                [
+                    self._term(n, _Context(g.one, active, g.one, variable, count, True, -1))
+                    for n, active in parts
+                ]
+            )
+
+        try:
+            return [
+                (
+                    kept([(wave, g.one)], *series),
+                    kept([(p.factors[side], p.active) for p in members], *series),
+                    side,
+                )
+                for (side, wave, *series), members in groups.items()
+            ]
+        except NoKernel:
+            return []
 
     def fused(self, root: int) -> int:
         """The sum that gives a node where every input is an array, or -1."""
@@ -77,7 +117,9 @@ class Stager:
                 kernel = None
             if kernel:
                 self._fused_steps += len(kernel.steps)
-                self._made[root, False] = self._keep([Term(self._number(kernel), g.one, -1, g.one, (), ())])
+                self._made[root, False] = self._keep(
+                    [Term(self._number(kernel), -1, g.one, -1, g.one, (), ())]
+                )
         return self._made[root, False]
 
     def _hoisted(self, root: int, fine: bool, split: bool) -> int:
@@ -169,8 +211,7 @@ class Stager:
         if at.variable < 0 or [g.op[part] for part in parts] != ["mul", "mul"]:
             return False
         first, second = (
-            {n for n in g.reachable([part]) if g.op[n] == "exp" and g.varies(n) and g.mask[n] & ~POINT_MASK}
-            for part in parts
+            {n for n in g.needed([part], "exp") if g.varies(n) and g.mask[n] & ~POINT_MASK} for part in parts
         )
         return not first.isdisjoint(second)
 
@@ -190,6 +231,8 @@ class Stager:
         arguments = g.args[call] if g.op[root] in _FUNCTIONS else ()
 
         def apart(part: int) -> bool:
+            if at.whole < 0 and not g.mask[part] & ~POINT_MASK:  # once for all the rows of a table
+                return True
             if part == at.whole or (part == root and not self._is_shared(part)) or g.mask[part] & ~POINT_MASK:
                 return False
             if self._is_shared(part):
@@ -205,9 +248,24 @@ class Stager:
         sources = [
             ~self.slots[g.data[n]]
             if g.op[n] == "input"
-            else self._hoisted(n, fine, self._is_long_sum(n) or self._is_shared(n))
+            else self._hoisted(
+                n, fine, self._is_long_sum(n) or self._is_shared(n) or bool(g.needed([n], "sum"))
+            )
             for n in writer.sources
         ]
+        bare = -1
+        if self._wants_bare and all(s < 0 for s in sources) and self._monotone.holds(root, at.guard):
+            twin = KernelWriter(
+                g, self.slots, True, lambda part: self._shape(part, True), apart, bare=True
+            ).write(root, at.guard)
+            self._bare_steps += len(twin.steps) * (twin not in self.kernels)
+            bare = self._number(twin) if twin in self.kernels or self._bare_steps < _BARE_STEPS else -1
         return Term(
-            self._number(kernel), at.active, at.variable, at.count, tuple(writer.constants), tuple(sources)
+            self._number(kernel),
+            bare,
+            at.active,
+            at.variable,
+            at.count,
+            tuple(writer.constants),
+            tuple(sources),
         )

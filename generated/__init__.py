@@ -10,7 +10,8 @@ from functools import cache as _once
 from pathlib import Path
 
 from symstat.codegen import cache, toolchain
-from symstat.codegen.evaluator import Evaluator, worst_error
+from symstat.codegen.agreement import worst_error
+from symstat.codegen.evaluator import Evaluator
 from symstat.errors import VerificationError, suggestion
 
 _HERE = Path(__file__).parent

@@ -25,6 +25,15 @@ cdef extern from "program.h" nogil:
     ctypedef struct ss_report:
         int status, quantity, check
         int64_t point
+    ctypedef struct ss_table:
+        int64_t count, height
+        const double* points
+        const int64_t* rows
+        double* values
+        double* waves
+        double negligible
+        double* bounds
+        double* lasts
     ctypedef struct ss_session
     ctypedef struct ss_program:
         int input_count, quantity_count
@@ -37,7 +46,11 @@ cdef extern from "program.h" nogil:
     void ss_close(ss_session*)
     ss_report ss_run(ss_session*, const ss_call*, int64_t, int64_t)
 
+    int64_t ss_table_height(ss_session*, int, int)
+    void ss_tabulate(ss_session*, int, int, const ss_table*)
+
     double fabs(double)
+    double ss_exp_of(double)
     double sqrt(double)
     double floor(double)
     double ss_pick(double, double, double)
@@ -55,6 +68,11 @@ cdef extern from "program.h" nogil:
     void ss_polylog(int, const double*, double*, double*, double*, double*, double*)
 
 ctypedef double Block[SS_BLOCK]
+
+
+cdef double* address(array) except? NULL:
+    cdef size_t place = 0 if array is None else array.ctypes.data
+    return <double*>place
 
 
 cdef class Session:
@@ -81,6 +99,37 @@ cdef class Session:
         free(self.wanted)
         free(self.outputs)
         free(self.numbers)
+
+    def scalar(self, int quantity, tuple slots, dict values):
+        """One quantity at one point, the quick way. None unless all values are floats and all goes well."""
+        cdef intptr_t one = 1
+        cdef ss_call call = ss_call(1, 1, &one, 1, self.inputs, self.wanted, self.outputs)
+        cdef ss_report report
+        cdef int k
+        for k in range(PROGRAM.input_count):
+            self.inputs[k] = ss_input(0, 0.0, NULL, NULL)
+        k = 0
+        for value in values.values():
+            if not isinstance(value, float):
+                return None
+            self.inputs[<int>slots[k]] = ss_input(1, value, NULL, NULL)
+            k += 1
+        self.wanted[0], self.outputs[0] = quantity, self.numbers
+        with nogil:
+            report = ss_run(self.session, &call, 0, 1)
+        return None if report.status else self.numbers[0]
+
+    def table_height(self, int quantity, int pair):
+        return ss_table_height(self.session, quantity, pair)
+
+    def tabulate(self, int quantity, int pair, points, rows, values, waves, double negligible=0, bounds=None, lasts=None):
+        """All arrays are contiguous."""
+        cdef ss_table table = ss_table(
+            len(points), len(rows), address(points), <int64_t*>address(rows), address(values), address(waves),
+            negligible, address(bounds), address(lasts),
+        )
+        with nogil:
+            ss_tabulate(self.session, quantity, pair, &table)
 
     def run(self, tuple wanted, list inputs, list outputs, int64_t run, int64_t start, int64_t stop):
         """Fills a stretch of the contiguous outputs, or appends a float each to an empty list.

@@ -1,17 +1,20 @@
 /* Walks the points of a call in blocks: the kernels first, and the ladder for what they cannot vouch for. */
-#include <fenv.h>
-
+#include "flags.h"
 #include "session.h"
 
 /* With fewer points than this for each set of parameters, hoisting costs more than it saves. */
 #define SHORT_RUN 192
+/* From here on it pays to bound the sizes once for all points. */
+#define LONG_RUN 4096
+
+static const double NO_FLAGS[SS_BLOCK];
 
 void ss_close(ss_session *s) {
     if (!s) return;
     for (int role = 0; role < SS_ROLES; role++)
         for (int level = 0; level < SS_LEVELS; level++)
             if (s->workers[role][level].machine) s->workers[role][level].tier->close(s->workers[role][level].machine);
-    for (int t = 0; s->rows && t < s->program->term_count; t++) free(s->rows[t].constants);
+    for (int t = 0; s->rows && t < s->program->term_count; t++) free(s->rows[t].constants), free(s->rows[t].indices);
     for (int k = 0; s->shared && k < s->program->sum_count; k++) free(s->shared[k].columns);
     free(s->inputs), free(s->given), free(s->rows), free(s->shared);
     free(s->fields), free(s->buffers), free(s->columns), free(s);
@@ -26,7 +29,7 @@ ss_session *ss_open(const ss_program *p) {
     s->rows = calloc(p->term_count + 1, sizeof *s->rows);
     s->shared = calloc(p->sum_count, sizeof *s->shared);
     s->fields = calloc(p->quantity_count, sizeof *s->fields);
-    s->buffers = malloc((size_t)p->input_count * SS_BLOCK * sizeof *s->buffers);
+    s->buffers = aligned_alloc(64, 2 * (size_t)p->input_count * SS_BLOCK * sizeof *s->buffers);
     s->columns = calloc(p->input_count, sizeof *s->columns);
     if (!s->inputs || !s->given || !s->rows || !s->shared || !s->fields || !s->buffers || !s->columns)
         return ss_close(s), NULL;
@@ -43,6 +46,7 @@ static const double *column(const ss_call *call, const ss_input *input, int64_t 
     }
     const int last = call->axes - 1;
     const intptr_t step = input->strides[last];
+    if (!last && step == sizeof(double)) return (const double *)input->data + start;
     for (int done = 0; done < count;) {
         const char *at = input->data;
         int64_t position = start + done, left = call->shape[last] - position % call->shape[last];
@@ -70,6 +74,12 @@ static int set_parameters(ss_session *s, const ss_call *call, int64_t position) 
 
 static SS_DISPATCHED void mark_not_finite(int count, const double *restrict x, double *restrict flags) {
     for (int i = 0; i < count; i++) flags[i] += x[i] - x[i];
+}
+
+static SS_DISPATCHED int64_t count_outside(int count, const double *restrict x, double least, double most) {
+    int64_t inside = 0;
+    for (int i = 0; i < count; i++) inside += (x[i] >= least) & (x[i] <= most);
+    return count - inside;
 }
 
 SS_INLINE int is_good(double value, double size, double flag, double field, double limit) {
@@ -158,18 +168,55 @@ static int hoisted_block(const job *j, int quantity, const double *flags, double
     return 1;
 }
 
+/* For the points of a fused block that are small against their terms: is the field any larger elsewhere?
+ * Their parameters are gathered, so that a few of them cost little. Returns how many are still in doubt. */
+static int vouch_by_field(const job *j, const ss_quantity *q, int *doubtful, int count, const double *sizes) {
+    static const double SHARES[] = {1, 0.37, 0, 0.71};
+    ss_session *s = j->s;
+    const ss_program *p = s->program;
+    const double *inputs[p->input_count], limit = SS_SIZE_PER_TOLERANCE * q->tolerance;
+    double *room = s->buffers + (size_t)p->input_count * SS_BLOCK, there[SS_BLOCK], size[SS_BLOCK], start[SS_BLOCK];
+    for (int probe = 0; probe < 4 && count && q->fused_ends.count; probe++) {
+        const int padded = (count + 7) / 8 * 8; /* whole vectors */
+        for (int k = 0; k < p->input_count; k++) {
+            inputs[k] = room + (size_t)k * SS_BLOCK;
+            for (int i = 0; i < padded; i++) room[(size_t)k * SS_BLOCK + i] = s->columns[k][doubtful[i < count ? i : 0]];
+        }
+        for (int a = 0; a < q->axes.count; a++) {
+            double *coordinate = room + (size_t)p->pool[q->axes.start + a] * SS_BLOCK;
+            ss_add_up(s, p->pool[q->fused_ends.start + 2 * a], padded, inputs, start, size);
+            ss_add_up(s, p->pool[q->fused_ends.start + 2 * a + 1], padded, inputs, there, size);
+            for (int i = 0; i < padded; i++) coordinate[i] = start[i] + SHARES[(probe + a) % 4] * (there[i] - start[i]);
+        }
+        ss_add_up(s, q->value.fused, padded, inputs, there, size);
+        if (ss_out_of_range()) break;
+        int left = 0;
+        for (int i = 0; i < count; i++)
+            if (!(sizes[doubtful[i]] <= limit * (fabs(there[i]) - 64 * SS_UNIT * size[i]))) doubtful[left++] = doubtful[i];
+        count = left;
+    }
+    return count;
+}
+
 static int fused_block(const job *j, int quantity, const double *flags, double *values) {
     const ss_quantity *q = j->s->program->quantities + quantity;
     const double limit = SS_SIZE_PER_TOLERANCE * q->tolerance;
     double sizes[SS_BLOCK];
+    int doubtful[SS_BLOCK], count = 0;
     /* With the inputs' own range, doubles can overflow or underflow on the way to a harmless result. */
-    feclearexcept(FE_OVERFLOW | FE_UNDERFLOW);
+    ss_clear_range();
     if (q->value.fused >= 0) ss_add_up(j->s, q->value.fused, j->count, j->s->columns, values, sizes);
-    const int trusted = q->value.fused >= 0 && !fetestexcept(FE_OVERFLOW | FE_UNDERFLOW);
+    const int trusted = q->value.fused >= 0 && !ss_out_of_range();
     if (trusted && !count_bad(j->count, values, sizes, flags, 0, limit)) return 1;
-    for (int i = 0; i < j->count; i++)
-        if (!(trusted && is_good(values[i], sizes[i], flags[i], 0, limit)) && !settle_point(j, quantity, i, values + i))
-            return 0;
+    for (int i = 0; i < j->count; i++) {
+        if (trusted && sizes[i] <= limit * fabs(values[i]) && flags[i] == 0 && fabs(values[i]) < 1e300) continue;
+        if (trusted && flags[i] == 0 && fabs(values[i]) + sizes[i] < 1e300) doubtful[count++] = i;
+        else if (!settle_point(j, quantity, i, values + i)) return 0;
+    }
+    ss_clear_range();
+    count = vouch_by_field(j, q, doubtful, count, sizes);
+    for (int k = 0; k < count; k++)
+        if (!settle_point(j, quantity, doubtful[k], values + doubtful[k])) return 0;
     return 1;
 }
 
@@ -206,6 +253,12 @@ static int prepare_all(const job *j) {
     return 1;
 }
 
+static int is_in_box(const job *j, const ss_field *field) {
+    for (int c = 0; c < SS_COORDINATES; c++)
+        if (j->call->inputs[c].given && count_outside(j->count, j->s->columns[c], field->least[c], field->most[c])) return 0;
+    return 1;
+}
+
 static int run_block(const job *j, int first_block) {
     ss_session *s = j->s;
     const ss_program *p = s->program;
@@ -219,11 +272,18 @@ static int run_block(const job *j, int first_block) {
         const int quantity = j->call->wanted[w];
         const ss_routes violations = p->quantities[quantity].violations;
         const int sum = j->fused ? violations.fused : violations.hoisted;
+        double *values = j->call->outputs[w] + j->start;
+        if (!j->fused && is_in_box(j, s->fields + quantity)) {
+            if (j->call->run >= LONG_RUN && ss_is_bounded(s, quantity))
+                ss_add_up_bare(s, p->quantities[quantity].value.hoisted, j->count, s->columns, values);
+            else if (!hoisted_block(j, quantity, NO_FLAGS, values)) return 0;
+            continue;
+        }
         if (sum != flagged) {
             flag_points(j, flagged = sum, flags);
             for (int i = 0; j->fused && i < j->count; i++) flags[i] += doubts[i];
         }
-        if (!(j->fused ? fused_block : hoisted_block)(j, quantity, flags, j->call->outputs[w] + j->start)) return 0;
+        if (!(j->fused ? fused_block : hoisted_block)(j, quantity, flags, values)) return 0;
     }
     return 1;
 }
@@ -242,8 +302,8 @@ ss_report ss_run(ss_session *s, const ss_call *call, int64_t start, int64_t stop
     int varying = 0, fusable = 1;
     for (int k = SS_COORDINATES; k < s->program->input_count; k++) varying |= call->inputs[k].data != NULL;
     for (int w = 0; w < call->wanted_count; w++) fusable &= s->program->quantities[call->wanted[w]].value.fused >= 0;
-    fenv_t environment;
-    feholdexcept(&environment); /* NumPy would report the flags that unused branches raise */
+    ss_flags environment;
+    ss_hold_flags(&environment); /* NumPy would report the flags that unused branches raise */
     s->status = SS_DONE;
     if (fusable ? call->run < SHORT_RUN : varying && call->run == 1) {
         j.fused = 1;
@@ -259,6 +319,6 @@ ss_report ss_run(ss_session *s, const ss_call *call, int64_t start, int64_t stop
                 for (int64_t i = j.start; i < end; i++) call->outputs[w][i] = NAN;
     }
     if (report.status != SS_DONE) s->parameters++; /* nothing half done is kept */
-    fesetenv(&environment);
+    ss_restore_flags(&environment);
     return report;
 }

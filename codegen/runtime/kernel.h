@@ -3,7 +3,7 @@
 #ifndef SYMSTAT_KERNEL_H
 #define SYMSTAT_KERNEL_H
 
-#include "symstat.h"
+#include "exponential.h"
 
 /* A result is good if the size of its terms is at most this many times its tolerance. */
 #define SS_SIZE_PER_TOLERANCE 1.5e15

@@ -1,8 +1,7 @@
 /* Fills the kernels' constants for one set of parameters, and runs the kernels on a block of points. */
-#include "session.h"
+#include <float.h>
 
-#define FOR_EACH(name, p, span) \
-    for (const int32_t *name = (p)->pool + (span).start, *name##_end = name + (span).count; name < name##_end; name++)
+#include "session.h"
 
 /* A sum that terms use as a source: its values, and then its sizes. Computed once for a block. */
 static const double *shared(ss_session *s, int sum, int count, const double **inputs) {
@@ -13,23 +12,39 @@ static const double *shared(ss_session *s, int sum, int count, const double **in
     return kept->columns;
 }
 
+/* A value and a size for each of the term's sources. Returns 0 if memory is short. */
+int ss_gather(ss_session *s, const ss_term *term, int count, const double **inputs, const double **columns) {
+    FOR_EACH(source, s->program, term->sources) {
+        const double *column = *source < 0 ? inputs[~*source] : shared(s, *source, count, inputs);
+        if (!column) return 0;
+        *columns++ = column, *columns++ = *source < 0 ? column : column + SS_BLOCK;
+    }
+    return 1;
+}
+
 void ss_add_up(ss_session *s, int sum, int count, const double **inputs, double *total, double *size) {
     const ss_program *p = s->program;
     memset(total, 0, count * sizeof *total), memset(size, 0, count * sizeof *size);
     FOR_EACH(index, p, p->sums[sum]) {
         const ss_term *term = p->terms + *index;
         const ss_rows *rows = s->rows + *index;
-        const double *columns[2 * term->sources.count + 1], **next = columns;
-        int usable = rows->count >= 0;
-        if (rows->count > 0) FOR_EACH(source, p, term->sources) {
-            const double *column = *source < 0 ? inputs[~*source] : shared(s, *source, count, inputs);
-            usable &= column != NULL;
-            *next++ = column, *next++ = *source < 0 || !column ? column : column + SS_BLOCK;
-        }
-        for (int i = 0; !usable && i < count; i++) size[i] = INFINITY;
+        const double *columns[2 * term->sources.count + 1];
+        const int usable = rows->count > 0 && ss_gather(s, term, count, inputs, columns);
+        for (int i = 0; rows->count && !usable && i < count; i++) size[i] = INFINITY;
         for (int64_t row = 0; usable && row < rows->count; row++)
             p->kernels[term->kernel](count, rows->constants + row * term->constants.count,
                                      term->sources.count ? columns : inputs, total, size);
+    }
+}
+
+void ss_add_up_bare(ss_session *s, int sum, int count, const double **inputs, double *total) {
+    const ss_program *p = s->program;
+    memset(total, 0, count * sizeof *total);
+    FOR_EACH(index, p, p->sums[sum]) {
+        const ss_term *term = p->terms + *index;
+        const double *columns[2 * term->sources.count + 1];
+        if (s->rows[*index].count && ss_gather(s, term, count, inputs, columns))
+            p->kernels[term->bare](count, s->rows[*index].constants, columns, total, NULL);
     }
 }
 
@@ -49,11 +64,12 @@ static int fill_term(ss_session *s, source from, const ss_term *term, ss_rows *r
     int sharp = 1;
     rows->count = -1;
     if (!worker || !(last <= SS_MAX_TERMS)) return 0;
-    if (last * term->constants.count > rows->room) {
-        free(rows->constants);
-        rows->constants = malloc((size_t)last * term->constants.count * sizeof *rows->constants);
-        rows->room = rows->constants ? (int64_t)last * term->constants.count : 0;
-        if (!rows->constants) return s->status = SS_NO_MEMORY, 0;
+    if (last > rows->room) {
+        free(rows->constants), free(rows->indices);
+        rows->constants = malloc(((size_t)last * term->constants.count + 1) * sizeof *rows->constants);
+        rows->indices = malloc((size_t)last * sizeof *rows->indices);
+        rows->room = rows->constants && rows->indices ? (int64_t)last : 0;
+        if (!rows->room) return s->status = SS_NO_MEMORY, 0;
     }
     ss_constant *next = rows->constants;
     int64_t filled = 0;
@@ -69,7 +85,7 @@ static int fill_term(ss_session *s, source from, const ss_term *term, ss_rows *r
             else sharp &= ball.error <= 0x1p-56 * fabs(ball.value);
             *next++ = (ss_constant){ball.value, ball.rest, ball.error / SS_UNIT, fabs(ball.value) + ball.error / SS_UNIT};
         }
-        filled++;
+        rows->indices[filled++] = (int32_t)index;
     }
     rows->count = filled;
     return sharp;
@@ -89,6 +105,12 @@ static int fill(ss_session *s, source from, int sum) {
     }
     kept->parameters = s->parameters, kept->rank = rank;
     return kept->sharp = sharp;
+}
+
+/* As precisely as another sum had to be filled. */
+void ss_fill_as(ss_session *s, int sum, int model) {
+    const int rank = model < 0 ? 0 : s->shared[model].rank;
+    fill(s, (source){rank / SS_LEVELS, rank % SS_LEVELS}, sum);
 }
 
 typedef struct { int count, finite; double field, terms; } survey;
@@ -121,6 +143,12 @@ void ss_prepare(ss_session *s, int quantity) {
     ss_field *field = s->fields + quantity;
     source from = {SS_ROWS, 0};
     survey before = {0, 0, 0, INFINITY}, now = before;
+    for (int c = 0; c < SS_COORDINATES; c++) field->least[c] = q->box.count ? -DBL_MAX : NAN, field->most[c] = DBL_MAX;
+    for (int k = 0; k < q->box.count; k++) {
+        const ss_ball end = ss_evaluate(s, SS_ROWS, 0, s->program->pool[q->box.start + k]);
+        (k % 2 ? field->most : field->least)[s->program->pool[q->axes.start + k / 2]] =
+            end.error <= SS_UNIT * fabs(end.value) ? end.value : NAN;
+    }
     if (q->violations.hoisted >= 0) fill(s, from, q->violations.hoisted);
     if (q->value.hoisted < 0) return;
     for (; from.level < SS_LEVELS && !s->status; from.level++, before = now) {
@@ -139,4 +167,31 @@ void ss_prepare(ss_session *s, int quantity) {
         if (field->sized != s->parameters) field->size = field->vanishes = field->degenerate = 0;
         field->size = fmax(field->size, now.field), field->sized = s->parameters;
     }
+}
+
+/* Whether the bare kernels will do. Between two marks their size is at most its sum at the two ends: see
+ * symstat.codegen.monotone. */
+int ss_is_bounded(ss_session *s, int quantity) {
+    const ss_program *p = s->program;
+    const ss_quantity *q = p->quantities + quantity;
+    ss_field *field = s->fields + quantity;
+    if (field->bounded == s->parameters) return field->is_bounded;
+    field->bounded = s->parameters, field->is_bounded = 0;
+    if (q->box.count != 2 || q->value.hoisted < 0 || field->sized != s->parameters) return 0;
+    FOR_EACH(index, p, p->sums[q->value.hoisted])
+        if (s->rows[*index].count && (s->rows[*index].count != 1 || p->terms[*index].bare < 0)) return 0;
+    const double start = field->least[p->pool[q->axes.start]], end = field->most[p->pool[q->axes.start]];
+    const double step = 4 * SS_ROUNDING * (fabs(start) + fabs(end));
+    for (int k = -2; k < q->marks.count; k++) {
+        const double at = k < 0 ? (k == -1 ? end : start) : ss_evaluate(s, SS_ROWS, 0, p->pool[q->marks.start + k]).value;
+        double points[3], total[3], size[3];
+        const double *inputs[SS_COORDINATES] = {points, points, points, points};
+        if (isnan(at)) return 0;
+        for (int i = 0; i < 3; i++) points[i] = fmin(fmax(at + (i - 1) * step, start), end);
+        s->block++;
+        ss_add_up(s, q->value.hoisted, 3, inputs, total, size);
+        for (int i = 0; i < 3; i++)
+            if (!(2 * size[i] <= SS_SIZE_PER_TOLERANCE * q->tolerance * field->size && size[i] < 1e299)) return 0;
+    }
+    return field->is_bounded = 1;
 }

@@ -1,4 +1,4 @@
-/* The state of an evaluator between calls, shared by the three parts of the driver. */
+/* The state of an evaluator between calls, shared by the parts of the driver. */
 #ifndef SYMSTAT_SESSION_H
 #define SYMSTAT_SESSION_H
 
@@ -6,12 +6,14 @@
 #include "tier.h"
 
 #define SS_LEVELS 6
+#define FOR_EACH(name, p, span) \
+    for (const int32_t *name = (p)->pool + (span).start, *name##_end = name + (span).count; name < name##_end; name++)
 
 /* Why a machine exists: to fill rows, to settle a point, or to take a limit with two sizes of nudge. */
 enum ss_role { SS_ROWS, SS_NUDGED_ROWS, SS_PLAIN, SS_COARSE, SS_FINE, SS_ROLES };
 
 typedef struct { const ss_tier *tier; void *machine; uint64_t parameters, point; } ss_worker;
-typedef struct { int64_t count, room; ss_constant *constants; } ss_rows;
+typedef struct { int64_t count, room; ss_constant *constants; int32_t *indices; } ss_rows;
 /* Of a sum: for which parameters and how well its rows are filled, and its values for a block. */
 typedef struct { uint64_t parameters, block; int rank, sharp; double *columns; } ss_shared;
 
@@ -24,6 +26,11 @@ typedef struct {
     int vanishes, degenerate;
     uint64_t prepared;
     double lone_value;
+    /* Points with every coordinate between these pass all checks. */
+    double least[SS_COORDINATES], most[SS_COORDINATES];
+    /* Whether the sizes are small enough at all those points. */
+    uint64_t bounded;
+    int is_bounded;
 } ss_field;
 
 struct ss_session {
@@ -35,7 +42,7 @@ struct ss_session {
     ss_rows *rows;
     ss_shared *shared;
     ss_field *fields;
-    /* A block of each input, and the pointers that a kernel gets. */
+    /* Two blocks of each input, and the pointers that a kernel gets. */
     double *buffers;
     const double **columns;
     int status;
@@ -53,6 +60,10 @@ double ss_field_size(ss_session *s, int quantity);
 
 /* rows.c */
 void ss_add_up(ss_session *s, int sum, int count, const double **inputs, double *total, double *size);
+void ss_add_up_bare(ss_session *s, int sum, int count, const double **inputs, double *total);
+int ss_gather(ss_session *s, const ss_term *term, int count, const double **inputs, const double **columns);
+void ss_fill_as(ss_session *s, int sum, int model);
 void ss_prepare(ss_session *s, int quantity);
+int ss_is_bounded(ss_session *s, int quantity);
 
 #endif

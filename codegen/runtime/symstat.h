@@ -59,8 +59,8 @@ typedef struct { int32_t start, count; } ss_span;
 
 /* Rows of constants for one kernel: one row, or one for each value of a series' index. The kernel's
  * inputs are a value and a size for each source: a sum, or the complement of a coordinate's place.
- * A fused kernel has no sources, and gets the program's inputs. */
-typedef struct { int32_t kernel, active, variable, count; ss_span constants, sources; } ss_term;
+ * A fused kernel has no sources, and gets the program's inputs. `bare` is a kernel without sizes, or -1. */
+typedef struct { int32_t kernel, bare, active, variable, count; ss_span constants, sources; } ss_term;
 
 /* `hoisted` and `fused` name sums of terms, or are -1: the first serves points that share their
  * parameters, the second takes every input as an array. */
@@ -70,6 +70,10 @@ typedef struct {
     int32_t root, varies, heavy, estimated, nudged;
     ss_routes value, violations;
     ss_span checks, axes, probes;
+    /* Each may be empty. `box`: the start and the end of each axis, if a point between them passes all
+     * checks. `marks`: the jumps along a single axis. `fused_ends`: the starts and ends as fused sums.
+     * `products`: pairs of sums, one in each of two axes, whose products add up to the value. */
+    ss_span box, marks, fused_ends, products;
     double tolerance;
 } ss_quantity;
 
@@ -110,5 +114,19 @@ typedef struct ss_session ss_session;
 ss_session *ss_open(const ss_program *program);
 void ss_close(ss_session *session);
 ss_report ss_run(ss_session *session, const ss_call *call, int64_t start, int64_t stop);
+
+/* One factor of a product at `count` points. The term of each index goes into the row of `values` that `rows`
+ * names. The first factor records the greatest magnitude and size of each term in `waves`. The second, which
+ * has `bounds`, adds the size of the product to them, and raises `lasts` to the last index that counts. */
+typedef struct {
+    int64_t count, height;
+    const double *points;
+    const int64_t *rows;
+    double *values, *waves, negligible, *bounds, *lasts;
+} ss_table;
+
+/* Both are for the parameters of the last run. The height is the number of terms, or -1 if they cannot be had. */
+int64_t ss_table_height(ss_session *session, int quantity, int pair);
+void ss_tabulate(ss_session *session, int quantity, int pair, const ss_table *table);
 
 #endif

@@ -1,41 +1,7 @@
 /* Elementary functions without branches or tables, so that the compiler vectorises them. */
 #include "kernel.h"
 
-#define UNROLLED _Pragma("GCC unroll 32")
 #define PI 3.14159265358979323846
-/* Adding this rounds to a whole number, and leaves that number in the low bits. */
-#define ROUNDER 0x1.8p52
-#define LN2_HIGH 0x1.62e42feep-1
-#define LN2_LOW 0x1.a39ef35793c76p-33
-
-static const double INVERSE_FACTORIAL[] = {
-    1., 1., 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
-    1. / 39916800, 1. / 479001600, 1. / 6227020800, 1. / 87178291200, 1. / 1307674368000,
-    1. / 20922789888000,
-};
-
-SS_INLINE uint64_t to_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
-SS_INLINE double from_bits(uint64_t bits) { double x; memcpy(&x, &bits, 8); return x; }
-
-/* exp(x) = power (1 + result). Below -600 the power is 0, which keeps slow denormals out. */
-SS_INLINE double reduced_expm1(double x, double *power) {
-    double clamped = x < -600 ? -600 : x > 709 ? 709 : x;
-    double shifted = clamped * 1.4426950408889634 + ROUNDER, k = shifted - ROUNDER;
-    double r = clamped - k * LN2_HIGH - k * LN2_LOW, square = r * r;
-    double even = INVERSE_FACTORIAL[12], odd = INVERSE_FACTORIAL[13];
-    UNROLLED for (int n = 10; n >= 2; n -= 2) {
-        even = even * square + INVERSE_FACTORIAL[n];
-        odd = odd * square + INVERSE_FACTORIAL[n + 1];
-    }
-    double scale = from_bits((to_bits(shifted) + 1023) << 52);
-    *power = x < -600 ? 0 : x > 709 ? NAN : scale;
-    return r + square * (even + r * odd);
-}
-
-SS_INLINE double exp_of(double x) {
-    double power, rest = reduced_expm1(x, &power);
-    return power + power * rest;
-}
 
 /* The sum of square^n/(2n + 1) for n = 1 to `terms`, divided by the square. */
 SS_INLINE double odd_series(double square, const int terms) {
@@ -85,7 +51,7 @@ SS_INLINE double atan2_of(double y, double x) {
     static SS_DISPATCHED void name##_loop parameters
 
 EXPORTED(ss_exp, (int count, const double *restrict x, double *restrict value), (count, x, value)) {
-    for (int i = 0; i < count; i++) value[i] = exp_of(x[i]);
+    for (int i = 0; i < count; i++) value[i] = ss_exp_of(x[i]);
 }
 
 EXPORTED(ss_expm1, (int count, const double *restrict x, double *restrict value), (count, x, value)) {
@@ -109,16 +75,26 @@ EXPORTED(ss_atan2, (int count, const double *restrict y, const double *restrict 
     for (int i = 0; i < count; i++) value[i] = atan2_of(y[i], x[i]);
 }
 
-/* A real polynomial at a complex point, by division with the quadratic that has this root. */
-SS_INLINE void polynomial_at(const double *restrict c, const int terms, double x, double y, double *re,
-                             double *im) {
-    double twice = 2 * x, norm = x * x + y * y, b1 = 0, b2 = 0;
-    UNROLLED for (int k = terms - 1; k >= 1; k--) {
-        double b0 = (c[k] - norm * b2) + twice * b1;
-        b2 = b1, b1 = b0;
-    }
-    *re = c[0] - norm * b2 + x * b1;
-    *im = y * b1;
+/* So many points go through a polynomial together, in four chains, which hides the latency of each step. */
+#define LANES 32
+
+/* A real polynomial at complex points, by division with the quadratic that has this root. The arrays are
+ * whole blocks, and are overwritten with the results. */
+SS_INLINE void polynomial_at(const double *restrict c, const int terms, int count, double *restrict x, double *restrict y) {
+    for (int i = count; i % LANES; i++) x[i] = y[i] = 0;
+    for (int done = 0; done < count; done += LANES, x += LANES, y += LANES)
+        for (int i = 0; i < LANES / 4; i++) {
+            double twice[4], norm[4], b1[4], b2[4];
+            UNROLLED for (int n = 0, j = i; n < 4; n++, j += LANES / 4)
+                twice[n] = 2 * x[j], norm[n] = x[j] * x[j] + y[j] * y[j], b1[n] = b2[n] = 0;
+            UNROLLED for (int k = terms - 1; k >= 1; k--)
+                UNROLLED for (int n = 0; n < 4; n++) {
+                    const double b0 = (c[k] - norm[n] * b2[n]) + twice[n] * b1[n];
+                    b2[n] = b1[n], b1[n] = b0;
+                }
+            UNROLLED for (int n = 0, j = i; n < 4; n++, j += LANES / 4)
+                x[j] = c[0] - norm[n] * b2[n] + x[j] * b1[n], y[j] *= b1[n];
+        }
 }
 
 SS_INLINE double wrapped(double t) { return t - 2 * ((t * 0.5 + ROUNDER) - ROUNDER); }
@@ -130,8 +106,12 @@ SS_INLINE void polylog_near(int count, const double *restrict table, const doubl
     const double *near = table + 1 + SS_FAR_TERMS, *head = near + SS_NEAR_TERMS + 1, weight = head[-1];
     double x[SS_BLOCK], y[SS_BLOCK];
     for (int i = 0; i < count; i++) {
-        double a = x[i] = -PI * d[i], b = y[i] = PI * wrapped(t[i]), p, q;
-        polynomial_at(near, SS_NEAR_TERMS, a * a - b * b, 2 * a * b, &p, &q);
+        double a = x[i] = -PI * d[i], b = y[i] = PI * wrapped(t[i]);
+        re[i] = a * a - b * b, im[i] = 2 * a * b;
+    }
+    polynomial_at(near, SS_NEAR_TERMS, count, re, im);
+    for (int i = 0; i < count; i++) {
+        double a = x[i], b = y[i], p = re[i], q = im[i];
         re[i] = p * a - q * b + head[s];
         im[i] = p * b + q * a;
         size[i] = 1.5 + 0.5 * (a * a + b * b);
@@ -158,11 +138,16 @@ EXPORTED(ss_polylog,
     for (int i = 0; i < count; i++) near += d[i] <= 0.5;
     if (near) polylog_near(count, table, d, t, re, im, size);
     if (near == count) return;
+    double radii[SS_BLOCK], x[SS_BLOCK], y[SS_BLOCK], first[SS_BLOCK], second[SS_BLOCK];
+    for (int i = 0; i < count; i++) radii[i] = ss_exp_of(-PI * d[i]);
     for (int i = 0; i < count; i++) {
-        double radius = exp_of(-PI * d[i]), sine, cosine, p, q;
+        double sine, cosine;
         sincos_of(PI * t[i], &sine, &cosine);
-        double a = radius * cosine, b = radius * sine;
-        polynomial_at(table + 1, SS_FAR_TERMS, a, b, &p, &q);
+        first[i] = x[i] = radii[i] * cosine, second[i] = y[i] = radii[i] * sine;
+    }
+    polynomial_at(table + 1, SS_FAR_TERMS, count, first, second);
+    for (int i = 0; i < count; i++) {
+        double radius = radii[i], a = x[i], b = y[i], p = first[i], q = second[i];
         re[i] = d[i] <= 0.5 ? re[i] : p * a - q * b;
         im[i] = d[i] <= 0.5 ? im[i] : p * b + q * a;
         size[i] = d[i] <= 0.5 ? size[i] : radius * (2 + PI * d[i]) + 1e-240;

@@ -29,7 +29,7 @@ class Twin:
     im: Expr = S.Zero
 
     def __add__(self, other: "Twin") -> "Twin":
-        return Twin(self.re + other.re, self.im + other.im)
+        return Twin(_plus(self.re, other.re), _plus(self.im, other.im))
 
     def __mul__(self, other: "Twin | Expr | int") -> "Twin":
         if not isinstance(other, Twin) or other.im is S.Zero:
@@ -48,8 +48,13 @@ class Twin:
         return is_zero(self.re) and is_zero(self.im)
 
 
+def _plus(a: Expr, b: Expr) -> Expr:
+    """Most operands are 0 or 1, and SymPy takes its time over those too."""
+    return a if b is S.Zero else b if a is S.Zero else a + b
+
+
 def _times(a: Expr, b: Expr | int) -> Expr:
-    return S.Zero if a is S.Zero else a * b
+    return a if a is S.Zero or b is S.One or (type(b) is int and b == 1) else a * b
 
 
 ZERO = Twin(S.Zero)
@@ -157,7 +162,11 @@ class ExpPoly:
             shifted = taylor([Twin(c) for c in operator], wave.exponent)
             applied = [
                 sum(
-                    (p * poly[n + k] * math.perm(n + k, k) for k, p in enumerate(shifted[: len(poly) - n])),
+                    (
+                        p * poly[n + k] * math.perm(n + k, k)
+                        for k, p in enumerate(shifted[: len(poly) - n])
+                        if p != ZERO and poly[n + k] != ZERO
+                    ),
                     ZERO,
                 )
                 for n in range(len(poly))
@@ -201,7 +210,7 @@ class ExpPoly:
         parts = []
         for wave, poly in self:
             t = x - wave.origin if extent is None or wave.origin == 0 else Gap(x, wave.origin, extent)
-            value = Add(*(c.re * t**n for n, c in enumerate(poly)))
+            value = Add(*(c.re * t**n for n, c in enumerate(poly) if c.re is not S.Zero))
             if wave.frequency != 0:
                 other = Add(*(c.im * t**n for n, c in enumerate(poly)))
                 value = value * sympy.cos(wave.frequency * t) - other * sympy.sin(wave.frequency * t)

@@ -125,7 +125,7 @@ class Line:
         )
         self.cases = self._cases(loads)
         self.rows = [self.row(self._functional(condition)) for condition in conditions]
-        self._prefix = prefix
+        self._prefix, self._beyond, self._fields = prefix, dict[Expr, Expr](), dict[Hashable, Expr]()
         closed = all(piece.operator.textbook is not None for piece in pieces)
         self.may_be_exact = closed and len(self.rows) <= _EXACT_UNKNOWNS[self.has_waves]
 
@@ -199,8 +199,8 @@ class Line:
     def state(self, part: Part, state: State) -> ExpPoly:
         if not isinstance(state, str):
             return part.potential.under(state)
-        offset = ExpPoly.polynomial([part.offsets.get(state, S.Zero)], part.at)
-        return part.potential.under(self.pieces[part.piece].states[state]) + offset
+        value = part.potential.under(self.pieces[part.piece].states[state])
+        return value + ExpPoly.polynomial([part.offsets[state]], part.at) if state in part.offsets else value
 
     def _functional(self, condition: Condition) -> Functional:
         left = [(factor, condition.node - 1, 1, state) for state, factor in condition.left.items()]
@@ -287,7 +287,9 @@ class Line:
         return ExpPoly(term for mode in scaled for term in mode)
 
     def beyond(self, position: Expr) -> Expr:
-        return self.work.beyond(self.x, position, self.nodes[0], self.nodes[-1])
+        if position not in self._beyond:
+            self._beyond[position] = self.work.beyond(self.x, position, self.nodes[0], self.nodes[-1])
+        return self._beyond[position]
 
     def field(self, state: State) -> Expr:
         """A function of x to compute with."""
@@ -299,6 +301,16 @@ class Line:
         return self._field(state, None if self.has_waves else self.extent)
 
     def _field(self, state: State, extent: Expr | None) -> Expr:
+        """States with two names, such as Bernoulli's slope and rotation, are assembled once."""
+        if isinstance(state, str):
+            has_offsets = any(state in part.offsets for case in self.cases for part in case.parts)
+            key = (extent, state * has_offsets, *(tuple(piece.states[state]) for piece in self.pieces))
+            if key not in self._fields:
+                self._fields[key] = self._assembled_field(state, extent)
+            return self._fields[key]
+        return self._assembled_field(state, extent)
+
+    def _assembled_field(self, state: State, extent: Expr | None) -> Expr:
         return self.assembled(
             lambda i: self.stretches(i, state), lambda value, *_: self.real(value.at(self.x, extent))
         )
@@ -319,9 +331,9 @@ class Line:
             return found
 
         def written(value: ExpPoly, i: int, origin: Expr) -> Expr:
-            return stable.stable(
-                value, self.x, origin, self.nodes[i + 1] - self.nodes[i], self.extent, self.work.sheet
-            )
+            length = self.nodes[i + 1] - self.nodes[i]
+            before = S.Zero if origin == self.nodes[i] else length
+            return stable.stable(value, self.x, origin, length, before, self.extent, self.work.sheet)
 
         return self.assembled(stretches, written)
 

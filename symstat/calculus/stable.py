@@ -32,14 +32,16 @@ def level_part(value: ExpPoly, length: Expr) -> ExpPoly:
     )
 
 
-def stable(value: ExpPoly, x: Symbol, origin: Expr, length: Expr, extent: Expr, sheet: Sheet) -> Expr:
-    """The real part, for x within `length` of the origin."""
+def stable(
+    value: ExpPoly, x: Symbol, origin: Expr, length: Expr, before: Expr, extent: Expr, sheet: Sheet
+) -> Expr:
+    """The real part, for x from `before` the origin to `length` after it."""
     simple = [(wave, poly[0]) for wave, poly in value if _is_simple(wave, len(poly))]
     flat = ExpPoly(term for term in value if term[0].is_flat).moved(origin)
     others = ExpPoly((wave, poly) for wave, poly in value if len(poly) > 1 and not wave.is_flat)
     if not simple:
         return Real(value.at(x, extent))
-    operands = [origin, length]
+    operands = [origin, length, before]
     for wave, c in simple:
         real = wave.frequency != 0
         rate = (wave.rate, wave.frequency) if real else (Real(wave.rate), Imag(wave.rate))
@@ -66,7 +68,7 @@ def stable(value: ExpPoly, x: Symbol, origin: Expr, length: Expr, extent: Expr, 
     series = take(_SERIES_TERMS)
     joined = [sheet.name("c", a + b) for a, b in zip(own, series, strict=False)]
     joined += own[len(joined) :] or series[len(joined) :]
-    parts = [If(used, polynomial(joined, t) + Tail(left_out), polynomial(own, t)), Real(others.at(x, extent))]
+    parts = [If(used, polynomial(joined, t), polynomial(own, t)) + Tail(left_out), Real(others.at(x, extent))]
     for wave, _ in simple:
         alone, is_real, re, im, rate, frequency = take(6)
         t = x if wave.origin == 0 else Gap(x, wave.origin, extent)

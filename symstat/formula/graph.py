@@ -40,7 +40,7 @@ class Graph:
         self._known: dict[tuple[str, tuple[int, ...], Hashable], int] = {}
         #: For an operation: its nodes, and for each node of the graph a bit for those among them that it needs.
         self._below: dict[str, tuple[list[int], list[int]]] = {}
-        self.zero, self.one = self.number(0), self.number(1)
+        self.zero, self.one, self._minus_one = map(self.number, (0, 1, -1))
 
     def node(self, op: str, *args: int, data: Hashable = None, sets: int = 0, binds: int = 0) -> int:
         key = (op, args, data)
@@ -97,8 +97,8 @@ class Graph:
         if self.op[a] == self.op[b] == "number":
             return self.number(self.data[a] * self.data[b])
         for factor, other in ((a, b), (b, a)):
-            if (value := self.constant(factor)) in (0, 1, -1):
-                return self.zero if value == 0 else other if value == 1 else self.neg(other)
+            if factor in (self.zero, self.one, self._minus_one):
+                return factor if factor == self.zero else other if factor == self.one else self.neg(other)
             if self._sheds_sign(factor, other):
                 return self.neg(self.mul(self.args[factor][0], other))
         return self.node("mul", min(a, b), max(a, b))

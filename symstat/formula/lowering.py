@@ -106,11 +106,11 @@ class Lowering:
             g.names.setdefault(pair[0], e.name)
             return pair
         if e.is_Dummy:
-            return real(self._variable())
+            return real(self.variable())
         bit = 1 << self.coordinates.index(e.name) if e.name in self.coordinates else 0
         return real(g.node("input", data=e.name, sets=bit))
 
-    def _variable(self) -> int:
+    def variable(self) -> int:
         bit = COORDINATE_BITS + self._variables
         self._variables += 1
         return self.graph.node("variable", data=bit, sets=1 << bit)

@@ -65,6 +65,8 @@ class Target:
     heavy: bool
     #: Whether it holds nudges, so that a singular value may still have a limit.
     nudged: bool
+    #: Whether the limits of its axes are all that it asks of the point.
+    is_boxed: bool
     #: Each coordinate with its Gap from a jump or an edge.
     gaps: tuple[tuple[str, int], ...]
 
@@ -105,6 +107,8 @@ def lower_quantity(
         probes=tuple(dict.fromkeys(probes)),
         heavy=bool(g.needed([root], "sum", "block")),
         nudged=bool(g.needed([root], "nudge", "approach")),
+        is_boxed=axes != ()
+        and not any(g.mask[c.violated] for c in (*shared, *checks[: len(quantity.assumptions)])),
         gaps=tuple(
             (g.data[point], n)
             for n in gaps

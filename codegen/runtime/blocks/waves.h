@@ -1,7 +1,7 @@
 /* Regroups a sum of waves Re(c exp(r (x - origin))) for doubles. See symstat.calculus.stable.
  *
- * Options: the numbers of waves and of clusters. Operands: the series' origin and the piece's length,
- * then for each wave c, r, its origin and whether it is slow. Results: used, left out, and the
+ * Options: the numbers of waves and of clusters. Operands: the series' origin, the piece's length,
+ * how far x may lie before the origin, then for each wave c, r, its origin and whether it is slow. Results: used, left out, and the
  * series; for each wave alone, real, c, r; for each cluster used, left out, r, origin, polynomial. */
 
 #define WAVES_SERIES 25
@@ -56,6 +56,21 @@ static int waves_cluster(machine *m, wave *first, const wave *end, real length, 
     return first->taken = 1;
 }
 
+/* Leaves out the waves that no double would notice beside the largest, anywhere from `start` to `end`. */
+static void waves_drop(machine *m, wave *waves, int count, real start, real end, real *left_out) {
+    double largest = -INFINITY;
+    for (const wave *w = waves; w < waves + count; w++)
+        if (!w->taken) largest = fmax(largest, fmax(log2_size(w->c.re), log2_size(w->c.im)));
+    for (wave *w = waves; w < waves + count; w++) {
+        const real amplitude = add(absolute(w->c.re), absolute(w->c.im));
+        if (w->taken || !(log2_size(amplitude) < largest - 60)) continue;
+        const real peak = mul(w->r.re, sub(sign_of(w->r.re) > 0 ? end : start, w->origin));
+        const real bound = mul(amplitude, exponential(&m->constants, peak));
+        if (fmax(log2_size(bound), log2_error(bound)) < largest - 60 && is_finite(bound))
+            *left_out = add(*left_out, bound), w->taken = 1;
+    }
+}
+
 static void block_waves(machine *m, void **kept, const int32_t *options, const int32_t *operands, real *results) {
     const int count = options[0], width = 5 + 2 * WAVES_CLUSTER;
     const real origin = value(m, operands[0]), length = value(m, operands[1]);
@@ -66,12 +81,13 @@ static void block_waves(machine *m, void **kept, const int32_t *options, const i
     if (!waves) return (void)stop(m, SS_EXHAUSTED);
     for (int k = 0; k < count; k++) {
         real given[6];
-        for (int j = 0; j < 6; j++) finite &= is_finite(given[j] = value(m, operands[2 + 6 * k + j]));
+        for (int j = 0; j < 6; j++) finite &= is_finite(given[j] = value(m, operands[3 + 6 * k + j]));
         waves[k] = (wave){{given[0], given[1]}, {given[2], given[3]}, given[4], sign_of(given[5]) ? -1 : 0};
         if (sign_of(given[3]) < 0) waves[k].c.im = neg(given[1]), waves[k].r.im = neg(given[3]);
         if (is_zero(given[0]) && is_zero(given[1])) waves[k].taken = 1;
     }
     for (real *r = results; finite && r < end; r++) *r = exactly(0);
+    if (finite) waves_drop(m, waves, count, sub(origin, value(m, operands[2])), add(origin, length), results + 1);
     for (wave *w = waves; finite && w < waves + count; w++)
         if (w->taken < 0) {
             results[0] = exactly(1);
