@@ -22,7 +22,8 @@ _ZERO_BITS = {False: 1100, True: 140}
 _FIELD_SHARE = 2.0**-24
 #: The same for a zero that only more terms of an estimated process could tighten.
 _ESTIMATED_ZERO_SHARE = 2.0**-4
-_HEAVY_PROBES = 4
+#: An estimated sum also gets the two probes on edges, as a shell's moments and shears may live on those alone.
+_HEAVY_PROBES = {False: 4, True: 7}
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,7 @@ class Evaluation:
         for k in range(max(len(target.probes) for target in targets)):
             for target in targets:
                 if k < len(target.probes) and not (
-                    target.heavy and k >= _HEAVY_PROBES and sizes[target.root] > 0
+                    target.heavy and k >= _HEAVY_PROBES[target.quantity.estimated] and sizes[target.root] > 0
                 ):
                     point = {
                         axis.name: node for axis, node in zip(target.axes, target.probes[k], strict=True)
