@@ -3,6 +3,7 @@
 import sympy
 from sympy import Expr, Rational, S
 
+from symstat.calculus.workspace import Point
 from symstat.formula.model import Step
 from symstat.formula.nodes import Real, Slope
 from symstat.structures.barrel_shell.harmonic import Harmonic, at_edge
@@ -48,10 +49,11 @@ def _check_barrel(roof: Roof, harmonic: Harmonic, loading: int, barrel: int) -> 
 def _check_edge(roof: Roof, harmonic: Harmonic, loading: int, j: int) -> None:
     edge, claim = roof.edges[j], f"a condition of edge {j + 1}"
 
-    def of_shell(barrel: int, side: int, freedom: str, force: bool) -> Expr:
+    def of_shell(barrel: int, side: int, freedom: str, force: bool) -> tuple[Expr, Point]:
         angle = side * roof.half_angle
         parts = at_edge(freedom, angle, force).items()
-        return Real(sympy.Add(*(c * harmonic.of_barrel(loading, barrel, name, angle) for name, c in parts)))
+        value = sympy.Add(*(c * Real(harmonic.of_barrel(loading, barrel, name, phi)) for name, c in parts))
+        return value * (side if force else 1), {phi: angle}
 
     moved = {freedom: Real(harmonic.of_edge(loading, j, freedom)) for freedom in FREEDOMS}
     strains = edge.strains(harmonic.number.value)
@@ -64,6 +66,6 @@ def _check_edge(roof: Roof, harmonic: Harmonic, loading: int, j: int) -> None:
         for barrel, side in roof.sides(j):
             roof.work.verify(claim, of_shell(barrel, side, freedom, False), -moved[freedom])
         if freedom not in edge.held:
-            shells = (side * of_shell(barrel, side, freedom, True) for barrel, side in roof.sides(j))
+            shells = (of_shell(barrel, side, freedom, True) for barrel, side in roof.sides(j))
             beam = (strain.get(freedom, 0) * forces[name] for name, strain in strains.items())
             roof.work.verify(claim, *shells, *beam, -roof.loadings[loading].lines[j, freedom])

@@ -55,6 +55,7 @@ class Harmonic:
         self.roof, self.theory, self.fade, self._let = roof, roof.theory, fade, roof.work.sheet.let
         self.number = WaveNumber(roof.work, wave_number)
         self._known_shapes: dict[str, list[list[tuple[Expr, Expr]]]] = {}
+        self._known_waves: dict[tuple[int, int, str, Expr], Expr] = {}
         self._ratios: dict[tuple[object, ...], Expr] = {}
 
     @cached_property
@@ -69,8 +70,8 @@ class Harmonic:
     def _shapes(self, name: str) -> list[list[tuple[Expr, Expr]]]:
         """For each pair and each of its waves, starting from the side phi > 0."""
         if name not in self._known_shapes:
-            polynomial, is_odd = self.theory.of_wave(name), self.theory.forms[name].is_odd
-            self._known_shapes[name] = [pair.shapes(polynomial, is_odd) for pair in self.pairs]
+            is_odd = self.theory.forms[name].is_odd
+            self._known_shapes[name] = [pair.shapes(self.theory.of_wave(name), is_odd) for pair in self.pairs]
         return self._known_shapes[name]
 
     def _factor(self, name: str, side: int) -> Expr:
@@ -184,7 +185,12 @@ class Harmonic:
         return -side * Gap(angle, side * self.roof.half_angle, 2 * self.roof.half_angle)
 
     def waves(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
-        if self.roof.is_membrane or self.theory.of_wave(name) == 0:
+        if (key := (loading, barrel, name, angle)) not in self._known_waves:
+            self._known_waves[key] = self._waves(*key)
+        return self._known_waves[key]
+
+    def _waves(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
+        if not any(part != 0 for shapes in self._shapes(name) for shape in shapes for part in shape):
             return S.Zero
         parts = []
         for p, (pair, shapes) in enumerate(zip(self.pairs, self._shapes(name), strict=True)):
