@@ -72,7 +72,7 @@ class Pair:
         self._gap = let("gap", If(in_order, gap, -gap))
         self._steep = let("steep", self._both / self._gap)
 
-    def shapes(self, polynomial: Expr, odd: bool) -> list[tuple[Expr, Expr]]:
+    def shapes(self, name: str, polynomial: Expr, odd: bool) -> list[tuple[Expr, Expr]]:
         """What a polynomial in MU, times m if it is odd, makes of the two waves, as amplitudes for `at`."""
         number, let = self.number, self.number.work.sheet.let
         shifted = polynomial.xreplace({MU: MU + SQUARE}) if self.is_crowded else polynomial
@@ -81,25 +81,57 @@ class Pair:
             c[k] = let("c", c[k])
             c[k - 1], c[k - 2] = c[k - 1] + self._total * c[k], c[k - 2] - self._product * c[k]
         constant, slope = let("c", c[0] * self._scale), let("c", c[1] * self._scale)
-        first, second = (let("f", constant + slope * offset) for offset in self._offsets)
+        first, second = (let(name, constant + slope * offset) for offset in self._offsets)
         difference = slope * self._both
         if odd:
             difference = first + self.rates[1] * difference
             first, second = self.rates[0] * first, self.rates[1] * second
         return [
-            (let("f", first), S.Zero),
-            (let("f", difference * self._both), let("f", second * self._steep)),
+            (let(name, first), S.Zero),
+            (let(name, difference * self._both), let(name, second * self._steep)),
         ]
-
-    def factors(self, distance: Expr) -> tuple[Expr, Expr]:
-        let = self.number.work.sheet.let
-        return let("e", exp(-self.rates[0] * distance)), let("g", decay_less_one(self._gap, distance))
 
     def at(self, amplitudes: Sequence[Expr], distance: Expr) -> Expr:
         if distance == 0:
             return amplitudes[0]
-        decay, difference = self.factors(distance)
+        let = self.number.work.sheet.let
+        decay, difference = (
+            let("e", exp(-self.rates[0] * distance)),
+            let("g", decay_less_one(self._gap, distance)),
+        )
         return decay * (amplitudes[0] + amplitudes[1] * difference)
+
+
+class PlainPair:
+    """The same two waves as plain exponentials, for people."""
+
+    def __init__(self, number: WaveNumber, squares: dict[int, Expr]) -> None:
+        self.number, self._squares = number, squares
+        self.rates = [number.work.sheet.let(f"m_{k}", ComplexSqrt(mu)) for k, mu in squares.items()]
+
+    def shapes(self, name: str, polynomial: Expr, odd: bool) -> list[tuple[Expr, Expr]]:
+        first, second = (
+            self.number.work.sheet.let(
+                f"{name}_{k}", polynomial.xreplace({MU: mu, SQUARE: self.number.square}) * m ** int(odd)
+            )
+            for (k, mu), m in zip(self._squares.items(), self.rates, strict=True)
+        )
+        return [(first, S.Zero), (S.Zero, second)]
+
+    def at(self, amplitudes: Sequence[Expr], distance: Expr) -> Expr:
+        return sum(c * exp(-m * distance) for c, m in zip(amplitudes, self.rates, strict=True))
+
+
+def squared_roots(number: WaveNumber, quartic: Expr) -> list[Expr]:
+    """For a real wave number, by rising real and then imaginary part."""
+    return polynomial_roots(
+        number.work, [c.xreplace({SQUARE: number.square}) for c in _by_powers(quartic, MU)], "mu"
+    )
+
+
+def plain_pairs(number: WaveNumber, quartic: Expr) -> list[PlainPair]:
+    roots = list(enumerate(squared_roots(number, quartic), 1))
+    return [PlainPair(number, dict(roots[:2])), PlainPair(number, dict(roots[2:]))]
 
 
 def wave_pairs(number: WaveNumber, quartic: Expr, far_off: Expr) -> list[Pair]:

@@ -5,14 +5,13 @@ from functools import cached_property
 from sympy import Abs, Add, Expr, Rational, S
 
 from symstat.calculus import exact
-from symstat.calculus.quartic_waves import MU, SQUARE
-from symstat.calculus.roots import polynomial_roots
+from symstat.calculus.quartic_waves import squared_roots
 from symstat.calculus.workspace import Workspace
 from symstat.formula.model import Assumption, Coordinate, Quantity, Step
 from symstat.formula.nodes import ComplexSqrt, If, Imag, Leans, Real
 from symstat.structures.barrel_shell import checks
 from symstat.structures.barrel_shell.drawing import Drawing
-from symstat.structures.barrel_shell.harmonic import Harmonic, at_edge
+from symstat.structures.barrel_shell.harmonic import Harmonic, PlainHarmonic, at_edge
 from symstat.structures.barrel_shell.keys import ShellKeys
 from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi, x
 from symstat.structures.barrel_shell.series import Converged, Membrane, Summation, Truncated
@@ -75,7 +74,9 @@ class Solved(Derivation):
 
     @cached_property
     def readable(self) -> Summation:
-        return Truncated(self.roof) if self._is_series else self.summation
+        if isinstance(self.summation, Membrane):
+            return self.summation
+        return Truncated(self.roof, self.spec.harmonics or (), PlainHarmonic)
 
     def field(self, barrel: int, name: str) -> Expr:
         if name in ("uy", "uz"):
@@ -118,9 +119,7 @@ class Solved(Derivation):
     @cached_property
     def _squared_roots(self) -> list[Expr]:
         """One of each conjugate pair, if all are complex."""
-        powers = exact.powers_of(self.roof.theory.quartic, MU)
-        coefficients = [powers.get(n, S.Zero).xreplace({SQUARE: self._first.number.square}) for n in range(5)]
-        return polynomial_roots(self.work, coefficients, "mu")[::2]
+        return squared_roots(self._first.number, self.roof.theory.quartic)[::2]
 
     def _root(self, larger: bool, real: bool) -> Quantity:
         first, second = (self.work.sheet.let("m", ComplexSqrt(mu)) for mu in self._squared_roots)

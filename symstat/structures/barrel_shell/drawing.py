@@ -43,13 +43,20 @@ class Drawing:
             at, held = self._edge(j), self.roof.edges[j].held
             if edge.beam:
                 shapes += self._beam(at, edge.beam)
-            text = label + (f": {', '.join(sorted(held))} held" if edge.fix else "")
+            if edge.fix:
+                below = (
+                    at[0],
+                    at[1]
+                    - self.width / 6
+                    + min(self.numbers(edge.beam.offset[1]) * 2 if edge.beam else 0, 0),
+                )
+                shapes.append(Text(below, f"{', '.join(sorted(held))} held"))
             if edge.type == "pinned" or edge.type == "clamped":
-                shapes.append(Mark(edge.type, at, text))
+                shapes.append(Mark(edge.type, at, label))
             elif edge.type == "symmetric":
-                shapes.append(Mark("guided", at, text, (1.0 if j else -1.0, 0.0)))
+                shapes.append(Mark("guided", at, label, (1.0 if j else -1.0, 0.0)))
             else:
-                shapes.append(Mark("roller" if "uz" in held else "dot", at, text))
+                shapes.append(Mark("roller" if "uz" in held else "dot", at, label))
         return Sketch("Cross-section, with the edges and their beams", [*shapes, *self._loads()])
 
     def _beam(self, edge: Point, beam: keys.EdgeBeam) -> list[Shape]:
@@ -97,7 +104,7 @@ class Drawing:
             shapes.append(Stroke([*curve, *self.arcs[barrel].points[::-1], curve[0]], "result", filled=True))
             shapes += [
                 Text(curve[k], f"{row[k]:.4g}", "result")
-                for k in {row.argmin(), row.argmax()}
+                for k in ({row.argmin(), row.argmax()} if len(values) == 1 else {abs(row).argmax()})
                 if abs(row[k]) > largest / 100
             ]
         side = "inward" if inward else "outward"

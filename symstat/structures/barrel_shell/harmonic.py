@@ -11,9 +11,9 @@ from functools import cached_property
 import sympy
 from sympy import Add, Expr, S
 
-from symstat.calculus.quartic_waves import Pair, WaveNumber, wave_pairs
+from symstat.calculus.quartic_waves import SQUARE, Pair, PlainPair, WaveNumber, plain_pairs, wave_pairs
 from symstat.formula.nodes import Gap
-from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi
+from symstat.structures.barrel_shell.roof import FREEDOMS, Pattern, Roof, phi
 
 #: Wraps a wave of some rate that has run a distance, so that it can be left out once it has faded.
 Fade = Callable[[Expr, Expr, Expr], Expr]
@@ -52,14 +52,20 @@ def _combined(*parts: tuple[Expr, Combination]) -> Combination:
 
 class Harmonic:
     def __init__(self, roof: Roof, wave_number: Expr, fade: Fade = unfaded) -> None:
-        self.roof, self.theory, self.fade, self._let = roof, roof.theory, fade, roof.work.sheet.let
+        self.roof, self.theory, self.fade = roof, roof.theory, fade
         self.number = WaveNumber(roof.work, wave_number)
         self._known_shapes: dict[str, list[list[tuple[Expr, Expr]]]] = {}
         self._known_waves: dict[tuple[int, int, str, Expr], Expr] = {}
         self._ratios: dict[tuple[object, ...], Expr] = {}
 
+    def _let(self, name: str, value: Expr) -> Expr:
+        return self.roof.work.sheet.let(name, value)
+
+    def _ratio(self, name: str, pattern: Pattern) -> Expr:
+        return self._let("P", self._along(name) * self.number.ratio(self.theory.of_load(name, *pattern), "P"))
+
     @cached_property
-    def pairs(self) -> list[Pair]:
+    def pairs(self) -> Sequence[Pair | PlainPair]:
         if self.roof.is_membrane:
             return []
         return wave_pairs(self.number, self.theory.quartic, self._let("mu_0", -1 / sympy.sqrt(self.theory.k)))
@@ -71,7 +77,9 @@ class Harmonic:
         """For each pair and each of its waves, starting from the side phi > 0."""
         if name not in self._known_shapes:
             is_odd = self.theory.forms[name].is_odd
-            self._known_shapes[name] = [pair.shapes(self.theory.of_wave(name), is_odd) for pair in self.pairs]
+            self._known_shapes[name] = [
+                pair.shapes(name, self.theory.of_wave(name), is_odd) for pair in self.pairs
+            ]
         return self._known_shapes[name]
 
     def _factor(self, name: str, side: int) -> Expr:
@@ -81,8 +89,7 @@ class Harmonic:
         terms = []
         for pattern, shape in self.roof.loadings[loading].surface[barrel].items():
             if (name, pattern) not in self._ratios:
-                ratio = self.number.ratio(self.theory.of_load(name, *pattern), "P")
-                self._ratios[name, pattern] = self._let(f"{name}_p", self._along(name) * ratio)
+                self._ratios[name, pattern] = self._ratio(name, pattern)
             form = shape.diff(phi) if self.theory.forms[name].is_odd else shape
             terms.append(self._ratios[name, pattern] * self._let("p", form.xreplace({phi: angle})))
         return Add(*terms)
@@ -97,7 +104,7 @@ class Harmonic:
                 )
                 for origin in SIDES:
                     sign = origin if self.theory.forms[name].is_odd else 1
-                    own = self._let("f", self._along(name) * shape[0])
+                    own = self._let("f", self._along(name) * pair.at(shape, S.Zero))
                     found[barrel, origin, p, k] = sign * (own if origin == side else crossed)
         angle = side * self.roof.half_angle
         return found | {i: self.particular(i, barrel, name, angle) for i in range(len(self.roof.loadings))}
@@ -219,6 +226,21 @@ class Harmonic:
         angle = side * roof.half_angle
         parts = at_edge(name, angle, force=False).items()
         return self._let(name, Add(*(c * self.of_barrel(loading, barrel, own, angle) for own, c in parts)))
+
+
+class PlainHarmonic(Harmonic):
+    """For people: plain exponentials, and no names that only serve computation."""
+
+    def _let(self, name: str, value: Expr) -> Expr:
+        return value
+
+    def _ratio(self, name: str, pattern: Pattern) -> Expr:
+        ratio = self.theory.of_load(name, *pattern).xreplace({SQUARE: self.number.square})
+        return self.roof.work.sheet.let(f"{name}_p{pattern.waves}", self._along(name) * ratio)
+
+    @cached_property
+    def pairs(self) -> Sequence[Pair | PlainPair]:
+        return [] if self.roof.is_membrane else plain_pairs(self.number, self.theory.quartic)
 
 
 def _dot(first: Sequence[Expr], second: Sequence[Expr]) -> Expr:

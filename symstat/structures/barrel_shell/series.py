@@ -61,7 +61,7 @@ class Converged:
 class Truncated:
     """Without any wave numbers it is the whole series, for people to read."""
 
-    def __init__(self, roof: Roof, numbers: Sequence[int] = ()) -> None:
+    def __init__(self, roof: Roof, numbers: Sequence[int], kind: type[Harmonic] = Harmonic) -> None:
         self.roof, self.index, self.count = (
             roof,
             Dummy("j" if numbers else "n"),
@@ -77,27 +77,26 @@ class Truncated:
             "n", n if n is self.index or len(numbers) > 1 else numbers[0] * self.index
         )
         self.alpha = self.n * S.Pi / roof.length
-        self.harmonic = Harmonic(roof, self.alpha * roof.radius)
+        self.harmonic = kind(roof, self.alpha * roof.radius)
 
-    def term(self, amplitudes: Sequence[Expr], is_cosine: bool) -> Expr:
+    def _total(self, amplitudes: Sequence[Expr], is_cosine: bool) -> Expr:
         roof = self.roof
         parts = (
             roof.work.sheet.let("q_n", sine_amplitude(loading.profile, roof.length, self.alpha, self.n))
             * Real(amplitude)
             for loading, amplitude in zip(roof.loadings, amplitudes, strict=True)
         )
-        return Add(*parts) * (sympy.cos if is_cosine else sympy.sin)(self.alpha * x)
-
-    def barrel_term(self, barrel: int, name: str) -> Expr:
-        amplitudes = [self.harmonic.of_barrel(i, barrel, name, phi) for i in range(len(self.roof.loadings))]
-        return self.term(amplitudes, self.roof.theory.forms[name].is_cosine)
+        return Series(
+            Add(*parts) * (sympy.cos if is_cosine else sympy.sin)(self.alpha * x), self.index, self.count
+        )
 
     def of_barrel(self, barrel: int, name: str) -> Expr:
-        return Series(self.barrel_term(barrel, name), self.index, self.count)
+        amplitudes = [self.harmonic.of_barrel(i, barrel, name, phi) for i in range(len(self.roof.loadings))]
+        return self._total(amplitudes, self.roof.theory.forms[name].is_cosine)
 
     def of_edge(self, edge: int, name: str) -> Expr:
         amplitudes = [self.harmonic.of_edge(i, edge, name) for i in range(len(self.roof.loadings))]
-        return Series(self.term(amplitudes, _is_cosine_on_edge(name)), self.index, self.count)
+        return self._total(amplitudes, _is_cosine_on_edge(name))
 
 
 class Membrane:

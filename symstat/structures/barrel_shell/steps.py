@@ -39,8 +39,8 @@ def _waves(roof: Roof) -> Step:
     return Step(
         "The characteristic equation",
         "Without load the displacements are proportional to exp(m phi). The determinant of the three equations is a "
-        "quartic in mu = m^2. Its roots crowd together in high harmonics, so they are taken in two pairs: the wave of "
-        "one root, and the divided difference between the two.",
+        "quartic in mu = m^2. Its roots crowd together in high harmonics. So the computation takes them in two pairs, "
+        "each as the wave of one root and the divided difference between the two.",
         [Line(Add(*(c * MU**n for n, c in powers.items())), S.Zero)],
     )
 

@@ -19,7 +19,7 @@ def _circle(radius: float) -> list[Point]:
 
 def plan(disc: Disc, spec: keys.CircleKeys, numbers: Numbers) -> Sketch:
     size = numbers(disc.radius)
-    shapes: list[Shape] = [Arrow((0.0, 0.0), (1.0, 0.0), "theta = 0", axis=True)]
+    shapes: list[Shape] = [Arrow((0.0, 0.0), (1.0, 0.0), "r", axis=True)]
     rings = [(rim.at, rim.edge, "") for rim in disc.rims]
     rings += [(ring.at, ring, f"{ring.name or i}: ") for i, ring in enumerate(disc.supports, 1)]
     for k, (at, edge, name) in enumerate(rings):
