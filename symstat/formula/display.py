@@ -1,5 +1,6 @@
 """Formulas as people read them: plain SymPy, with the named intermediates listed after them."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -133,6 +134,7 @@ class Glossary:
     def __init__(self, sheet: Sheet, decide: Decide, earlier: "Glossary | None" = None) -> None:
         self._sheet, self._decide = sheet, decide
         self._explained: set[object] = earlier._explained if earlier else set()
+        self._renamed: dict[Symbol, Symbol] = earlier._renamed if earlier else {}
 
     def passage(self, lines: Sequence[Line]) -> Passage:
         self._explained.update(line.left for line in lines if isinstance(line.left, Symbol))
@@ -144,7 +146,22 @@ class Glossary:
                 fresh = [self._plain(new) for new in self._explain(symbol, passage.notes)]
                 passage.where += fresh
                 pending += fresh
-        return passage
+        return Passage(
+            [*map(self._distinct, passage.lines)], [*map(self._distinct, passage.where)], passage.notes
+        )
+
+    def _distinct(self, line: Line) -> Line:
+        """Intermediates that share a name get a number each, from the second on."""
+        left = line.left if isinstance(line.left, sympy.Basic) else S.Zero
+        for symbol in sorted(sympy.Tuple(left, line.right).atoms(sympy.Dummy), key=lambda s: s.dummy_index):
+            if symbol in self._sheet.definitions and symbol not in self._renamed:
+                taken = {other.name for other in self._renamed.values()}
+                names = itertools.chain([symbol.name], (f"{symbol.name}_{k}" for k in itertools.count(2)))
+                name = next(name for name in names if name not in taken)
+                self._renamed[symbol] = symbol if name == symbol.name else sympy.Dummy(name)
+        changed = {old: new for old, new in self._renamed.items() if old is not new}
+        written = line.left if isinstance(line.left, str) else line.left.xreplace(changed)
+        return Line(written, line.right.xreplace(changed), line.relation)
 
     def _plain(self, line: Line) -> Line:
         left = line.left if isinstance(line.left, str) else plain(line.left, self._decide)
