@@ -162,6 +162,15 @@ def test_a_sine_that_happens_to_be_a_whole_wave():
         assert close(at(general, "Mx", 0.3, 0, c=c), at(whole, "Mx", 0.3, 0), DIGITS)
 
 
+def test_two_whole_waves_add_up():
+    values = ("sin(pi*x) + sin(3*pi*x)", "sin(pi*x)", "sin(3*pi*x)", "4*sin(pi*x) - 4*sin(pi*x)^3")
+    both, first, third, same = (
+        at(isotropic(edges={"y0": "free"}, loads=[{"type": "distributed", "value": v}]), "Mx", 0.3, 0)
+        for v in values
+    )
+    assert close(both, first + third, 11) and close(same, both, 11)
+
+
 def test_a_load_that_grows_like_a_harmonic():
     solution = isotropic(loads=[{"type": "distributed", "value": "exp(c*y)"}], values={"c": 1})
     assert close(at(solution, "w", 0.3, 1, c="pi"), at(solution, "w", 0.3, 1, c="pi + 1e-13"), 11)

@@ -130,6 +130,11 @@ def test_plain_summation_creeps_towards_the_converged_series():
     assert many < 1e-9 < few < 1e-3
 
 
+def test_a_whole_sine_wave_is_one_harmonic():
+    wave = roof(loads=[{"type": "distributed", "value": "4/pi*sin(pi*x/20)"}])
+    assert close(at(wave, "Qx", x=0, phi=0.625), at(roof(harmonics=[1]), "Qx", x=0, phi=0.625), 11)
+
+
 def test_harmonics_add_up_in_any_order():
     parts = [at(roof(harmonics=numbers), "Qx", x=1, phi=0.625) for numbers in ([2001, 1, 7], [2001], [1, 7])]
     assert close(parts[0], parts[1] + parts[2], 11)

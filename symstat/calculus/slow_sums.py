@@ -135,9 +135,10 @@ class Contour:
         """
         terms = [term for term in terms if term.amplitude != 0]
         images = [self._images(term.profile, x, cosine) for term in terms]
-        if not any(images):
+        if not terms:
             return S.Zero
-        nearest = least(distance for found in images for distance in found)
+        # A whole sine wave has no images: all of it is among the first harmonics.
+        nearest = least([distance for found in images for distance in found] or [self.length])
         parts = (self._on_contour(*pair) for pair in zip(terms, images, strict=True) if pair[1])
         far = self.unless_faded(Imag(self.alpha) * nearest, Add(*parts))
         alpha = self._m * S.Pi / self.length

@@ -35,8 +35,10 @@ class Converged:
         sector = sympy.acos(Abs(roof.nu), evaluate=False) / 2
         reach = -least([S.Zero, *(-reach_of(loading.profile) for loading in roof.loadings)])
         self.contour = Contour(roof.work, roof.length, sector, reach)
-        first = Harmonic(roof, S.Pi * roof.radius / roof.length)
-        self._first_rate = roof.work.sheet.let("m_first", least(Real(pair.rates[0]) for pair in first.pairs))
+        # About the steepest wave of the first harmonic, from Donnell's (mu - a)^4 + a^2/k = 0.
+        first = S.Pi * roof.radius / roof.length
+        steepest = sympy.sqrt(1 + first**2 + first / sympy.root(roof.theory.k, 4))
+        self._first_rate = roof.work.sheet.let("m_first", steepest)
         self.harmonic = Harmonic(roof, self.contour.alpha * roof.radius, self._fade)
 
     def _fade(self, rate: Expr, distance: Expr, wave: Expr) -> Expr:
