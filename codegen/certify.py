@@ -3,8 +3,9 @@
 import contextlib
 import math
 import platform
+import statistics
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any
 
@@ -24,6 +25,10 @@ from symstat.reference.refine import Evaluation
 
 FORMAT = 1
 STATEMENT = "Errors are relative to the largest value of the field. This is sampled evidence, not proof."
+_TRUNCATED = (
+    " The solution is truncated, and its error is an estimate. These digits hold at all samples, close to the "
+    "corners too (and at half of the samples): {}."
+)
 #: Series and systems that cancel to less than 1e-40 count as zero: see runtime/ladder.c.
 _LEAST_HEAVY_SCALE = 1e-27
 
@@ -39,6 +44,8 @@ class Expected:
     values: list[float]
     scale: float
     tolerance: float
+    #: For a truncated solution, the estimate of its error at each regular point, as a share of the field.
+    doubts: list[float]
 
     def stored(self) -> dict[str, Any]:
         return vars(self) | {"values": [value if math.isfinite(value) else None for value in self.values]}
@@ -64,7 +71,10 @@ def expected_values(subject: Subject) -> tuple[Plan, list[Expected]]:
             thorough = 3 * points + min(2 * sum(len(axis.marks) for axis in axes), 0 if dear else 200)
             count = points if k else thorough
             count = max(4, count * 40 // max(40, len(targets)))
-            expected += _reference(evaluation, targets, parameters, sampler.points(evaluation, axes, count))
+            chosen = sampler.points(evaluation, axes, count)
+            if not k and any(target.truncation is not None for target in targets):
+                chosen += sampler.near_corners(evaluation, axes)
+            expected += _reference(evaluation, targets, parameters, chosen)
     return plan, expected
 
 
@@ -78,32 +88,59 @@ def _merged(axes: list[Axis]) -> Axis:
 def _reference(
     evaluation: Evaluation, targets: list[Target], parameters: Inputs, points: list[Inputs]
 ) -> list[Expected]:
-    found: dict[str, list[tuple[Inputs, float]]] = {target.name: [] for target in targets}
+    """An evaluator is compared with the same truncation. What that leaves out is recorded apart."""
+    estimates = {target.name: target.truncation for target in targets}
+    targets = [replace(target, root=target.built, truncation=None) for target in targets]
+    found: dict[str, list[tuple[Inputs, float, float]]] = {target.name: [] for target in targets}
     evaluation.measure_fields(targets, _bits(targets[0]))
     for point in points:
         placed = evaluation.place({name: Rational(value) for name, value in point.items()})
         for target in targets:
-            if evaluation.failed(target.checks, placed):
-                continue
-            try:
-                ball = _expected(evaluation, target, placed)
-                # A limit that tends to zero leaves a midpoint that is all error.
-                value = 0.0 if ball.contains(0) else float(ball.mid())
-            except Singular:
-                value = math.nan
-            found[target.name].append((point, value))
-    return [
-        Expected(
-            target.name,
-            parameters,
-            [point for point, _ in pairs],
-            [value for _, value in pairs],
-            max(float(evaluation.field_size(target)), _LEAST_HEAVY_SCALE * target.heavy),
-            10.0**-target.quantity.digits,
-        )
-        for target in targets
-        if (pairs := found[target.name])
-    ]
+            if not evaluation.failed(target.checks, placed):
+                found[target.name].append(
+                    (point, *_value(evaluation, target, estimates[target.name], placed))
+                )
+    expected = []
+    for target in (target for target in targets if found[target.name]):
+        places, values, doubts = map(list, zip(*found[target.name], strict=True))
+        scale = max(float(evaluation.field_size(target)), _LEAST_HEAVY_SCALE * target.heavy)
+        tolerance, shares = 10.0**-target.quantity.digits, list[float]()
+        if regular := [(v, d) for v, d in zip(values, doubts, strict=True) if math.isfinite(v) and d >= 0]:
+            shares = [min(doubt / max(abs(value), scale), 1.0) for value, doubt in regular]
+            # Both sides solve in doubles, so they differ by a rounding that the estimate holds.
+            scale = max(scale, min(statistics.median(doubt for _, doubt in regular) / tolerance, 1e300))
+        expected.append(Expected(target.name, parameters, places, values, scale, tolerance, shares))
+    return expected
+
+
+def _value(
+    evaluation: Evaluation, target: Target, estimate: int | None, point: dict[str, int]
+) -> tuple[float, float]:
+    """With the estimate of its truncation; each is NaN where there is none."""
+    bits, doubt = _bits(target), math.nan
+    try:
+        if estimate is None:
+            ball = _expected(evaluation, target, point)
+        else:
+            ball = evaluation.roughly(target, point, bits)
+            doubt = float(evaluation.roughly(replace(target, root=estimate), point, bits).abs_upper())
+    except Singular:
+        return math.nan, math.nan
+    # A limit that tends to zero leaves a midpoint that is all error.
+    return 0.0 if ball.contains(0) else float(ball.mid()), doubt
+
+
+def _state_truncation(record: dict[str, Any], doubts: list[float]) -> None:
+    """The digits that hold at every sample, and those that hold at half of them."""
+
+    def digits(doubt: float) -> int:
+        error = doubt + record["worst_error"]
+        return max(0, min(record["digits"], math.floor(-math.log10(error or 1e-99))))
+
+    least, median = digits(max(doubts)), digits(statistics.median(doubts))
+    record.update(
+        truncation=float(f"{max(doubts):.2e}"), median_digits=median, digits=least, tolerance=10.0**-least
+    )
 
 
 def _expected(evaluation: Evaluation, target: Target, point: dict[str, int]) -> arb:
@@ -142,9 +179,15 @@ def certify(
         record["samples"] += len(case.points)
     if unsampled := [name for name, record in quantities.items() if not record["samples"]]:
         raise VerificationError(f"'{unsampled[0]}' holds at none of the samples, so it cannot be certified")
+    for name, record in quantities.items():
+        if doubts := [doubt for case in expected if case.name == name for doubt in case.doubts]:
+            _state_truncation(record, doubts)
+    limited = [
+        f"{n} {r['digits']} ({r['median_digits']})" for n, r in quantities.items() if "truncation" in r
+    ]
     return {
         "format": FORMAT,
-        "statement": STATEMENT,
+        "statement": STATEMENT + _TRUNCATED.format(", ".join(limited)) * bool(limited),
         "samples": sum(record["samples"] for record in quantities.values()),
         "parameter_sets": len(plan.parameter_sets),
         "switches": plan.switches,

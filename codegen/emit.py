@@ -132,18 +132,18 @@ def _quantity(
     target: Target, slots: Mapping[str, int], stager: Stager, tables: Tables, fusable: bool
 ) -> dict[str, Any]:
     g = stager.g
-    varies = bool(g.mask[target.root])
+    varies = bool(g.mask[target.built])
     violations = [check.violated for check in target.checks]
     fusable = (
         fusable
         and not target.heavy
-        and len(g.reachable([target.root, *violations])) < _MAX_FUSED_NODES * (1 if target.axes else 4)
+        and len(g.reachable([target.built, *violations])) < _MAX_FUSED_NODES * (1 if target.axes else 4)
     )
-    fused = stager.fused(target.root) if fusable else -1
+    fused = stager.fused(target.built) if fusable else -1
     fused_violations = stager.fused(reduce(g.add, violations, g.zero)) if fused >= 0 else -1
     return {
         "name": target.name,
-        "root": tables.place(target.root),
+        "root": tables.place(target.built),
         "varies": int(varies),
         "heavy": int(target.heavy),
         "estimated": int(target.quantity.estimated),

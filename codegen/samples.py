@@ -110,7 +110,7 @@ class Sampler:
     def _switch_sides(self, known: list[Inputs], most: int) -> list[Inputs]:
         """Parameters just on either side of the switches between formulas, looked for far and wide."""
         g = self.graph
-        nodes = g.reachable(root for t in self.subject.targets for root in (t.root, t.stable_root))
+        nodes = g.reachable(root for t in self.subject.targets for root in (t.built, t.stable_root))
         switches = [n for n in nodes if g.op[n] in TESTS - {"is_zero", "vanishes"} and not g.mask[n]]
         if not switches:
             return []
@@ -161,6 +161,19 @@ class Sampler:
                 point[axis.name] = self._position(evaluation, axis, point, special, k)
             points.append(point)
         return list({tuple(point.items()): point for point in points}.values())
+
+    def near_corners(self, evaluation: Evaluation, axes: Sequence[Axis]) -> list[Inputs]:
+        """On an edge, a thousandth of the way from each corner, where a truncated solution is at its worst."""
+        if len(axes) != 2:
+            return []
+        limits = [(evaluation.rough(axis.start, {}), evaluation.rough(axis.end, {})) for axis in axes]
+        return [
+            {
+                a.name: low + share * (high - low)
+                for a, (low, high), share in zip(axes, limits, shares, strict=True)
+            }
+            for shares in ((0, 1e-3), (1e-3, 1), (1, 1 - 1e-3), (1 - 1e-3, 0))
+        ]
 
     def _position(
         self, evaluation: Evaluation, axis: Axis, before: Inputs, special: bool, turn: int

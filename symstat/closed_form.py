@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Expr, Symbol
 
-from symstat.errors import SingularError
+from symstat.errors import DomainError, SingularError
 from symstat.formula import printing
+from symstat.reference.rational import exactly
 
 if TYPE_CHECKING:
     from symstat.solution import Solution
@@ -29,6 +30,18 @@ class ClosedForm(sympy.Function):
         except SingularError:
             return sympy.nan
         return sympy.Float._new(found.value._mpf_, prec)
+
+    def doit(self, **hints: Any) -> Expr:
+        """A discrete model at rational inputs is solved exactly."""
+        target = self._solution._target(self._quantity)
+        if not (target.quantity.rational and all(arg.is_Rational for arg in self.args)):
+            return self
+        inputs = dict(zip(self._inputs, self.args, strict=True))
+        evaluation, point = self._solution._place(target, inputs)
+        if failed := evaluation.failed(target.checks, point):
+            raise DomainError(failed.message)
+        found = exactly(self._solution._work.lower.graph, target.root, inputs)
+        return self if found is None else found
 
     def _shown(self) -> Expr:
         formula = self._solution._passage(self._quantity, at_defaults=False).lines[0].right

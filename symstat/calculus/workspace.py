@@ -1,5 +1,6 @@
 """Where a derivation happens: its intermediates, its assumptions, and what the defaults decide."""
 
+import contextlib
 import itertools
 import math
 import random
@@ -27,6 +28,7 @@ Point = Mapping[Symbol, Expr]
 #: A share of the structure's size, to stand just before a jump in a self-check.
 JUST = Rational(1, 2**280)
 _ATTEMPTS = (Attempt(448, 64), Attempt(2048, 64), Attempt(6144, 64, 320))
+_ROUGH_ATTEMPTS = (Attempt(192, 48), Attempt(768, 48, 120))
 
 
 class Workspace:
@@ -281,4 +283,17 @@ class Workspace:
                 raise VerificationError(
                     f"the derivation fails its self-check: {claim} is off by {float(total):.3g}"
                 )
+        raise ProblemError(f"the solution is singular at the default values ({claim} is undefined)")
+
+    def verify_roughly(self, claim: str, residual: Expr, point: Point) -> None:
+        """The self-check of a truncated solution, whose Tails say how far from zero the residual may be."""
+        placed = {symbol.name: self.lower(at) for symbol, at in point.items()}
+        for attempt in _ROUGH_ATTEMPTS:
+            with contextlib.suppress(Singular):
+                if (ball := self._at_check.ball(self.lower(residual), placed, attempt)).is_finite():
+                    if ball.contains(0):
+                        return
+                    raise VerificationError(
+                        f"the derivation fails its self-check: {claim} is off by {float(ball):.3g}"
+                    )
         raise ProblemError(f"the solution is singular at the default values ({claim} is undefined)")

@@ -122,6 +122,11 @@ class Quantity:
     digits: int = 12
     #: Whether the formula's Tail is an estimate, and not a proven bound.
     estimated: bool = False
+    #: An estimate of what a truncation leaves out, where more work cannot bring that down to `digits`. The
+    #: reference adds it to its error. An evaluator keeps its digits of `value`, and the certificate states the rest.
+    truncation: Expr | None = None
+    #: Whether rational inputs give it a rational value, as in a discrete model.
+    rational: bool = False
 
 
 @dataclass(frozen=True)

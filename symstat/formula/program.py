@@ -53,7 +53,10 @@ class Target:
     name: str
     quantity: Quantity
     root: int
-    #: What the hoisted kernels compute: the root, or when compiling the quantity's stable form.
+    #: What an evaluator computes: the root without the estimate of a truncation, which is a node of its own.
+    built: int
+    truncation: int | None
+    #: What the hoisted kernels compute: that, or when compiling the quantity's stable form.
     stable_root: int
     #: The inputs that the value depends on.
     inputs: frozenset[str]
@@ -86,7 +89,10 @@ def lower_quantity(
     lower: Lowering, name: str, quantity: Quantity, shared: Sequence[Check], compiling: bool = False
 ) -> Target:
     g = lower.graph
-    root = lower(quantity.value)
+    built = root = lower(quantity.value)
+    truncation = None if quantity.truncation is None else lower(quantity.truncation)
+    if truncation is not None:
+        root = g.add(built, g.call("tail", truncation))
     inputs = lower.inputs(root)
     own = [a for coordinate in quantity.coordinates for a in _limits(coordinate)]
     coordinates = quantity.coordinates if inputs & {c.symbol.name for c in quantity.coordinates} else ()
@@ -100,7 +106,9 @@ def lower_quantity(
         name=name,
         quantity=quantity,
         root=root,
-        stable_root=lower(quantity.stable()) if compiling and quantity.stable else root,
+        built=built,
+        truncation=truncation,
+        stable_root=lower(quantity.stable()) if compiling and quantity.stable else built,
         inputs=inputs,
         checks=(*shared, *checks),
         axes=axes,

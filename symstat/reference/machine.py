@@ -21,7 +21,7 @@ ROUNDING = 2.0**-50
 MAX_TERMS = 1_000_000
 _KEPT_TERMS = 5000
 #: The blocks that cut nothing short.
-_DIRECT = frozenset({"linear", "modes"})
+_DIRECT = frozenset({"linear", "banded", "modes"})
 _ZERO, _ONE, _EITHER, UNDECIDED = arb(0), arb(1), arb(0.5, 0.5), arb("nan")
 _PRECISION_LOCK = threading.RLock()
 
@@ -37,6 +37,8 @@ class Attempt:
     bits: int
     #: Nudges are about 2**-smallness, or zero if this is 0.
     smallness: int = 0
+    #: Whether a truncated system is to be made larger than the evaluator's.
+    eager: bool = False
 
 
 @contextlib.contextmanager
@@ -65,7 +67,7 @@ class Machine:
         """`solved` holds the results of dear blocks, for machines that differ in their BITS alone."""
         self._solved = solved
         self.graph, self.attempt, self.rounded = graph, attempt, rounded
-        self._parameters = parameters
+        self.parameters = parameters
         self._stores: defaultdict[int, dict[int, Any]] = defaultdict(dict)
         self._by_index: defaultdict[tuple[int, int], dict[int, Any]] = defaultdict(dict)
         self._at_point: defaultdict[tuple[int, int], dict[int, dict[int, Any]]] = defaultdict(dict)
@@ -139,7 +141,7 @@ class Machine:
     _approach = _nudge
 
     def _input(self, name: str) -> arb:
-        node = self._parameters[name]
+        node = self.parameters[name]
         return self._bound[~node] if node < 0 else self.value(node)
 
     def _variable(self, bit: int) -> arb:

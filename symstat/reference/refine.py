@@ -160,6 +160,13 @@ class Evaluation:
             return bool(self.ball(target.root, point, Attempt(256, 8)).is_finite())
         return False
 
+    def roughly(self, target: Target, point: Mapping[str, int], bits: int) -> arb:
+        """The first try for so many bits, or else a limit. Raises Singular."""
+        with contextlib.suppress(Singular):
+            if (ball := self.first_ball(target, point, bits)).is_finite():
+                return ball
+        return self.refine(target, point, bits).ball
+
     def field_size(self, target: Target) -> arb:
         """A lower bound on the largest magnitude of the field; 0 for a lone number."""
         if target.root not in self._sizes:
@@ -222,6 +229,13 @@ class Evaluation:
             missing = log2(ball.rad()) - self._allowed(target, ball, bits, judged)
             if ball.is_exact() or missing <= 0:
                 return Outcome(ball, True, truncation)
+            if (
+                target.truncation is not None
+                and log2(self.ball(target.truncation, point, attempt)) > log2(ball.rad()) - 1
+            ):
+                return self._last_effort(
+                    target, point, bits, attempt, Outcome(ball, False, truncation), judged
+                )
             stalled = not log2(ball.rad()) < log2(best.ball.rad()) - 1
             best = best if stalled else Outcome(ball, False, truncation)
             step = 64 * math.ceil(min(missing + 16, 2 * attempt.precision) / 64)
@@ -232,6 +246,24 @@ class Evaluation:
             # More BITS make an estimated process dearer and may deepen its cancellation, so precision goes first.
             refined = stalled or not target.quantity.estimated
             attempt = replace(attempt, precision=attempt.precision + step, bits=attempt.bits + step * refined)
+
+    def _last_effort(
+        self,
+        target: Target,
+        point: Mapping[str, int],
+        bits: int,
+        attempt: Attempt,
+        first: Outcome,
+        judged: bool,
+    ) -> Outcome:
+        """The error is that of a truncated system, which no precision lessens. One larger system is tried."""
+        attempt = replace(attempt, eager=True)
+        ball = self.ball(target.root, point, attempt)
+        if not log2(ball.rad()) < log2(first.ball.rad()):
+            return first
+        with working_precision(attempt.precision):
+            truncation = self._machine(attempt, point).truncation(target.root)
+        return Outcome(ball, log2(ball.rad()) <= self._allowed(target, ball, bits, judged), truncation)
 
     def _allowed(self, target: Target, ball: arb, bits: int, judged: bool) -> float:
         """The logarithm of the radius that would do."""

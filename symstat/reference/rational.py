@@ -1,0 +1,65 @@
+"""Evaluates the graph of a discrete model in fractions, where its data are rational."""
+
+import operator
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from flint import fmpq, fmpq_mat
+from sympy import Expr, Rational
+
+from symstat.formula.graph import Graph, deep_recursion
+
+_STRICT: dict[str, Any] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "div": operator.truediv,
+    "neg": operator.neg,
+    "abs": abs,
+    "floor": lambda a: fmpq(a.floor()),
+    "gap": lambda a, b, extent: a - b,
+    "at_least": lambda a: fmpq(int(a >= 0)),
+    "above": lambda a: fmpq(int(a > 0)),
+    "leans": lambda a: fmpq(int(a > 0)),
+    "is_zero": lambda a: fmpq(int(a == 0)),
+}
+
+
+class _Irrational(Exception):
+    pass
+
+
+def exactly(g: Graph, root: int, inputs: Mapping[str, Expr]) -> Rational | None:
+    """None if the value takes anything but arithmetic on fractions, or divides by zero."""
+
+    @cache
+    def value(node: int) -> Any:
+        op, args, data = g.op[node], g.args[node], g.data[node]
+        if op == "number" or (op == "input" and inputs[data].is_Rational):
+            number = data if op == "number" else inputs[data]
+            return fmpq(int(number.numerator), int(number.denominator))
+        if op == "nudge":
+            return fmpq(0)
+        if op == "select":
+            return value(args[1 if value(args[0]) else 2])
+        if op == "output":
+            return value(args[0])[data]
+        if op == "block" and data[0] == "pick":
+            return [value(n) for n in args[1 + (int(value(args[0]).p) - 1) * data[2] :][: data[2]]]
+        if op == "block" and data[0] == "banded":
+            size, _, entries, *places = data[1]
+            matrix = fmpq_mat(size, size)
+            for k in range(entries):
+                matrix[places[2 * k], places[2 * k + 1]] = value(args[k])
+            return matrix.solve(fmpq_mat(size, 1, [value(n) for n in args[entries:]])).entries()
+        if op not in _STRICT:
+            raise _Irrational
+        return _STRICT[op](*map(value, args))
+
+    try:
+        with deep_recursion():
+            found = value(root)
+    except (_Irrational, ZeroDivisionError):
+        return None
+    return Rational(int(found.p), int(found.q))
