@@ -116,6 +116,19 @@ def sine_coefficient(profile: Profile, length: Expr, alpha: Expr = S.NaN) -> lis
     return [term for term in terms if term.factor != 0 and not (term.phase % 2 and term.at in (0, length))]
 
 
+def cosine_coefficient(profile: Profile, length: Expr) -> list[Harmonic]:
+    """The same with cos(alpha x), for a force or a polynomial."""
+    if isinstance(profile, Spike):
+        return [Harmonic(2 / length, 0, 0, profile.at)]
+    assert isinstance(profile, Band) and profile.is_polynomial
+    terms = [
+        Harmonic(sign * (-1) ** j * 2 * profile.shape.derivative(j).at(at) / length, -j - 1, -j - 1, at)
+        for sign, at in ((-1, profile.start), (1, profile.end))
+        for j in range(max((len(poly) for _, poly in profile.shape), default=0))
+    ]
+    return [term for term in terms if term.factor != 0 and not (term.phase % 2 and term.at in (0, length))]
+
+
 def sine_amplitude(profile: Profile, length: Expr, alpha: Expr, index: Expr) -> Expr:
     """The sine coefficient at a real alpha = index pi/length, in resonance too."""
     if not isinstance(profile, Band) or profile.is_polynomial:

@@ -1,12 +1,12 @@
 """A finished formula as a function of a bound variable: substitution through names, and its degree."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Dummy, Expr, Function, Symbol
 
 from symstat.formula.graph import TESTS, Graph
-from symstat.formula.model import Block, LinearSystem, Output, Sheet
+from symstat.formula.model import Block, Line, LinearSystem, Output, Sheet
 
 
 class Rebinding:
@@ -45,6 +45,25 @@ class Rebinding:
                 is_same = rows == list(source.rows) and sides == list(map(list, source.right_sides))
                 self._copies[source] = source if is_same else replace(source, rows=rows, right_sides=sides)
         return self._copies[source]
+
+
+def sampled(
+    sheet: Sheet,
+    value: Expr,
+    variables: Sequence[Symbol],
+    places: Sequence[Sequence[Expr]],
+    names: Sequence[str],
+    function: str,
+) -> list[Symbol]:
+    """A long formula at many places, without a copy of it for each. People see it as a named function."""
+
+    def shown() -> list[Line]:
+        return [Line(result, Function(function)(*at)) for result, at in zip(results, places, strict=True)]
+
+    operands = (value, *(part for place in places for part in place))
+    block = Block("samples", (len(variables), len(places)), operands, len(places), tuple(variables), shown)
+    results = sheet.outputs(block, names)
+    return results
 
 
 def degree(g: Graph, root: int, variable: int) -> int | None:

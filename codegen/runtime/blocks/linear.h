@@ -1,4 +1,5 @@
 /* A sparse linear system, by Gaussian elimination on balls. See symstat.reference.blocks.linear. */
+#pragma once
 
 typedef struct {
     int size, width;

@@ -3,7 +3,6 @@
 from sympy import Add, Expr, S
 
 from symstat.calculus.workspace import Workspace
-from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Decide, Quantity, Step
 from symstat.structures.base import Derivation, load_symbols
 from symstat.structures.plate import checks
@@ -25,17 +24,20 @@ class Solved(Derivation):
     )
 
     def __init__(self, spec: PlateKeys, work: Workspace) -> None:
-        for key in ("supports", "frame"):
-            if getattr(spec, key):
-                raise ProblemError(f"{key}: this is unsupported")
         self.plate: Rectangle = read_rectangle(spec, work)
-        self.method = single_series(self.plate, work, navier=spec.method == "navier")
+        self.method = single_series(self.plate, work, navier=spec.method is not None)
         self.names = [*MEANINGS, *(f"corner.{corner}" for corner in CORNERS)]
         values = [load.difference if isinstance(load, Temperature) else load.value for load in spec.loads]
         self.loads = load_symbols(values, [x, y, self.plate.a, self.plate.b])
         self._is_closed = self.plate.is_plain and self.method.is_summed_exactly
         if self._is_closed:
             checks.check_edges(self.plate, self.field, work)
+
+    @classmethod
+    def derive(cls, spec: PlateKeys, work: Workspace) -> Derivation:
+        from symstat.structures import slab  # which builds on this package
+
+        return slab.derive(spec, work)
 
     def field(self, name: str, at: tuple[Expr, Expr] = (x, y)) -> Expr:
         return Add(self.method.field(name, at), self.plate.thermal_offset(name))

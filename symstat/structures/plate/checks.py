@@ -37,11 +37,11 @@ def check_edges(plate: Rectangle, field: Callable[[str], Expr], work: Workspace)
                 work.verify(
                     f"{own} on the edge {label}",
                     (fields[own], point),
-                    -_applied(frame, end, name, along, work),
+                    -applied(frame, end, name, along, work),
                 )
 
 
-def _applied(frame: Rectangle, end: int, name: str, along: Expr, work: Workspace) -> Expr:
+def applied(frame: Rectangle, end: int, name: str, along: Expr, work: Workspace) -> Expr:
     """What the loads on the edge y = 0 or y = b make of a quantity there."""
     terms = [frame.thermal_offset(name)]
     for load in frame.loads:

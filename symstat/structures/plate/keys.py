@@ -1,11 +1,11 @@
 """The keys of a rectangular plate."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 from sympy import S
 
-from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Pair, Varying
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
 
 
 class Edge(Keys):
@@ -92,17 +92,40 @@ class Orthotropic(Keys):
     Dxy: Constant
 
 
+class Support(Keys):
+    type: Literal["pinned", "spring", "beam"]
+    name: Label | None = None
+    at: Pair | None = None
+    x: Constant | None = None
+    y: Constant | None = None
+    size: Pair | None = None
+    k: Constant = S.Zero
+    EI: Constant = S.Zero
+
+
+Divisions = Annotated[int, Field(strict=True, ge=1)]
+
+
+class Method(Keys):
+    type: Literal["navier", "web"]
+    divisions: tuple[Divisions, Divisions] | None = None
+
+
+class SubstituteFrame(Keys):
+    kr: Constant = S.Zero
+
+
 class PlateKeys(Keys):
     a: Constant
     b: Constant
-    D: Constant | None = None
+    D: Varying | None = None
     E: Constant | None = None
-    thickness: Constant | None = None
+    thickness: Varying | None = None
     nu: Constant | None = None
     edges: Edges = Edges()
     loads: Items[Annotated[Load, BY_TYPE]] = []
-    method: Literal["navier"] | None = None
+    method: Annotated[Method, BeforeValidator(word_as_table)] | None = None
     foundation: Constant = S.Zero
     orthotropic: Orthotropic | None = None
-    supports: Any = None
-    frame: Any = None
+    supports: Items[Support] = []
+    frame: SubstituteFrame | None = None

@@ -15,7 +15,7 @@ from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.harmonic_sums import Decay, HarmonicSum, Position, degree, majorant
 from symstat.calculus.operators import Operator, Root
-from symstat.calculus.profiles import Band, Couple, Harmonic, Spike, sine_coefficient
+from symstat.calculus.profiles import Band, Couple, Harmonic, Profile, Spike, sine_coefficient
 from symstat.calculus.workspace import Workspace
 from symstat.errors import VerificationError
 from symstat.formula.nodes import BITS, If, Series, Tail, Vanishes, when
@@ -72,6 +72,13 @@ class Levy:
         self.first = [self._arriving(edge, crossed=False) for edge in (0, 1)]
         self.rest = self._rest()
 
+    def coefficient(self, profile: Profile) -> list[Harmonic]:
+        return sine_coefficient(profile, self.plate.a)
+
+    def across(self, name: str) -> tuple[bool, list[Expr]]:
+        """Whether a quantity runs as the cosine along x, and its polynomial in d/dy."""
+        return self.plate.rigidity.across(name, self.alpha)
+
     def edge_wave(self, edge: int, amplitudes: Sequence[Expr], outgoing: bool = True) -> ExpPoly:
         inward = -self.alpha if edge else self.alpha
         rate = -inward if outgoing else inward
@@ -97,8 +104,7 @@ class Levy:
     def _response(self, load: Product) -> Response:
         along, b = load.along_y, self.plate.b
         coefficient = [
-            Harmonic(load.factor * t.factor, t.power, t.phase, t.at)
-            for t in sine_coefficient(load.along_x, self.plate.a)
+            Harmonic(load.factor * t.factor, t.power, t.phase, t.at) for t in self.coefficient(load.along_x)
         ]
         if isinstance(along, Couple):
             return Response(coefficient, None, [], [Echo(along.end, S.Zero, self._unit_moments[along.end])])
@@ -177,7 +183,7 @@ class Levy:
         return (self.edge_wave(0, amplitudes[0]) + self.edge_wave(1, amplitudes[1])).under(operator)
 
     def field(self, name: str, at: tuple[Expr, Expr]) -> Expr:
-        cosine, operator = self.plate.rigidity.across(name, self.alpha)
+        cosine, operator = self.across(name)
         x, y = (
             Position(self.work, *args)
             for args in zip(at, (self.plate.a, self.plate.b), self._approaches, strict=True)
@@ -240,7 +246,7 @@ class Levy:
 
     def shown(self, name: str, at: tuple[Expr, Expr]) -> Expr:
         """The plain series, which people can read."""
-        cosine, operator = self.plate.rigidity.across(name, self.alpha)
+        cosine, operator = self.across(name)
         y = Position(self.work, at[1], self.plate.b, S.Zero)
 
         def written(value: ExpPoly) -> Expr:

@@ -26,4 +26,9 @@ def principal_moment(name: str, components: Sequence[Quantity | None]) -> Quanti
         return combined(*(part.shown(decide) if part.shown else part.value for part in parts))
 
     value = combined(*(part.value for part in parts))
-    return replace(parts[0], meaning=PRINCIPAL[name], value=value, shown=shown)
+    # No principal value moves by more than the sum of its components' errors.
+    doubts = [part.truncation for part in parts if part.truncation is not None]
+    truncation = sympy.Add(*doubts) if doubts else None
+    return replace(
+        parts[0], meaning=PRINCIPAL[name], rational=False, value=value, shown=shown, truncation=truncation
+    )
