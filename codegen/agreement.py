@@ -17,9 +17,9 @@ def _by_each_route(evaluator: Evaluator, case: Mapping[str, Any]) -> Iterator[Ar
     name, count = case["name"], len(case["points"])
     described = evaluator._manifest["quantities"][name]
     points = {key: np.array([point[key] for point in case["points"]]) for key in case["points"][0]}
-    for total in (count, *[_MANY] * (bool(points) and described["fused"]), *[_VERY_MANY] * described["bare"]):
+    for total in (count, *[_MANY] * described["fused"], *[_VERY_MANY] * described["bare"]):
         inputs = {key: np.resize(values, total) for key, values in points.items()}
-        yield np.atleast_1d(evaluator[name](**case["parameters"], **inputs))[:count]
+        yield evaluator[name](**case["parameters"], **inputs, out=np.empty(total))[:count]
     if described["products"] and count > 1:
         columns: list[Any] = [None] * evaluator._manifest["slot_count"]
         first_axis, second_axis = described["axes"]

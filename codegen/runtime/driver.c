@@ -210,8 +210,10 @@ static int fused_block(const job *j, int quantity, const double *flags, double *
     if (trusted && !count_bad(j->count, values, sizes, flags, 0, limit)) return 1;
     for (int i = 0; i < j->count; i++) {
         if (trusted && sizes[i] <= limit * fabs(values[i]) && flags[i] == 0 && fabs(values[i]) < 1e300) continue;
-        if (trusted && flags[i] == 0 && fabs(values[i]) + sizes[i] < 1e300) doubtful[count++] = i;
-        else if (!settle_point(j, quantity, i, values + i)) return 0;
+        if (trusted && flags[i] == 0 && fabs(values[i]) + sizes[i] < 1e300) {
+            doubtful[count++] = i;
+            if (fabs(values[i]) <= SS_UNIT * sizes[i]) values[i] = 0; /* nothing but rounding, as on a support */
+        } else if (!settle_point(j, quantity, i, values + i)) return 0;
     }
     ss_clear_range();
     count = vouch_by_field(j, q, doubtful, count, sizes);

@@ -1,0 +1,57 @@
+"""The long hunt for wrong answers: python tests/hunt.py [--first SEED] [--count N] [--compile-every N] [--jobs N]"""
+
+import argparse
+import collections
+import multiprocessing
+import signal
+import sys
+import time
+import traceback
+from functools import partial
+
+from hunting.checks import hunt
+from hunting.problems import CYCLE
+
+SECONDS = 300
+
+
+def attempt(seed, every):
+    def give_up(*_):
+        raise TimeoutError(f"no answer in {SECONDS} s")
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(SECONDS)
+    started = time.perf_counter()
+    try:
+        hunt(seed, compiled=seed % every == 0)
+    except Exception as error:
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        return (
+            seed,
+            time.perf_counter() - started,
+            f"{type(error).__name__} in {where.name}: {str(error)[:700]}",
+        )
+    finally:
+        signal.alarm(0)
+    return seed, time.perf_counter() - started, None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    for option, default in (("--first", 0), ("--count", 1000), ("--compile-every", 7), ("--jobs", 2)):
+        parser.add_argument(option, type=int, default=default)
+    given, seconds, faults = parser.parse_args(), collections.Counter(), 0
+    with multiprocessing.Pool(given.jobs, maxtasksperchild=50) as pool:
+        seeds = range(given.first, given.first + given.count)
+        for seed, taken, fault in pool.imap_unordered(partial(attempt, every=given.compile_every), seeds):
+            kind = CYCLE[seed % len(CYCLE)].__name__
+            seconds[kind] += round(taken)
+            faults += fault is not None
+            if fault or taken > 60:
+                print(f"seed {seed} ({kind}, {taken:.0f} s): {fault or 'slow'}", flush=True)
+    print(f"{given.count} problems, {faults} faults. Seconds by kind: {dict(seconds)}")
+    return int(faults > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
