@@ -1,6 +1,7 @@
 """kind = "barrel-shell": circular cylindrical barrels side by side, between two diaphragms."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 
 from sympy import Abs, Add, Expr, Rational, S
 
@@ -86,6 +87,12 @@ class Solved(Derivation):
             self._fields[barrel, name] = self.work.sheet.let(name, value)
         return self._fields[barrel, name]
 
+    def _in_one_pass(self, barrel: int, name: str) -> Callable[[], Expr] | None:
+        """For the kernels, where summing v and w apart would compute each wave twice."""
+        if isinstance(self.summation, Converged) and name in ("uy", "uz"):
+            return partial(self.summation.of_sum, barrel, at_edge(name, phi, False))
+        return None
+
     def shown(self, barrel: int, name: str) -> Expr:
         parts = at_edge(name, phi, False) if name in ("uy", "uz") else {name: self.roof.unit(name)}
         value = Add(*(c * self.readable.of_barrel(barrel, own) for own, c in parts.items()))
@@ -102,6 +109,7 @@ class Solved(Derivation):
                     self.field(barrels[label], own),
                     (span, Coordinate(phi, -roof.half_angle, roof.half_angle)),
                     shown=lambda _: self.shown(barrels[label], own),
+                    stable=self._in_one_pass(barrels[label], own),
                     estimated=self._is_series,
                 )
             case ["edge", label, own] if label in roof.edge_names and own in (*FREEDOMS, *BEAM_FORCES):

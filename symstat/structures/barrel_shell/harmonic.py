@@ -4,8 +4,9 @@ Each barrel has a particular solution and four waves from each edge. Their facto
 beams, are the unknowns of one banded system. With those forces eliminated, a stiff beam would cost many digits.
 """
 
+import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import sympy
@@ -55,7 +56,7 @@ class Harmonic:
         self.roof, self.theory, self.fade = roof, roof.theory, fade
         self.number = WaveNumber(roof.work, wave_number)
         self._known_shapes: dict[str, list[list[tuple[Expr, Expr]]]] = {}
-        self._known_waves: dict[tuple[int, int, str, Expr], Expr] = {}
+        self._known_amplitudes: dict[tuple[int, int, int, int, str], list[Expr]] = {}
         self._ratios: dict[tuple[object, ...], Expr] = {}
 
     def _let(self, name: str, value: Expr) -> Expr:
@@ -191,28 +192,33 @@ class Harmonic:
     def distance(self, side: int, angle: Expr) -> Expr:
         return -side * Gap(angle, side * self.roof.half_angle, 2 * self.roof.half_angle)
 
-    def waves(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
-        if (key := (loading, barrel, name, angle)) not in self._known_waves:
-            self._known_waves[key] = self._waves(*key)
-        return self._known_waves[key]
+    def _amplitudes(self, loading: int, barrel: int, side: int, p: int, name: str) -> list[Expr]:
+        """Of one pair of waves from one side."""
+        if (key := (loading, barrel, side, p, name)) not in self._known_amplitudes:
+            factors = [self.constants[loading][barrel, side, p, k] for k in (0, 1)]
+            columns = zip(*self._shapes(name)[p], strict=True)
+            self._known_amplitudes[key] = [
+                self._let(letter, self._factor(name, side) * _dot(factors, column))
+                for letter, column in zip("AB", columns, strict=True)
+            ]
+        return self._known_amplitudes[key]
 
-    def _waves(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
-        if not any(part != 0 for shapes in self._shapes(name) for shape in shapes for part in shape):
-            return S.Zero
+    def waves(self, loading: int, barrel: int, shares: Mapping[str, Expr], angle: Expr) -> Expr:
+        """Of a sum of quantities, each with its factor."""
         parts = []
-        for p, (pair, shapes) in enumerate(zip(self.pairs, self._shapes(name), strict=True)):
-            for side in SIDES:
-                factors = [self.constants[loading][barrel, side, p, k] for k in (0, 1)]
-                amplitudes = [
-                    self._let(letter, self._factor(name, side) * _dot(factors, column))
-                    for letter, column in zip("AB", zip(*shapes, strict=True), strict=True)
-                ]
-                distance = self.distance(side, angle)
-                parts.append(self.fade(pair.rates[0], distance, pair.at(amplitudes, distance)))
+        for (p, pair), side in itertools.product(enumerate(self.pairs), SIDES):
+            columns = zip(*(self._amplitudes(loading, barrel, side, p, name) for name in shares), strict=True)
+            amplitudes, distance = (
+                [_dot(list(shares.values()), c) for c in columns],
+                self.distance(side, angle),
+            )
+            parts.append(self.fade(pair.rates[0], distance, pair.at(amplitudes, distance)))
         return Add(*parts)
 
     def of_barrel(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
-        return self.particular(loading, barrel, name, angle) + self.waves(loading, barrel, name, angle)
+        return self.particular(loading, barrel, name, angle) + self.waves(
+            loading, barrel, {name: S.One}, angle
+        )
 
     def of_edge(self, loading: int, j: int, name: str) -> Expr:
         roof = self.roof

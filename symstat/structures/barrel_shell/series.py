@@ -1,7 +1,7 @@
 """Three ways along the span: the converged series, some chosen harmonics, and the membrane state in closed form."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import sympy
@@ -45,14 +45,20 @@ class Converged:
         return self.contour.unless_faded(self.contour.damping(rate, self._first_rate) * distance, wave)
 
     def of_barrel(self, barrel: int, name: str) -> Expr:
+        return self.of_sum(barrel, {name: S.One})
+
+    def of_sum(self, barrel: int, shares: Mapping[str, Expr]) -> Expr:
+        """Of quantities that all run as the sine, or all as the cosine, each with its factor."""
         roof, harmonic = self.roof, self.harmonic
+        (is_cosine,) = {roof.theory.forms[name].is_cosine for name in shares}
         clearance = least(harmonic.distance(side, phi) for side in SIDES)
         slowest = least(self.contour.damping(pair.rates[0], self._first_rate) for pair in harmonic.pairs)
         terms = []
         for i, loading in enumerate(roof.loadings):
-            terms.append(Term(loading.profile, harmonic.particular(i, barrel, name, phi)))
-            terms.append(Term(loading.profile, harmonic.waves(i, barrel, name, phi), slowest * clearance))
-        return self.contour.total(terms, x, roof.theory.forms[name].is_cosine, clearance * roof.radius)
+            particular = (c * harmonic.particular(i, barrel, name, phi) for name, c in shares.items())
+            terms.append(Term(loading.profile, Add(*particular)))
+            terms.append(Term(loading.profile, harmonic.waves(i, barrel, shares, phi), slowest * clearance))
+        return self.contour.total(terms, x, is_cosine, clearance * roof.radius)
 
     def of_edge(self, edge: int, name: str) -> Expr:
         loadings = enumerate(self.roof.loadings)
