@@ -20,7 +20,7 @@ from symstat.errors import BuildError
 RUNTIME = Path(__file__).parent / "runtime"
 #: None of these changes a value: they only let the compiler vectorise selections and square roots.
 FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"]
-FLAGS += ["--param=vect-max-version-for-alias-checks=200"]
+FLAGS += ["--param=vect-max-version-for-alias-checks=2000"]
 X86_FLAGS = ["-mprefer-vector-width=512"]
 _X86_LEVELS = (("avx2", "fma"), ("avx512f", "avx512dq", "avx512vl", "avx512bw"))
 SOURCES = ("_native.pyx", "program.h", "blocks.h")
