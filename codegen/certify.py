@@ -144,11 +144,12 @@ def _state_truncation(record: dict[str, Any], doubts: list[float]) -> None:
 
 
 def _expected(evaluation: Evaluation, target: Target, point: dict[str, int]) -> arb:
-    """An estimated process is too dear for more digits than the comparison can use."""
-    if target.quantity.estimated:
+    """A series is too dear for more digits than the comparison can use."""
+    if target.heavy and target.axes:
+        share = 10.0**-target.quantity.digits / 32 if target.quantity.estimated else 2.0**-54
         with contextlib.suppress(Singular):
             ball = evaluation.first_ball(target, point, _bits(target))
-            if ball.rad() < evaluation.field_size(target) * 10.0**-target.quantity.digits / 32:
+            if ball.rad() < evaluation.field_size(target) * share:
                 return ball
     return evaluation.refine(target, point, _bits(target)).ball
 
