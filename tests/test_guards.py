@@ -67,9 +67,8 @@ def test_the_certificate_catches_a_wrong_constant(monkeypatch, file, old, new):
     ]
 
 
-def lies_within_its_bound(name, **at):
-    coarse = example(name).reference("w", digits=8, **at)
-    return lambda fine: abs(mp.mpf(coarse.value) - fine.value) <= coarse.error + fine.error
+def lies_within_its_bound(coarse, fine):
+    return abs(mp.mpf(coarse.value) - fine.value) <= coarse.error + fine.error
 
 
 @pytest.mark.parametrize(
