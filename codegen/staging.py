@@ -14,6 +14,8 @@ from symstat.formula.graph import POINT_MASK, Graph
 
 #: A part with more operations than this is split, if it is a sum.
 _SMALL = 48
+#: A longer guard is computed apart, so that the spans of a long beam share their kernels.
+_FEW_TESTS = 1
 _WEIGHTS = {"sum": 1000, "block": 20}
 _FUNCTIONS = frozenset({"output", "exp", "expm1", "log", "sin", "cos", "atan2", "div"})
 #: Fused and bare kernels are a convenience, so they get a share of the time to compile and no more.
@@ -57,6 +59,8 @@ class Stager:
         self.sums: list[list[int]] = []
         self._made: dict[tuple[int, bool], int] = {}
         self._weights: dict[int, int] = {}
+        #: The number of conditions in each guard.
+        self._tests: dict[int, int] = {}
         self._shapes: dict[tuple[int, bool], int] = {}
         self._shape_numbers: dict[object, int] = {}
         self._fused_steps = self._bare_steps = 0
@@ -191,7 +195,9 @@ class Stager:
                 self._split(branch, replace(at, active=g.select(at.active, holds, g.zero)), terms)
         elif op == "select" and (large or (in_sum and g.zero in args[1:])):
             for branch, holds in ((args[1], args[0]), (args[2], g.sub(g.one, args[0]))):
-                self._split(branch, replace(at, guard=g.mul(at.guard, holds)), terms)
+                guard = g.mul(at.guard, holds)
+                self._tests[guard] = self._tests.get(at.guard, 0) + 1
+                self._split(branch, replace(at, guard=guard), terms)
         elif op == "mul" and large and min(map(self._weight, args)) <= _SMALL // 4:
             factor, rest = sorted(args, key=self._weight)
             self._split(rest, replace(at, factor=g.mul(at.factor, factor)), terms)
@@ -235,7 +241,7 @@ class Stager:
                 return True
             if part == at.whole or (part == root and not self._is_shared(part)) or g.mask[part] & ~POINT_MASK:
                 return False
-            if self._is_shared(part):
+            if self._is_shared(part) or self._tests.get(part, 0) > _FEW_TESTS:
                 return True
             if fine and (g.op[part] in _FUNCTIONS | {"gap", "select"} or part in arguments):
                 return True
