@@ -5,12 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from symstat.codegen import cache, toolchain
+from symstat.codegen.certificate import FORMAT
 from symstat.codegen.certify import certify, expected_values
 from symstat.codegen.emit import emit
 from symstat.codegen.evaluator import Evaluator
 from symstat.codegen.samples import Subject
-
-FORMAT = 1
 
 
 def build(key: str, subject: Callable[[], Subject]) -> Evaluator:

@@ -15,6 +15,7 @@ from sympy import Rational
 from symstat import __version__
 from symstat.codegen import toolchain
 from symstat.codegen.agreement import worst_error
+from symstat.codegen.certificate import FORMAT
 from symstat.codegen.emit import Source
 from symstat.codegen.evaluator import Evaluator
 from symstat.codegen.samples import SEED, SPREAD, Inputs, Plan, Sampler, Subject
@@ -23,7 +24,6 @@ from symstat.formula.program import Axis, Target
 from symstat.reference.machine import Singular
 from symstat.reference.refine import Evaluation
 
-FORMAT = 1
 STATEMENT = "Errors are relative to the largest value of the field. This is sampled evidence, not proof."
 _TRUNCATED = (
     " The solution is truncated, and its error is an estimate. These digits hold at all samples, close to the "

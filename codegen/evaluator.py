@@ -3,7 +3,6 @@
 Generated packages carry a copy of this file, so it needs NumPy and nothing else.
 """
 
-import html
 import math
 import os
 import time
@@ -16,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symstat.codegen import grids
+from symstat.codegen.certificate import Certificate
 from symstat.errors import DomainError, UnknownQuantityError, suggestion
 
 Array = NDArray[np.float64]
@@ -29,38 +29,6 @@ _GRID_LINES = 96
 _STRETCH = 0.2
 #: Less work than this, in seconds, is not worth a second thread.
 _WORTH_THREADS = 4e-4
-
-
-class Certificate(dict[str, Any]):
-    """How an evaluator compared with the reference: a dictionary of plain data that prints itself."""
-
-    def rows(self) -> list[tuple[str, str, str, str]]:
-        return [
-            (name, f"{found['worst_error']:.1e}", f"{found['tolerance']:.0e}", str(found["samples"]))
-            for name, found in self["quantities"].items()
-        ]
-
-    def __str__(self) -> str:
-        rows = [("quantity", "worst error", "tolerance", "samples"), *self.rows()]
-        width = max(len(row[0]) for row in rows)
-        ranges = ", ".join(f"{name} {low:.4g} to {high:.4g}" for name, (low, high) in self["ranges"].items())
-        return "\n".join(
-            [
-                f"Certificate: {self['samples']} comparisons with the reference, all within tolerance",
-                *(
-                    f"  {name:<{width}}  {worst:>11}  {limit:>9}  {count:>7}"
-                    for name, worst, limit, count in rows
-                ),
-                f"  ranges: {ranges or 'no parameters'}",
-                f"  source: sha256 {self['source_hash']}",
-                f"  {self['statement']}",
-            ]
-        )
-
-    def _repr_html_(self) -> str:
-        rows = [("quantity", "worst error", "tolerance", "samples"), *self.rows()]
-        cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
-        return f"<table><tr>{'</tr><tr>'.join(cells)}</tr></table><p>{html.escape(self['statement'])}</p>"
 
 
 def thread_count() -> int:

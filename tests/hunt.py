@@ -38,7 +38,7 @@ def attempt(seed, every):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    for option, default in (("--first", 0), ("--count", 1000), ("--compile-every", 7), ("--jobs", 2)):
+    for option, default in (("--first", 0), ("--count", 1000), ("--compile-every", 13), ("--jobs", 2)):
         parser.add_argument(option, type=int, default=default)
     given, seconds, faults = parser.parse_args(), collections.Counter(), 0
     with multiprocessing.Pool(given.jobs, maxtasksperchild=50) as pool:
@@ -47,6 +47,8 @@ def main():
             kind = CYCLE[seed % len(CYCLE)].__name__
             seconds[kind] += round(taken)
             faults += fault is not None
+            if seed % 100 == 99:
+                print(f"seed {seed} done", file=sys.stderr, flush=True)
             if fault or taken > 60:
                 print(f"seed {seed} ({kind}, {taken:.0f} s): {fault or 'slow'}", flush=True)
     print(f"{given.count} problems, {faults} faults. Seconds by kind: {dict(seconds)}")

@@ -26,10 +26,6 @@ class Operator:
     #: Each named root as people write it, by real and imaginary part; None if some have no closed form.
     textbook: Mapping[Expr, Twin] | None = field(default_factory=dict, compare=False)
 
-    @classmethod
-    def of_order(cls, order: int, factor: Expr) -> "Operator":
-        return cls((*[S.Zero] * order, factor), (Root(S.Zero, order, S.One),))
-
     @property
     def order(self) -> int:
         return len(self.coefficients) - 1

@@ -165,6 +165,16 @@ class Workspace:
         self.require(value, ">=", f"{key} must not be negative")
         return value
 
+    def poisson(self, nu: Expr) -> Expr:
+        for bound in (1 + nu, 1 - nu):
+            self.require(bound, ">", "nu must lie between -1 and 1")
+        return nu
+
+    def unit_vector(self, key: str, vector: Sequence[Expr]) -> tuple[Expr, Expr]:
+        square = vector[0] ** 2 + vector[1] ** 2
+        self.require(square, ">", f"{key} must not be zero")
+        return vector[0] / sympy.sqrt(square), vector[1] / sympy.sqrt(square)
+
     def within(self, key: str, position: Expr, start: Expr, end: Expr, extent: Expr | None = None) -> Expr:
         extent = end - start if extent is None else extent
         message = f"{key} = {position} is outside the structure, which runs from {start} to {end}"

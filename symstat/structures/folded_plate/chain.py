@@ -56,8 +56,7 @@ class Chain:
             self.keep(f"A{i}", h * t) for i, (h, t) in enumerate(zip(self.h, self.t, strict=True), 1)
         ]
         self.area = self.keep("A", Add(*self.areas))
-        work.require(1 + spec.nu, ">", "nu must lie between -1 and 1")
-        work.require(1 - spec.nu, ">", "nu must lie between -1 and 1")
+        work.poisson(spec.nu)
         #: Width over bending stiffness.
         self.f = [
             self.keep(f"f{i}", 12 * (1 - spec.nu**2) * h / (spec.E * t**3))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import sympy
 from sympy import Abs, Add, Expr, S, Symbol
 
 from symstat.calculus.exppoly import ExpPoly, recognise
@@ -48,9 +47,7 @@ class Loading:
         return number - 1
 
     def _unit(self, direction: Vector) -> Vector:
-        square = dot(direction, direction)
-        self.chain.work.require(square, ">", f"{self.key}.direction must not be zero")
-        return direction[0] / sympy.sqrt(square), direction[1] / sympy.sqrt(square)
+        return self.chain.work.unit_vector(f"{self.key}.direction", direction)
 
     def _pressure(self, load: SelfWeight | Distributed, i: int) -> Vector:
         if isinstance(load, SelfWeight):

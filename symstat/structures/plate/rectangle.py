@@ -148,8 +148,7 @@ def isotropic_stiffness(
     """D and nu."""
     if nu is None:
         raise ProblemError("the key 'nu' is missing")
-    for bound in (1 + nu, 1 - nu):
-        work.require(bound, ">", "nu must lie between -1 and 1")
+    work.poisson(nu)
     if thickness is not None:
         work.positive("thickness", thickness)
     if D is not None and E is not None:
