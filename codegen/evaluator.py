@@ -4,6 +4,7 @@ Generated packages carry a copy of this file, so it needs NumPy and nothing else
 """
 
 import math
+import operator
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -55,7 +56,8 @@ class Evaluator:
         self.inputs = tuple(self._slots)
         self._described = list(manifest["quantities"].values())
         self._sessions: list[Any] = []
-        self._functions = {name: Function(self, name) for name in self.quantities}
+        compiled = type("Function", (Function, native.Caller), {})
+        self._functions: dict[str, Function] = {name: compiled(self, name) for name in self.quantities}
         self._all = tuple(range(len(self.quantities)))
         self._accepted: set[tuple[tuple[int, ...], tuple[str, ...]]] = set()
 
@@ -265,27 +267,24 @@ class Evaluator:
 
 
 class Function:
-    """One compiled quantity."""
+    """One compiled quantity. Its `__call__` comes from the compiled module's Caller."""
+
+    __call__: Callable[..., Any]
 
     def __init__(self, evaluator: Evaluator, name: str) -> None:
         self._evaluator, self._wanted, self.__name__ = evaluator, (evaluator.quantities.index(name),), name
         #: The slots of the inputs, for each list of names that has been accepted.
         self._plans: dict[tuple[str, ...], tuple[int, ...]] = {}
+        start: Any = super().__init__
+        start(self._wanted[0], evaluator._sessions, self._plans, np.float64, self._general)
 
-    def __call__(self, /, *, out: Array | None = None, **inputs: Any) -> Any:
-        evaluator, names = self._evaluator, tuple(inputs)
-        if out is None and (slots := self._plans.get(names)) is not None:
-            session = evaluator._take_session()
-            value = session.scalar(self._wanted[0], slots, inputs)
-            evaluator._sessions.append(session)
-            if value is not None:
-                return np.float64(value)
-        result = evaluator._evaluate(self._wanted, inputs, None if out is None else [out])[0]
-        self._plans[names] = tuple(evaluator._slots[name] for name in names)
+    def _general(self, /, *, out: Array | None = None, **inputs: Any) -> Any:
+        result = self._evaluator._evaluate(self._wanted, inputs, None if out is None else [out])[0]
+        self._plans[tuple(inputs)] = tuple(self._evaluator._slots[name] for name in inputs)
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Function, (self._evaluator, self.__name__)
+        return operator.getitem, (self._evaluator, self.__name__)
 
     def __repr__(self) -> str:
         return f"<compiled {self.__name__}>"

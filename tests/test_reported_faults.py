@@ -64,7 +64,12 @@ def test_any_name_is_a_symbol():
     solution = symstat.Formula(quantities={"f": formula}, values=dict.fromkeys(names, 0)).solve()
     evaluator = solution.compile()
     for k, name in enumerate(names):
-        assert solution.reference("f", **{name: 1}).value == evaluator["f"](**{name: 1}) == 2**k
+        assert (
+            solution.reference("f", **{name: 1}).value
+            == evaluator["f"](**{name: 1})
+            == evaluator["f"](**{name: 1.0})
+            == 2**k
+        )
 
 
 def test_a_branch_that_does_not_apply_is_silent():

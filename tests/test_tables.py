@@ -45,6 +45,7 @@ def test_tables_as_people_save_them(tmp_path, data):
         ('x,P\n1,"1,200"\n', "line 2.*'P'"),
         ("x,P\n0,5,1200\n", "3 cells stand under 2"),
         ("x,P\n1,\n", "empty"),
+        ("x,P\n#DIV/0!,1\n2,3\n", "line 2.*DIV"),
         ("x,P\n", "no rows"),
         ("1,2\n3,4\n", "no header"),
         ("PK\3\4 broken", "damaged"),

@@ -100,8 +100,8 @@ cdef class Session:
         free(self.outputs)
         free(self.numbers)
 
-    def scalar(self, int quantity, tuple slots, dict values):
-        """One quantity at one point, the quick way. None unless all values are floats and all goes well."""
+    cdef scalar(self, int quantity, tuple slots, dict values):
+        """None unless all values are floats and all goes well."""
         cdef intptr_t one = 1
         cdef ss_call call = ss_call(1, 1, &one, 1, self.inputs, self.wanted, self.outputs)
         cdef ss_report report
@@ -175,3 +175,26 @@ cdef class Session:
             return report.status, report.quantity, report.check, report.point
         for k in range(0 if arrays else call.wanted_count):
             outputs.append(self.numbers[k])
+
+
+cdef class Caller:
+    """The call of one quantity. A point whose names have been accepted before takes no step in Python."""
+
+    cdef int quantity
+    cdef list sessions
+    cdef dict plans
+    cdef object number, general
+
+    def __init__(self, quantity, sessions, plans, number, general):
+        self.quantity, self.sessions, self.plans, self.number, self.general = quantity, sessions, plans, number, general
+
+    def __call__(self, /, **inputs):
+        cdef Session session
+        slots = self.plans.get(tuple(inputs))
+        if slots is not None and self.sessions:
+            session = self.sessions.pop()
+            value = session.scalar(self.quantity, slots, inputs)
+            self.sessions.append(session)
+            if value is not None:
+                return self.number(value)
+        return self.general(**inputs)

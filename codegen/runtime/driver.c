@@ -275,10 +275,11 @@ static int run_block(const job *j, int first_block) {
         const ss_routes violations = p->quantities[quantity].violations;
         const int sum = j->fused ? violations.fused : violations.hoisted;
         double *values = j->call->outputs[w] + j->start;
+        /* The kernels go before the test of the box, so that their work hides the wait for memory. */
+        const int bare = !j->fused && j->call->run >= LONG_RUN && ss_is_bounded(s, quantity);
+        if (bare) ss_add_up_bare(s, p->quantities[quantity].value.hoisted, j->count, s->columns, values);
         if (!j->fused && is_in_box(j, s->fields + quantity)) {
-            if (j->call->run >= LONG_RUN && ss_is_bounded(s, quantity))
-                ss_add_up_bare(s, p->quantities[quantity].value.hoisted, j->count, s->columns, values);
-            else if (!hoisted_block(j, quantity, NO_FLAGS, values)) return 0;
+            if (!bare && !hoisted_block(j, quantity, NO_FLAGS, values)) return 0;
             continue;
         }
         if (sum != flagged) {

@@ -30,6 +30,8 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 _NUMBER = re.compile(
     r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,4})?|[-+]?\d+/0*[1-9]\d*|[-+]?(nan|inf|infinity)", re.A
 )
+#: A line that starts with #, unless that is a spreadsheet's error value such as #N/A or #DIV/0!.
+_REMARK = re.compile(r"#(?![A-Z][A-Z/0]+[!?]?$|###*$)")
 #: Both a decimal fraction and a number with a thousands separator.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -162,7 +164,7 @@ class _Text(Table):
         numbered = enumerate(_split(self._lines, self._delimiter), self._line + 1)
         width = len(self.columns)
         while batch := list(itertools.islice(numbered, max(1, 8 * ROWS // max(width, 8)))):
-            kept = [(line, row) for line, row in batch if any(map(str.strip, row)) and row[0][:1] != "#"]
+            kept = [(line, row) for line, row in batch if any(map(str.strip, row)) and not _REMARK.match(row[0])]
             for line, row in kept:
                 if len(row) != width:
                     if any(map(str.strip, row[width:])) or any(self.columns[len(row) :]):
