@@ -17,8 +17,13 @@ class Rebinding:
         self._copies: dict[Block | LinearSystem, Block | LinearSystem] = {}
 
     def __call__(self, e: Expr) -> Expr:
-        changed = {symbol: new for symbol in e.free_symbols if (new := self._symbol(symbol)) != symbol}
-        return e.xreplace(changed) if changed else e
+        """Shared parts are visited once, which SymPy's own substitution does not do."""
+        if not e.args:
+            return self._symbol(e) if e.is_Symbol else e
+        if e not in self._known:
+            args = tuple(map(self, e.args))
+            self._known[e] = e if args == e.args else e.func(*args)
+        return self._known[e]
 
     def _symbol(self, symbol: Symbol) -> Expr:
         if symbol not in self._known:

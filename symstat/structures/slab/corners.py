@@ -24,6 +24,10 @@ ORDERS = {"w": 0, "slope_x": 1, "slope_y": 1, "Mx": 2, "My": 2, "Mxy": 2, "Qx": 
 #: edge. "force": the moments have no value. "kink": only the shears have none. "near": all is finite.
 #: "nook": two clamped edges or walls meet.
 Kind = Literal["root", "tip", "end", "force", "kink", "near", "nook"]
+#: A force is concentrated on a line; a spring's force is not zero at the end of its sines.
+_CONCENTRATED, _CUT_OFF = (2, 3), (1, 2, 3)
+#: Removing more would reach down to truncations that are too coarse.
+_MOST_POWERS = 5
 _LAMBDA = sympy.Dummy("lambda")
 
 
@@ -34,8 +38,8 @@ class Spot:
     condition: Expr = S.One
     #: How far the trouble keeps off the lines, or how far it is spread.
     clearance: Expr = S.Zero
-    #: Whether it concentrates a force on a line, so that the error falls like N^-2 and N^-3.
-    is_slow: bool = False
+    #: The whole powers of 1/N that it leaves in the error.
+    powers: tuple[int, ...] = ()
 
 
 def _character(rail: Rail) -> str:
@@ -56,7 +60,9 @@ def _meeting(at: Place, first: Rail, second: Rail) -> Iterator[Spot]:
             for spot in _meeting(at, limp, other):
                 yield replace(spot, condition=spot.condition * IsZero(rail.edge.EI))
         if rail.edge.kr != 0 and not rail.edge.holds_slope and other.lifts:
-            yield Spot(at, "force", Above(rail.edge.kr), is_slow=True)
+            yield Spot(at, "force", Above(rail.edge.kr), powers=_CUT_OFF)
+        if rail.edge.k != 0 and not (rail.lifts or rail.edge.holds_deflection) and other.lifts:
+            yield Spot(at, "kink", Above(rail.edge.k), powers=_CUT_OFF)
     stiff = sympy.Mul(*(Above(r.edge.EI) for r in (first, second) if "beam" in _character(r)))
     if pair <= {"clamped", "wall"}:
         yield Spot(at, "nook")
@@ -65,11 +71,11 @@ def _meeting(at: Place, first: Rail, second: Rail) -> Iterator[Spot]:
     elif pair == {"free"}:
         yield Spot(at, "tip")
     elif pair in ({"wall", "free"}, {"beam", "free"}):
-        yield Spot(at, "end", stiff, is_slow="beam" in pair)
+        yield Spot(at, "end", stiff, powers=_CONCENTRATED * ("beam" in pair))
     elif pair in ({"wall", "edge beam"}, {"beam", "edge beam"}):
-        yield Spot(at, "force", stiff, is_slow=True)
-    elif pair in ({"wall", "beam"}, {"beam"}, {"spring", "free"}, {"spring", "edge beam"}):
-        yield Spot(at, "kink", stiff, is_slow=True)
+        yield Spot(at, "force", stiff, powers=_CONCENTRATED)
+    elif pair in ({"wall", "beam"}, {"beam"}):
+        yield Spot(at, "kink", stiff, powers=_CONCENTRATED)
 
 
 class Corners:
@@ -113,7 +119,9 @@ class Corners:
                 if (rail.lifts or rail.end is None or rail.is_mirror) and on[rail] != 0:
                     is_slow = is_point and self.work.decide(held * (1 - corner) * on[rail]) == 1
                     is_mild = not is_point or (rail.lifts and self.work.signs.is_positive(rail.edge.EI))
-                    yield Spot(place, "kink" if is_mild else "force", live * on[rail], is_slow=is_slow)
+                    yield Spot(
+                        place, "kink" if is_mild else "force", live * on[rail], powers=_CONCENTRATED * is_slow
+                    )
 
     def _clearance(self, at: Place) -> Expr:
         least = Add(*self.slab.lengths)
@@ -127,7 +135,7 @@ class Corners:
         """Within the range in which the circles below hold the roots. Outside it, extrapolation gains less."""
         nu, low, high = (
             self.slab.plate.rigidity.D1 / self.slab.plate.rigidity.Dx,
-            Rational(-1, 5),
+            S.Zero,
             Rational(3, 5),
         )
         return self.work.sheet.let("nu_c", If(Leans(low - nu), low, If(Leans(nu - high), high, nu)))
@@ -154,14 +162,13 @@ class Corners:
 
     def factors(self) -> list[Factor]:
         """One for each power of N that the error is known to hold, at the defaults."""
-        spots = [spot for spot in self.spots if spot.is_slow or self.work.decide(spot.condition) != 0]
+        spots = [spot for spot in self.spots if spot.powers or self.work.decide(spot.condition) != 0]
         kinds, factors = {spot.kind for spot in spots}, []
         if kinds & {"root", "end"}:
             factors += root_factors(self._clamped_free(2**-_LAMBDA), self.clamped_free_mean)
-        if "tip" in kinds:
-            factors.append(power_factor(2 * self.free_free))
-        if any(spot.is_slow for spot in spots):
-            factors += [power_factor(S(2)), power_factor(S(3))]
+        powers = [*map(S, sorted({p for spot in spots for p in spot.powers}))]
+        powers += [2 * self.free_free] if "tip" in kinds else []
+        factors += map(power_factor, powers[: _MOST_POWERS - sum(len(factor) - 1 for factor in factors)])
         # The clamped corner's error falls so fast that under a concentrated load the coarser truncations do harm.
         is_spread = all(isinstance(p, Band) for load in self.slab.plate.loads for p in profiles(load))
         if "nook" in kinds and not factors and is_spread and not self.slab.columns:
@@ -193,7 +200,8 @@ class Corners:
         """By how much the spread between truncations may understate the error, closer to a spot than they resolve."""
         terms = [S.One]
         for spot in self.spots:
-            if (power := ORDERS[name] - 1) > {"kink": 1, "nook": 2}.get(spot.kind, 0):
+            if ORDERS[name] >= {"near": 2, "tip": 2, "kink": 3, "nook": 4}.get(spot.kind, 1):
+                power = max(ORDERS[name] - 1, 1)
                 gaps = (
                     Gap(p, q, length) for p, q, length in zip(at, spot.at, self.slab.lengths, strict=True)
                 )

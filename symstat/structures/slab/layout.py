@@ -105,7 +105,8 @@ class Slab:
         self._refuse_redundancy()
         self._require_no_mechanism()
 
-    def refuse_extras(self, beside: str) -> None:
+    def extras(self) -> list[str]:
+        """What only a plate with a pinned pair of edges can have."""
         spec = self.spec
         extras = {
             "orthotropic": spec.orthotropic is not None,
@@ -113,9 +114,11 @@ class Slab:
             "GJ": any(edge.GJ != 0 and not edge.holds_slope for _, edge in spec.edges),
             **{f"a {load.type} load": True for load in spec.loads if load.type in ("moment", "temperature")},
         }
-        for what, is_given in extras.items():
-            if is_given:
-                raise ProblemError(f"{what} is unsupported together with {beside}")
+        return [what for what, is_given in extras.items() if is_given]
+
+    def refuse_extras(self, beside: str) -> None:
+        if extras := self.extras():
+            raise ProblemError(f"{extras[0]} is unsupported together with {beside}")
 
     def column(self, label: str) -> Column | None:
         own = list(self.names)[self.names[label]] if label in self.names else None

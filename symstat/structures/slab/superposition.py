@@ -24,14 +24,15 @@ from symstat.structures.slab.truncation import SETS, Truncation, spread
 #: Of the sum of a field's parts: what the rounding of the coefficients may leave.
 _ROUNDING = S.One / 2**50
 #: The series resolve what is so many of their shortest waves' radians across.
-_RESOLUTION = 16
+_RESOLUTION = 48
 
 
 class Superposition(SlabFamily):
     def __init__(self, spec: PlateKeys, work: Workspace) -> None:
         super().__init__(spec, work)
         slab, plate = self.slab, self.slab.plate
-        is_direct = is_primary(plate) and not slab.lines
+        # Elastic edges have a single series too, but one that is dear to sum for every column.
+        is_direct = is_primary(plate) and not slab.lines and (plate.is_plain or bool(slab.extras()))
         if not (is_direct and has_pinned_pair(plate)):
             slab.refuse_extras("these edges or line supports")
         found = [] if is_direct else list(families(slab))

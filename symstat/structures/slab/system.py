@@ -104,22 +104,22 @@ class System:
 
     def _influence(self, column: Column) -> list[Expr]:
         """The primary plate's deflection at every column under this one. One formula serves all of a kind."""
+        sheet, names = self.work.sheet, [f"w_{other.label}_{column.label}" for other in self.columns]
+        if not self.primary.is_plain:  # whose series checks itself at the load's position
+            field = loaded(self.primary, [column.force], self.work).field("w", _AT)
+            return sampled(
+                sheet, field, _AT, [other.at for other in self.columns], names, f"G_{column.label}"
+            )
         is_point = column.size is None
         if is_point not in self._unit_fields:
-            spikes, bands = (
-                [Spike(at) for at in _SOURCE[::2]],
-                [Band(_SOURCE[k], _SOURCE[k + 1], UNIT) for k in (0, 2)],
-            )
-            unit = (
-                Product(S.One, spikes[0], spikes[1], "a column")
-                if is_point
-                else Product(S.One, bands[0], bands[1], "a capital")
-            )
+            along = [
+                Spike(_SOURCE[k]) if is_point else Band(_SOURCE[k], _SOURCE[k + 1], UNIT) for k in (0, 2)
+            ]
+            unit = Product(S.One, along[0], along[1], "a column")
             self._unit_fields[is_point] = loaded(self.primary, [unit], self.work).field("w", _AT)
         source = [at for p in profiles(column.force) for at in limits(p)]
         places = [(*other.at, *source) for other in self.columns]
-        names = [f"w_{other.label}_{column.label}" for other in self.columns]
-        found = sampled(self.work.sheet, self._unit_fields[is_point], (*_AT, *_SOURCE), places, names, "G")
+        found = sampled(sheet, self._unit_fields[is_point], (*_AT, *_SOURCE), places, names, "G")
         return [column.force.factor * value for value in found]
 
     def work_on(self, load: Product, unknown: Family | Mode) -> Expr:

@@ -203,4 +203,4 @@ class Truncation:
 def spread(differences: Sequence[Expr]) -> Expr:
     """The error estimate. The coarser difference guards against two results that agree by chance."""
     fine, coarse = (sympy.Abs(difference, evaluate=False) for difference in differences)
-    return 4 * fine + coarse / 8
+    return 6 * fine + coarse / 8
