@@ -40,7 +40,7 @@ def worst_error(evaluator: Evaluator, cases: Iterable[Mapping[str, Any]]) -> flo
             raise VerificationError(f"the evaluator refuses what the reference accepts: {error}") from None
         for got in results:
             with np.errstate(all="ignore"):
-                errors = np.abs(got - exact) / np.maximum(np.abs(exact), max(case["scale"], 1e-290))
+                errors = np.abs(got - exact) / np.maximum(np.abs(exact), np.maximum(case["scale"], 1e-290))
             errors = np.where(
                 np.isfinite(errors), errors, np.where(np.isfinite(got) | np.isfinite(exact), np.inf, 0)
             )

@@ -29,6 +29,8 @@ _TRUNCATED = (
     " The solution is truncated, and its error is an estimate. These digits hold at all samples, close to the "
     "corners too (and at half of the samples): {}."
 )
+#: Of the field: how much more than elsewhere two truncated solutions may differ at a singular corner.
+_MOST_ROUNDING = 1e-5
 #: Series and systems that cancel to less than 1e-40 count as zero: see runtime/ladder.c.
 _LEAST_HEAVY_SCALE = 1e-27
 
@@ -42,7 +44,8 @@ class Expected:
     points: list[Inputs]
     #: NaN where the value is singular.
     values: list[float]
-    scale: float
+    #: What errors are relative to, at all points or at each.
+    scale: float | list[float]
     tolerance: float
     #: For a truncated solution, the estimate of its error at each regular point, as a share of the field.
     doubts: list[float]
@@ -104,12 +107,14 @@ def _reference(
     for target in (target for target in targets if found[target.name]):
         places, values, doubts = map(list, zip(*found[target.name], strict=True))
         scale = max(float(evaluation.field_size(target)), _LEAST_HEAVY_SCALE * target.heavy)
-        tolerance, shares = 10.0**-target.quantity.digits, list[float]()
+        tolerance, shares, scales = 10.0**-target.quantity.digits, list[float](), list[float]()
         if regular := [(v, d) for v, d in zip(values, doubts, strict=True) if math.isfinite(v) and d >= 0]:
             shares = [min(doubt / max(abs(value), scale), 1.0) for value, doubt in regular]
             # Both sides solve in doubles, so they differ by a rounding that the estimate holds.
-            scale = max(scale, min(statistics.median(doubt for _, doubt in regular) / tolerance, 1e300))
-        expected.append(Expected(target.name, parameters, places, values, scale, tolerance, shares))
+            usual = statistics.median(doubt for _, doubt in regular)
+            slack = (max(usual, min(_MOST_ROUNDING * scale, doubt if doubt >= 0 else 0)) for doubt in doubts)
+            scales = [max(scale, min(allowed / tolerance, 1e300)) for allowed in slack]
+        expected.append(Expected(target.name, parameters, places, values, scales or scale, tolerance, shares))
     return expected
 
 
