@@ -38,7 +38,7 @@ def attempt(seed, every):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    for option, default in (("--first", 0), ("--count", 1000), ("--compile-every", 13), ("--jobs", 2)):
+    for option, default in (("--first", 0), ("--count", 1000), ("--compile-every", 31), ("--jobs", 2)):
         parser.add_argument(option, type=int, default=default)
     given, seconds, faults = parser.parse_args(), collections.Counter(), 0
     with multiprocessing.Pool(given.jobs, maxtasksperchild=50) as pool:
