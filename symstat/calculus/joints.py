@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sympy import Expr, S
 
-from symstat.calculus.line import Condition, Functional, Piece
+from symstat.calculus.line_parts import Condition, Functional, Piece
 
 
 @dataclass(frozen=True)

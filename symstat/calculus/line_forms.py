@@ -11,7 +11,8 @@ from sympy import Add, Expr, S
 
 from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly, Twin
-from symstat.calculus.line import Case, Functional, Line, Part, State
+from symstat.calculus.line import Line
+from symstat.calculus.line_parts import Case, Functional, Part, State
 from symstat.calculus.textbook import textbook, textbook_factor
 from symstat.formula import model
 from symstat.formula.display import InTheLimit

@@ -164,7 +164,9 @@ class _Text(Table):
         numbered = enumerate(_split(self._lines, self._delimiter), self._line + 1)
         width = len(self.columns)
         while batch := list(itertools.islice(numbered, max(1, 8 * ROWS // max(width, 8)))):
-            kept = [(line, row) for line, row in batch if any(map(str.strip, row)) and not _REMARK.match(row[0])]
+            kept = [
+                (line, row) for line, row in batch if any(map(str.strip, row)) and not _REMARK.match(row[0])
+            ]
             for line, row in kept:
                 if len(row) != width:
                     if any(map(str.strip, row[width:])) or any(self.columns[len(row) :]):

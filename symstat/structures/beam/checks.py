@@ -7,7 +7,8 @@ from sympy import Add, Expr, Rational, S
 
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.joints import Freedom, reaction
-from symstat.calculus.line import Impulse, Line, Spread
+from symstat.calculus.line import Line
+from symstat.calculus.line_parts import Impulse, Spread
 from symstat.calculus.workspace import JUST
 from symstat.formula.model import Step
 from symstat.formula.nodes import Slope, when

@@ -8,7 +8,7 @@ from sympy import Add, Dummy, Expr, S
 
 from symstat.calculus import exact
 from symstat.calculus.joints import Freedom, Restraint, joint
-from symstat.calculus.line import Condition, Piece
+from symstat.calculus.line_parts import Condition, Piece
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Above, Gap, IsZero, when

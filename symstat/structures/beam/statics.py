@@ -8,8 +8,9 @@ from sympy import Add, Expr, S
 from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly, recognise
 from symstat.calculus.joints import reaction
-from symstat.calculus.line import Impulse, Line, NotUnique, Spread
+from symstat.calculus.line import Line, NotUnique
 from symstat.calculus.line_forms import Forms
+from symstat.calculus.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Quantity, Step

@@ -15,7 +15,7 @@ from sympy import Dummy, Expr, S
 
 from symstat.calculus import exact
 from symstat.calculus.joints import Freedom
-from symstat.calculus.line import Piece
+from symstat.calculus.line_parts import Piece
 from symstat.calculus.roots import companion, even_operator
 from symstat.calculus.workspace import Workspace
 from symstat.structures.section.constants import Section

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import S
 
-from symstat.calculus.line import Impulse, Spread
+from symstat.calculus.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula import printing

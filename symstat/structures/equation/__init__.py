@@ -10,8 +10,9 @@ from sympy import Add, Dummy, Expr, Function, Rational, S, Symbol
 
 from symstat.calculus import exact
 from symstat.calculus.exppoly import recognise
-from symstat.calculus.line import Condition, Line, NotUnique, Piece, Spread
+from symstat.calculus.line import Line, NotUnique
 from symstat.calculus.line_forms import Forms
+from symstat.calculus.line_parts import Condition, Piece, Spread
 from symstat.calculus.roots import operator_for
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError

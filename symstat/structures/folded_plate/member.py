@@ -7,8 +7,9 @@ from functools import cache
 from sympy import Add, Expr, Rational, S
 
 from symstat.calculus.joints import Restraint, joint
-from symstat.calculus.line import Impulse, Line
+from symstat.calculus.line import Line
 from symstat.calculus.line_forms import Forms
+from symstat.calculus.line_parts import Impulse
 from symstat.calculus.workspace import JUST, Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Slope

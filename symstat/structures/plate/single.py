@@ -9,7 +9,8 @@ from sympy import Add, Dummy, Expr, S
 
 from symstat.calculus import exact
 from symstat.calculus.joints import Freedom, Restraint, joint
-from symstat.calculus.line import Impulse, Line, Piece, Spread
+from symstat.calculus.line import Line
+from symstat.calculus.line_parts import Impulse, Piece, Spread
 from symstat.calculus.profiles import Band, Spike, sine_amplitude, whole_sine
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
