@@ -12,8 +12,8 @@ from symstat.structures.sketch import Numbers, Sketch
 from symstat.structures.slab.drawing import supported_plan
 from symstat.structures.slab.layout import Column, Slab
 
-#: The digits of a truncated solution that an evaluator keeps. The truncation's own error comes on top.
-TRUNCATED_DIGITS = 10
+#: The digits that an evaluator keeps. A truncation's own error comes on top.
+SLAB_DIGITS = 10
 
 
 class SlabFamily(Derivation):

@@ -15,7 +15,7 @@ from symstat.structures.slab import checks
 from symstat.structures.slab.corners import Corners, twists
 from symstat.structures.slab.families import MEANINGS as SERIES_MEANINGS
 from symstat.structures.slab.families import families
-from symstat.structures.slab.family import TRUNCATED_DIGITS, SlabFamily, reaction_meaning
+from symstat.structures.slab.family import SLAB_DIGITS, SlabFamily, reaction_meaning
 from symstat.structures.slab.layout import Column, Place
 from symstat.structures.slab.primary import has_pinned_pair, is_primary, pinned_or_guided
 from symstat.structures.slab.system import Mode, System
@@ -112,8 +112,10 @@ class Superposition(SlabFamily):
             return factor * Add(*self._parts(name, at, True))
 
         if not (self.truncation and self.corners):
+            # Loads and columns cancel by two digits or more, which for twelve would send every point to the interpreter.
+            digits = SLAB_DIGITS if self.forces and area else Quantity.digits
             is_estimated = self.system.loads.is_estimated or self._columns.is_estimated
-            return Quantity(meaning, factor * value, area, shown, estimated=is_estimated)
+            return Quantity(meaning, factor * value, area, shown, digits=digits, estimated=is_estimated)
         by_statics = twists(self.slab, self.forces)
         doubts = twists(self.slab, [self._force_doubt(j) for j in range(len(self.forces))], of_doubts=True)
         return Quantity(
@@ -121,7 +123,7 @@ class Superposition(SlabFamily):
             factor * self.corners.at_spots(name, at, value, by_statics),
             area,
             shown,
-            digits=TRUNCATED_DIGITS,
+            digits=SLAB_DIGITS,
             estimated=True,
             truncation=abs(factor) * self.corners.at_spots(name, at, self._doubt(name, at), doubts),
         )
@@ -151,7 +153,7 @@ class Superposition(SlabFamily):
                 estimated=self.system.loads.is_estimated or self._columns.is_estimated,
             )
         return Quantity(
-            meaning, self.forces[j], digits=TRUNCATED_DIGITS, estimated=True, truncation=self._force_doubt(j)
+            meaning, self.forces[j], digits=SLAB_DIGITS, estimated=True, truncation=self._force_doubt(j)
         )
 
     @cached_property
