@@ -159,7 +159,17 @@ class KernelWriter:
 
     def _constant(self, node: int) -> Value:
         self.constants.append(node)
-        return Value(f"c[{len(self.constants) - 1}].value", Grade.FIRM, f"c[{len(self.constants) - 1}].size")
+        constant = f"c[{len(self.constants) - 1}]"
+        if self._is_condition(node):  # or else 1 less a product with it would be a zero of doubtful sign
+            self._doubts.append(self._let(f"ss_unless_within({constant}.error, 0.0)", "m"))
+            return Value(f"{constant}.value", Grade.EXACT)
+        return Value(f"{constant}.value", Grade.FIRM, f"{constant}.size")
+
+    def _is_condition(self, node: int) -> bool:
+        op, args = self.g.op[node], self.g.args[node]
+        if op in ("mul", "sub", "neg"):
+            return all(arg == self.g.one or self._is_condition(arg) for arg in args)
+        return op in TESTS
 
     def _column(self, name: str, slot: int) -> str:
         self._columns[name] = slot
