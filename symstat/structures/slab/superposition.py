@@ -201,8 +201,8 @@ class Superposition(SlabFamily):
         return [
             Step(
                 "Unknown series",
-                f"{listed}. Each harmonic sends waves out from the lines.",
-                [Line("w - w0", series)],
+                f"{listed}. Their waves run out from the lines, and add w1 to the primary plate.",
+                [Line("w1", series)],
             ),
             Step(
                 "Conditions",

@@ -55,7 +55,7 @@ class System:
         self.families = [[f for f in families if f.rail.axis == axis] for axis in (0, 1)]
         self.harmonics = [
             Harmonics(self.work, slab.lengths[axis], [e.is_mirror for e in slab.edges[1 - axis]], *names)
-            for axis, names in enumerate((("m", "alpha"), ("n", "beta")))
+            for axis, names in enumerate((("i", "alpha"), ("j", "beta")))
         ]
         self.responses = {f: response(slab, f, self.harmonics[f.rail.axis].alpha) for f in families}
         self.loads: Response = loaded(primary, slab.plate.loads, self.work)
