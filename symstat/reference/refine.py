@@ -22,6 +22,8 @@ _ZERO_BITS = {False: 1100, True: 140}
 _FIELD_SHARE = 2.0**-24
 #: The same for a zero that only more terms of an estimated process could tighten.
 _ESTIMATED_ZERO_SHARE = 2.0**-4
+#: A quadrature errs by a share of the field even where its own terms are tiny. This is that share, beyond BITS.
+_QUADRATURE_BITS = 9
 #: An estimated sum also gets the two probes on edges, as a shell's moments and shears may live on those alone.
 _HEAVY_PROBES = {False: 4, True: 7}
 
@@ -226,6 +228,8 @@ class Evaluation:
                 continue
             with working_precision(attempt.precision):
                 truncation = self._machine(attempt, point).truncation(target.root) if target.heavy else None
+                if judged and target.quantity.estimated and target.truncation is None and not ball.is_exact():
+                    ball += arb(0, self.field_size(target) * arb(2) ** -(attempt.bits + _QUADRATURE_BITS))
             missing = log2(ball.rad()) - self._allowed(target, ball, bits, judged)
             if ball.is_exact() or missing <= 0:
                 return Outcome(ball, True, truncation)
