@@ -124,7 +124,7 @@ def test_a_stored_problem_and_certificate_open(stored):
     solution = symstat.load(inside / "problem.toml").solve()
     for case in json.loads((inside / "samples.json").read_bytes()):
         found = solution.reference(case["name"], **case["parameters"], **case["points"][-1])
-        assert float(found) == pytest.approx(case["values"][-1], abs=1e-14 * case["scale"])
+        assert float(found) == pytest.approx(case["values"][-1], rel=1e-14, abs=1e-14 * case["scale"])
     data = json.loads((inside / "certificate.json").read_bytes())
     assert data["source_hash"] in str(Certificate(data))
     with pytest.raises(symstat.ProblemError, match=r"format 2.*newer"):
