@@ -139,7 +139,7 @@ def _quantity(
         and not target.heavy
         and len(g.reachable([target.built, *violations])) < _MAX_FUSED_NODES * (1 if target.axes else 4)
     )
-    fused = stager.fused(target.built) if fusable else -1
+    fused = stager.fused(target.built, is_field=bool(target.axes)) if fusable else -1
     fused_violations = stager.fused(reduce(g.add, violations, g.zero)) if fused >= 0 else -1
     return {
         "name": target.name,

@@ -74,9 +74,10 @@ class KernelWriter:
         apart: Callable[[int], bool] = lambda node: False,
         in_series: bool = False,
         bare: bool = False,
+        fading: bool = False,
     ) -> None:
-        """A `bare` kernel has no sizes."""
-        self._bare = bare
+        """A `bare` kernel has no sizes. A `fading` one drops tiny exponentials, whose products would underflow."""
+        self._bare, self._fading = bare, fading
         #: A series multiplies many waves with long arguments, and the product of their sizes would say too much.
         self._wave_grade = Grade.BLUNT if in_series else Grade.FIRM
         self._named: dict[tuple[str, int], str] = {}
@@ -214,7 +215,9 @@ class KernelWriter:
             return self._source(node)
         if op == "input":
             label = re.sub(r"\W", "", data, flags=re.ASCII)
-            return Value(self._column(f"in{self.slots[data]}_{label}", self.slots[data]), Grade.SHARP)
+            return Value(
+                self._column(f"in{self.slots[data]}_{label}", self.slots[data]), Grade.SHARP, signed=True
+            )
         if op in ("number", "pi", "bits"):
             return _literal({"pi": math.pi, "bits": 58}.get(op, data))
         if op in ("select", "gap", "output"):
@@ -320,9 +323,10 @@ class KernelWriter:
         return f" + ss_unless_within({a.size}, 1e12 * (1 + fabs({a.name})))" if a.grade > Grade.SHARP else ""
 
     def _exp(self, a: Value) -> Value:
-        # The constant covers the results below exp(-600), which come back as 0.
-        size = f"@ * (1 + {self._size(a)}) + 1e-244{self._unless_small_error(a)}"
-        return self._function(self._call("ss_exp", [a], 1)[0], size, self._wave_grade)
+        # The constant covers the results that come back as 0: see runtime/vector.c.
+        function, dropped = ("ss_fading", "1e-36") if self._fading else ("ss_exp", "1e-244")
+        size = f"@ * (1 + {self._size(a)}) + {dropped}{self._unless_small_error(a)}"
+        return self._function(self._call(function, [a], 1)[0], size, self._wave_grade)
 
     def _expm1(self, a: Value) -> Value:
         size = f"fabs(@) + (@ + 1) * {self._size(a)}{self._unless_small_error(a)}"

@@ -7,6 +7,7 @@ as one, and a series is one term with a row for each index.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from symstat.codegen.condensing import condensed
 from symstat.codegen.kernels import Kernel, KernelWriter, NoKernel
 from symstat.codegen.monotone import Monotone
 from symstat.codegen.separation import Product
@@ -109,21 +110,22 @@ class Stager:
         except NoKernel:
             return []
 
-    def fused(self, root: int) -> int:
+    def fused(self, root: int, is_field: bool = False) -> int:
         """The sum that gives a node where every input is an array, or -1."""
         g = self.g
         if (root, False) not in self._made:
             self._made[root, False] = -1
             try:
-                writer = KernelWriter(g, self.slots, False, lambda node: self._shape(node, False))
-                kernel = writer.write(root, g.one) if self._fused_steps < _FUSED_STEPS else None
-            except NoKernel:
-                kernel = None
-            if kernel:
-                self._fused_steps += len(kernel.steps)
-                self._made[root, False] = self._keep(
-                    [Term(self._number(kernel), -1, g.one, -1, g.one, (), ())]
+                if self._fused_steps >= _FUSED_STEPS:
+                    raise NoKernel
+                writer = KernelWriter(
+                    g, self.slots, False, lambda node: self._shape(node, False), fading=is_field
                 )
+                kernel = writer.write(condensed(g, root) if is_field else root, g.one)
+            except NoKernel:
+                return -1
+            self._fused_steps += len(kernel.steps)
+            self._made[root, False] = self._keep([Term(self._number(kernel), -1, g.one, -1, g.one, (), ())])
         return self._made[root, False]
 
     def _hoisted(self, root: int, fine: bool, split: bool) -> int:

@@ -94,3 +94,13 @@ def test_a_plate_on_its_edges_and_beside_a_point_load():
     assert not np.isfinite(moment(x=0.4, y=0.3))
     for x, y in [(0.4 + 1e-9, 0.3), (0.7, 0.3), (0.4, 0.8), (1e-7, 0.8)]:
         assert moment(x=x, y=y) == pytest.approx(float(solution.reference("Mx", x=x, y=y)), abs=1e-12)
+
+
+def test_a_divisor_that_cancels_is_still_singular_among_arrays_of_parameters():
+    load = {"type": "distributed", "value": "(a^2 - b^2)/(a - b)"}
+    beam = symstat.Beam(
+        length=2, EI=1, supports=[{"type": "clamped", "at": 0}], loads=[load], values={"a": 2, "b": 1}
+    )
+    a = np.resize([2.0, 1.0, 5.0], 600)
+    found = beam.solve().compile("w")["w"](x=2.0, a=a)
+    np.testing.assert_allclose(found, np.where(a == 1, np.nan, 2 * (a + 1)), rtol=1e-13)

@@ -51,6 +51,7 @@ cdef extern from "program.h" nogil:
 
     double fabs(double)
     double ss_exp_of(double)
+    void ss_fading(int, const double*, double*)
     double sqrt(double)
     double floor(double)
     double ss_pick(double, double, double)

@@ -7,6 +7,9 @@
 /* From here on it pays to bound the sizes once for all points. */
 #define LONG_RUN 4096
 
+/* A fused block is searched for points in doubt so many at a time. */
+#define STRIDE 32
+
 static const double NO_FLAGS[SS_BLOCK];
 
 void ss_close(ss_session *s) {
@@ -76,10 +79,18 @@ static SS_DISPATCHED void mark_not_finite(int count, const double *restrict x, d
     for (int i = 0; i < count; i++) flags[i] += x[i] - x[i];
 }
 
-static SS_DISPATCHED int64_t count_outside(int count, const double *restrict x, double least, double most) {
-    int64_t inside = 0;
-    for (int i = 0; i < count; i++) inside += (x[i] >= least) & (x[i] <= most);
-    return count - inside;
+/* Only an exponent of all ones carries into the sign. */
+static SS_DISPATCHED int has_not_finite(int count, const double *restrict x) {
+    uint64_t carried = 0;
+    for (int i = 0; i < count; i++) carried |= (to_bits(x[i]) & to_bits(INFINITY)) + (UINT64_C(1) << 52);
+    return (int)(carried >> 63);
+}
+
+static SS_DISPATCHED int any_outside(int count, const double *restrict x, double least, double most) {
+    uint64_t inside = UINT64_MAX;
+    for (int i = 0; i < count; i++)
+        inside &= (x[i] >= least ? UINT64_MAX : 0) & (x[i] <= most ? UINT64_MAX : 0);
+    return !inside;
 }
 
 SS_INLINE int is_good(double value, double size, double flag, double field, double limit) {
@@ -137,7 +148,7 @@ static void flag_points(const job *j, int violations, double *flags) {
     else ss_add_up(s, violations, j->count, s->columns, flags, size);
     if (violations >= 0) mark_not_finite(j->count, size, flags);
     for (int k = 0; k < (j->fused ? s->program->input_count : SS_COORDINATES); k++)
-        if (j->call->inputs[k].given) mark_not_finite(j->count, s->columns[k], flags);
+        if (j->call->inputs[k].given && has_not_finite(j->count, s->columns[k])) mark_not_finite(j->count, s->columns[k], flags);
 }
 
 static int hoisted_block(const job *j, int quantity, const double *flags, double *values) {
@@ -207,8 +218,11 @@ static int fused_block(const job *j, int quantity, const double *flags, double *
     ss_clear_range();
     if (q->value.fused >= 0) ss_add_up(j->s, q->value.fused, j->count, j->s->columns, values, sizes);
     const int trusted = q->value.fused >= 0 && !ss_out_of_range();
-    if (trusted && !count_bad(j->count, values, sizes, flags, 0, limit)) return 1;
     for (int i = 0; i < j->count; i++) {
+        if (trusted && i % STRIDE == 0 && i + STRIDE <= j->count && !count_bad(STRIDE, values + i, sizes + i, flags + i, 0, limit)) {
+            i += STRIDE - 1;
+            continue;
+        }
         if (trusted && sizes[i] <= limit * fabs(values[i]) && flags[i] == 0 && fabs(values[i]) < 1e300) continue;
         if (trusted && flags[i] == 0 && fabs(values[i]) + sizes[i] < 1e300) {
             doubtful[count++] = i;
@@ -232,7 +246,7 @@ static void fill_defaults(const job *j, int first_block, double *doubts) {
         if (j->call->inputs[d[0]].given) continue;
         if (d[2] >= 0) {
             ss_add_up(s, d[2], j->count, s->columns, buffer, size);
-            for (int i = 0; i < j->count; i++) doubts[i] += size[i] > 8 * fabs(buffer[i]);
+            for (int i = 0; i < j->count; i++) doubts[i] += !(size[i] <= 8 * fabs(buffer[i]) && size[i] < INFINITY);
         } else if (first_block) {
             const double x = ss_evaluate(s, SS_PLAIN, 1, d[1]).value;
             for (int i = 0; i < j->count; i++) buffer[i] = x;
@@ -257,7 +271,7 @@ static int prepare_all(const job *j) {
 
 static int is_in_box(const job *j, const ss_field *field) {
     for (int c = 0; c < SS_COORDINATES; c++)
-        if (j->call->inputs[c].given && count_outside(j->count, j->s->columns[c], field->least[c], field->most[c])) return 0;
+        if (j->call->inputs[c].given && any_outside(j->count, j->s->columns[c], field->least[c], field->most[c])) return 0;
     return 1;
 }
 

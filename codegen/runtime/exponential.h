@@ -19,9 +19,11 @@ static const double INVERSE_FACTORIAL[] = {
 SS_INLINE uint64_t to_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
 SS_INLINE double from_bits(uint64_t bits) { double x; memcpy(&x, &bits, 8); return x; }
 
-/* exp(x) = power (1 + result). Below -600 the power is 0, which keeps slow denormals out. */
-SS_INLINE double reduced_expm1(double x, double *power) {
-    double clamped = x < -600 ? -600 : x > 709 ? 709 : x;
+/* exp(x) = power (1 + result). Below `least` the power is 0, which keeps slow denormals out. */
+SS_INLINE double reduced_expm1(double x, const double least, double *power) {
+    /* Masks, as the compiler turns selections into twice as many. All bits set are a NaN. */
+    const uint64_t kept = x < least ? 0 : UINT64_MAX, invalid = x <= 709 ? 0 : UINT64_MAX;
+    double clamped = from_bits(to_bits(x) & kept);
     double shifted = clamped * 1.4426950408889634 + ROUNDER, k = shifted - ROUNDER;
     double r = clamped - k * LN2_HIGH - k * LN2_LOW, square = r * r;
     double even = INVERSE_FACTORIAL[12], odd = INVERSE_FACTORIAL[13];
@@ -29,13 +31,12 @@ SS_INLINE double reduced_expm1(double x, double *power) {
         even = even * square + INVERSE_FACTORIAL[n];
         odd = odd * square + INVERSE_FACTORIAL[n + 1];
     }
-    double scale = from_bits((to_bits(shifted) + 1023) << 52);
-    *power = x < -600 ? 0 : x > 709 ? NAN : scale;
+    *power = from_bits(((to_bits(shifted) + 1023) << 52 & kept) | invalid);
     return r + square * (even + r * odd);
 }
 
 SS_INLINE double ss_exp_of(double x) {
-    double power, rest = reduced_expm1(x, &power);
+    double power, rest = reduced_expm1(x, -600, &power);
     return power + power * rest;
 }
 

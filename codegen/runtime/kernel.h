@@ -27,6 +27,8 @@ SS_INLINE double ss_unless_signed(double value, double size) {
 }
 
 void ss_exp(int count, const double *restrict x, double *restrict value);
+/* The same for the waves of a field. It gives 0 early, so that several can be multiplied without underflow. */
+void ss_fading(int count, const double *restrict x, double *restrict value);
 void ss_expm1(int count, const double *restrict x, double *restrict value);
 void ss_log(int count, const double *restrict x, double *restrict value);
 void ss_sincos(int count, const double *restrict x, double *restrict sine, double *restrict cosine);

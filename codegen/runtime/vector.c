@@ -54,9 +54,16 @@ EXPORTED(ss_exp, (int count, const double *restrict x, double *restrict value), 
     for (int i = 0; i < count; i++) value[i] = ss_exp_of(x[i]);
 }
 
+EXPORTED(ss_fading, (int count, const double *restrict x, double *restrict value), (count, x, value)) {
+    for (int i = 0; i < count; i++) {
+        double power, rest = reduced_expm1(x[i], -120, &power);
+        value[i] = power + power * rest;
+    }
+}
+
 EXPORTED(ss_expm1, (int count, const double *restrict x, double *restrict value), (count, x, value)) {
     for (int i = 0; i < count; i++) {
-        double power, rest = reduced_expm1(x[i], &power);
+        double power, rest = reduced_expm1(x[i], -600, &power);
         value[i] = (power - 1) + power * rest;
     }
 }
