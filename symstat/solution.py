@@ -166,7 +166,7 @@ class Solution:
             raise SingularError(f"'{name}' is singular (infinite or undefined) {place}") from None
         with working_precision(bits + 64):
             result = Reference._of(outcome, int(digits), target.quantity.estimated)
-        if not outcome.reached:
+        if not outcome.reached and (result.digits < digits or not result.value):
             warnings.warn(
                 f"'{name}' {place} has {result.digits} of the {digits} digits asked for", stacklevel=2
             )

@@ -21,7 +21,7 @@ MAX_DEGREE = 40
 _MAX_WAVES = 200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Twin:
     """A complex number whose parts are kept apart, so that SymPy never meets an I."""
 
@@ -55,6 +55,10 @@ def _plus(a: Expr, b: Expr) -> Expr:
 
 def _times(a: Expr, b: Expr | int) -> Expr:
     return a if a is S.Zero or b is S.One or (type(b) is int and b == 1) else a * b
+
+
+def _power(t: Expr, n: int) -> Expr:
+    return S.One if n == 0 else t if n == 1 else sympy.Pow(t, n, evaluate=not isinstance(t, Gap))
 
 
 ZERO = Twin(S.Zero)
@@ -93,9 +97,12 @@ class ExpPoly:
     def __init__(self, terms: Iterable[tuple[Wave, Sequence[Twin]]] = ()) -> None:
         self.terms: dict[Wave, list[Twin]] = {}
         for wave, coefficients in terms:
-            pairs = itertools.zip_longest(self.terms.pop(wave, ()), coefficients, fillvalue=ZERO)
-            merged = [Twin((a + b).re) if wave.frequency == 0 else a + b for a, b in pairs]
-            while merged and merged[-1] == ZERO:
+            if wave in self.terms:
+                pairs = itertools.zip_longest(self.terms.pop(wave), coefficients, fillvalue=ZERO)
+                coefficients = [a + b for a, b in pairs]
+            is_real = wave.frequency == 0
+            merged = [Twin(c.re) if is_real and c.im is not S.Zero else c for c in coefficients]
+            while merged and merged[-1].re is merged[-1].im is S.Zero:
                 merged.pop()
             if merged:
                 self.terms[wave] = merged
@@ -210,7 +217,7 @@ class ExpPoly:
         parts = []
         for wave, poly in self:
             t = x - wave.origin if extent is None or wave.origin == 0 else Gap(x, wave.origin, extent)
-            value = Add(*(c.re * t**n for n, c in enumerate(poly) if c.re is not S.Zero))
+            value = Add(*(_times(c.re, _power(t, n)) for n, c in enumerate(poly) if c.re is not S.Zero))
             if wave.frequency != 0:
                 other = Add(*(c.im * t**n for n, c in enumerate(poly)))
                 value = value * sympy.cos(wave.frequency * t) - other * sympy.sin(wave.frequency * t)

@@ -62,6 +62,8 @@ class Line:
             work.lower.is_real(root.value) for piece in pieces for root in piece.operator.roots
         )
         self.cases = self._cases(loads)
+        #: A state of each free solution, at the start or the end of its piece.
+        self._at_ends: dict[tuple[int, int, str], list[Expr]] = {}
         self.rows = [self.row(self._functional(condition)) for condition in conditions]
         self._prefix, self._beyond, self._fields = prefix, dict[Expr, Expr](), dict[Hashable, Expr]()
         closed = all(piece.operator.textbook is not None for piece in pieces)
@@ -151,8 +153,12 @@ class Line:
     def row(self, functional: Functional) -> dict[int, Expr]:
         row: defaultdict[int, Expr] = defaultdict(lambda: S.Zero)
         for factor, i, end, state in functional:
-            for j, mode in enumerate(self.bases[i], self._offsets[i]):
-                row[j] += factor * mode.under(self.pieces[i].states[state]).at(self.nodes[i + end])
+            if (i, end, state) not in self._at_ends:
+                operator, at = self.pieces[i].states[state], self.nodes[i + end]
+                self._at_ends[i, end, state] = [mode.under(operator).at(at) for mode in self.bases[i]]
+            for j, value in enumerate(self._at_ends[i, end, state], self._offsets[i]):
+                if value is not S.Zero:
+                    row[j] += factor * value
         return {j: value for j, value in row.items() if value != 0}
 
     def loaded(self, case: Case, functional: Functional) -> Expr:

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import sympy
 from sympy import Add, Expr, S
@@ -32,6 +32,7 @@ class Forms:
         self._forms: dict[Expr, Twin] = {
             r: f for operator in operators for r, f in (operator.textbook or {}).items()
         }
+        self.tidy = cache(self._tidy)
         self._paired = all(-value in self._roots for value in self._roots)
         # Which end a wave is measured from does not change the solution, so any choice will do.
         self._anchors = {root.forward: S.One for root in self._roots.values() if not root.forward.is_Number}
@@ -50,7 +51,7 @@ class Forms:
                     return True
         return False
 
-    def tidy(self, value: Expr) -> Expr:
+    def _tidy(self, value: Expr) -> Expr:
         line, value = self.line, value.xreplace(dict.fromkeys(value.atoms(Nudge), S.Zero))
         if not self._forms:
             return exact.tidy(value, line.first, [line.x])

@@ -1,6 +1,7 @@
 """Proves signs from what a derivation has assumed. A failure to prove is harmless: it costs a branch."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, S
@@ -10,8 +11,14 @@ _MAX_STEPS = 300
 
 
 def _form(value: Expr) -> Form:
-    terms = sympy.expand_mul(value).as_coefficients_dict()
+    coefficient, rest = value.as_coeff_Mul()
+    terms = {rest: coefficient} if rest.is_Symbol else sympy.expand_mul(value).as_coefficients_dict()
     return {term: Fraction(int(c.p), int(c.q)) for term, c in terms.items() if c}
+
+
+@lru_cache(4096)
+def _text(term: Expr) -> str:
+    return str(term)
 
 
 class Signs:
@@ -46,8 +53,8 @@ class Signs:
             coefficient, rest = value.as_coeff_Mul()
             factors = [f for f in sympy.Mul.make_args(rest) if strict or not (f.is_Pow and f.exp.is_even)]
             bases = [factor.args[0] if factor.is_Pow else factor for factor in factors]
-            if coefficient > 0 and bases != [value] and all(self._proves(base, strict) for base in bases):
-                return True
+            if bases != [value] and all(self._proves(base, strict) for base in bases):
+                return bool(coefficient > 0)
         if value.is_Add and all(self._proves(term, False) for term in value.args):
             return not strict or any(self._proves(term, True) for term in value.args)
         signed = value.xreplace(self._signed)
@@ -59,7 +66,9 @@ class Signs:
         seen: set[frozenset[tuple[Expr, Fraction]]] = set()
         while queue and len(seen) < _MAX_STEPS:
             rest, gained = queue.pop()
-            term = min((t for t in rest if t is not S.One), key=lambda t: (rest[t] > 0, str(t)), default=None)
+            term = min(
+                (t for t in rest if t is not S.One), key=lambda t: (rest[t] > 0, _text(t)), default=None
+            )
             if term is None:
                 constant = rest.get(S.One, 0)
                 if constant > 0 or (constant == 0 and (gained or not strict)):

@@ -284,7 +284,9 @@ class Workspace:
     def verify(self, claim: str, *terms: Expr | tuple[Expr, Point]) -> None:
         """The self-check: the terms, each at its own point, must add up to zero in ball arithmetic."""
         placed = [term if isinstance(term, tuple) else (term, {}) for term in terms]
-        balls: list[arb] = [self._ball(self._at_check, value, point) for value, point in placed]
+        balls: list[arb] = [
+            self._ball(self._at_check, value, at) for value, at in placed if value is not S.Zero
+        ]
         with working_precision(448):
             if all(ball is not None for ball in balls):
                 total, size = sum(balls, arb(0)), sum((abs(ball) for ball in balls), arb(0))

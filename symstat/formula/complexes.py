@@ -22,6 +22,8 @@ class Complexes:
 
     def mul(self, a: Pair, b: Pair) -> Pair:
         g = self.graph
+        if a[1] == b[1] == g.zero:
+            return g.mul(a[0], b[0]), g.zero
         return g.sub(g.mul(a[0], b[0]), g.mul(a[1], b[1])), g.add(g.mul(a[0], b[1]), g.mul(a[1], b[0]))
 
     def div(self, a: Pair, b: Pair) -> Pair:

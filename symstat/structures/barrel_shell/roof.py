@@ -78,8 +78,7 @@ class Roof:
             S.Pi - spec.half_angle, ">=", "half_angle must not exceed pi; it is in radians, or write 40*deg"
         )
         work.require(2 * spec.radius - spec.thickness, ">", "thickness must be less than twice the radius")
-        for bound in (1 + spec.nu, 1 - spec.nu):
-            work.require(bound, ">", "nu must lie between -1 and 1")
+        work.poisson(spec.nu)
         if spec.theory == "finsterwalder":
             work.require(spec.nu, "==", "nu must be 0 in Finsterwalder's theory")
         self.nu = S.Zero if spec.theory == "finsterwalder" else work.sheet.let("nu", spec.nu)
@@ -179,9 +178,7 @@ class Roof:
         return [n - 1 for n in numbers]
 
     def _direction(self, key: str, given: tuple[Expr, Expr] | None) -> Matrix:
-        vector = Matrix(given or (0, -1))
-        self.work.require(vector.dot(vector), ">", f"{key}.direction must not be zero")
-        return vector / sympy.sqrt(vector.dot(vector))
+        return Matrix(self.work.unit_vector(f"{key}.direction", given or (S.Zero, -S.One)))
 
     def _patterns(self, key: str, load: keys.Distributed) -> list[tuple[Pattern, Expr]]:
         pressure = Pattern(0, S.Zero, S.One)

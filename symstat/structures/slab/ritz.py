@@ -11,7 +11,6 @@ from symstat.errors import ProblemError
 from symstat.formula.model import Block, Line, Quantity, Step
 from symstat.formula.nodes import BITS, If, IsZero, Series
 from symstat.structures.plate.keys import PlateKeys
-from symstat.structures.plate.moments import PRINCIPAL, principal_moment
 from symstat.structures.plate.rectangle import CORNERS, MEANINGS, Derivatives, Rigidity, x, y
 from symstat.structures.slab import checks
 from symstat.structures.slab.corners import ORDERS, Corners
@@ -171,17 +170,7 @@ class Ritz(SlabFamily):
         return value
 
     def quantity(self, name: str) -> Quantity | None:
-        plate = self.slab.plate
-        if name in MEANINGS:
-            return self._quantity(MEANINGS[name], name, (x, y))
-        if name in PRINCIPAL:
-            return principal_moment(name, [self.quantity(part) for part in ("Mx", "My", "Mxy")])
-        if name.startswith("corner.") and (corner := CORNERS.get(name.removeprefix("corner."))):
-            if plate.is_untwisted_at(corner):
-                return Quantity("corner force, upward", S.Zero)
-            at = corner[0] * plate.a, corner[1] * plate.b
-            return self._quantity("corner force, upward", "Mxy", at, 2 if corner[0] == corner[1] else -2)
-        return None
+        return self.of_plate(name, self._quantity)
 
     def steps(self) -> list[Step]:
         density = Add(

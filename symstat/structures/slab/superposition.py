@@ -9,7 +9,6 @@ from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.workspace import Workspace
 from symstat.formula.model import Line, Quantity, Step
 from symstat.structures.plate.keys import PlateKeys
-from symstat.structures.plate.moments import PRINCIPAL, principal_moment
 from symstat.structures.plate.rectangle import CORNERS, MEANINGS, x, y
 from symstat.structures.slab import checks
 from symstat.structures.slab.corners import Corners, twists
@@ -133,18 +132,8 @@ class Superposition(SlabFamily):
         return spread([singles[j] for singles in self.singles[1:]]) + rounding
 
     def quantity(self, name: str) -> Quantity | None:
-        plate = self.slab.plate
-        if name in MEANINGS:
-            return self._quantity(MEANINGS[name], name, (x, y))
-        if name in PRINCIPAL:
-            return principal_moment(name, [self.quantity(part) for part in ("Mx", "My", "Mxy")])
-        if name.startswith("corner.") and (corner := CORNERS.get(name.removeprefix("corner."))):
-            if plate.is_untwisted_at(corner):
-                return Quantity("corner force, upward", S.Zero)
-            at = corner[0] * plate.a, corner[1] * plate.b
-            return self._quantity("corner force, upward", "Mxy", at, 2 if corner[0] == corner[1] else -2)
         if not (column := self.reacting(name)):
-            return None
+            return self.of_plate(name, self._quantity)
         j, meaning = self.slab.columns.index(column), reaction_meaning(column)
         if not self.truncation:
             return Quantity(

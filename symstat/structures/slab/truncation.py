@@ -8,6 +8,7 @@ from sympy import Add, Expr, Rational, S
 
 from symstat.calculus import extrapolation
 from symstat.calculus.exppoly import ExpPoly
+from symstat.calculus.slow_sums import least
 from symstat.formula.model import Block, Line
 from symstat.formula.nodes import Gap, If, Leans, Needs, Series
 from symstat.structures.plate.rectangle import transposed_name
@@ -23,10 +24,6 @@ _WORK, _HARMONICS, _LEAST_HARMONICS = 2 * 10**9, 2000, 96
 _MOST_HARMONICS, _MOST_ELONGATION = 512, 200
 #: A wave that has fallen by exp(-this) is left out.
 _FADED = 52
-
-
-def _least(first: Expr, second: Expr) -> Expr:
-    return If(Leans(first - second), second, first)
 
 
 class Truncation:
@@ -66,18 +63,15 @@ class Truncation:
         for first, second in ((a, b), (b, a)):
             self.system.work.require(_MOST_ELONGATION * first - second, ">=", message)
         loads = [size * length for size, length in zip(sizes, (a, b), strict=True)]
-        short = let("short", _least(a, b))
-        density = _least(
-            _HARMONICS / Add(*(length for load, length in zip(loads, (a, b), strict=True) if load)),
-            _MOST_HARMONICS / short,
-        )
-        density = let("density", density)
+        short = let("short", least([a, b]))
+        spanned = Add(*(length for load, length in zip(loads, (a, b), strict=True) if load))
+        density = let("density", least([_HARMONICS / spanned, _MOST_HARMONICS / short]))
         if all(load != 0 for load in loads):
-            few = let("few", _least(loads[0], loads[1]))
+            few = let("few", least(loads))
             cube = _WORK / (few**2 * (Add(*loads) - 2 * few / 3))
-            density = let("density", _least(density, sympy.exp(let("log_density", sympy.log(cube) / 3))))
+            density = let("density", least([density, sympy.exp(let("log_density", sympy.log(cube) / 3))]))
         # Off the wave numbers themselves, so that rounding does not decide how many harmonics there are.
-        return -_least(-density, -_LEAST_HARMONICS / short) * Rational(22, 7)
+        return -least([-density, -_LEAST_HARMONICS / short]) * Rational(22, 7)
 
     def _weight_sets(self) -> list[list[Expr]]:
         """The three results span a factor of 4 at least."""
