@@ -265,7 +265,12 @@ def families() -> Iterator[Row]:
 
 
 FAMILIES: list[tuple[str, str, str, dict[str, tuple[float, float]]]] = [
+    ("Portal frame, a moment", "portal-frame", "member.BC.M", {"s": (0, 1)}),
+    ("Portal frame, the thrust for 2e4 shapes", "portal-frame", "reaction.A.fx", {"l": (6, 24), "h": (3, 9)}),
     ("Folded roof, a stress", "folded-roof", "node.2.sigma", {"x": (0, 8)}),
+    ("Scordelis-Lo roof, uz", "scordelis-lo", "uz", {"x": (0, 50), "phi": (-0.69, 0.69)}),
+    ("Flat slab of nine panels, Mx", "flat-slab", "Mx", {"x": (0, 18), "y": (0, 18)}),
+    ("Clamped slab, Mx", "clamped-slab", "Mx", {"x": (0, 5), "y": (0, 6.5)}),
 ]
 BENCHMARKS: list[Callable[[], Iterator[Row]]] = [
     warping,
