@@ -34,6 +34,10 @@ def solved(words="pinned pinned pinned pinned", **more):
     return symstat.Plate(**keys_of(words, **more)).solve()
 
 
+def wide_capitals(side):
+    return [{"type": "pinned", "at": [place, 1], "size": [side, 1]} for place in (1, 2)]
+
+
 def shapes_of_edges():
     """One of each set of combinations that mirror or turn into each other."""
     pairs = itertools.combinations_with_replacement(("pinned", "clamped", "free"), 2)
@@ -147,6 +151,7 @@ COLUMN = {"type": "pinned", "at": [1, 1]}
         ("pinned pinned pinned pinned", {"supports": [{"type": "pinned", "x": 3}]}, "outside"),
         ("pinned pinned pinned pinned", {"supports": [COLUMN, COLUMN]}, "redundant"),
         ("pinned pinned pinned pinned", {"supports": [COLUMN, {"type": "pinned", "y": 1}]}, "redundant"),
+        ("pinned pinned pinned pinned", {"supports": wide_capitals(4)}, "redundant"),
         (
             "pinned pinned free free",
             {"supports": [COLUMN], "method": {"type": "web", "divisions": [4, 4]}},
@@ -163,3 +168,10 @@ COLUMN = {"type": "pinned", "at": [1, 1]}
 def test_refusals(words, more, message):
     with pytest.raises(symstat.ProblemError, match=message):
         solved(words, **more)
+
+
+def test_capitals_that_are_nearly_alike_share_the_load():
+    """The pivot is smaller than the tails of the first, short series."""
+    slab = solved(supports=wide_capitals("d"), values={"d": 1})
+    first, second = (value(slab, f"reaction.{k}.force", 8, d="4 - 1e-12") for k in (1, 2))
+    assert first > 0 and close(first, second, 7)

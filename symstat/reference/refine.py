@@ -221,10 +221,12 @@ class Evaluation:
             ball = self.ball(target.root, point, attempt)
             spent = time.monotonic() - started
             if not ball.is_finite():
-                if not patience or best.ball.is_finite():
+                if not patience or best.ball.is_finite() or time.monotonic() + 9 * spent > deadline:
                     return best
                 patience -= 1
-                attempt = replace(attempt, precision=3 * attempt.precision)
+                # The tails of series can hide a small pivot, as rounding can.
+                longer = attempt.bits + 64 * (not target.quantity.estimated)
+                attempt = replace(attempt, precision=3 * attempt.precision, bits=longer)
                 continue
             with working_precision(attempt.precision):
                 truncation = self._machine(attempt, point).truncation(target.root) if target.heavy else None

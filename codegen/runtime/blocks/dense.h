@@ -3,10 +3,19 @@
 
 #define DENSE_PANEL 48
 #define DENSE_ROWS 4
-#define DENSE_COLUMNS 16
+#define DENSE_VECTORS 3
 #define DENSE_DEPTH 192
+/* GCC keeps a vector in memory if it is wider than a register, at a tenth of the speed. */
+#if defined(__AVX512F__)
+#define DENSE_LANES 8
+#elif defined(__AVX__) || (defined(__x86_64__) && !defined(SYMSTAT_NO_DISPATCH))
+#define DENSE_LANES 4
+#else
+#define DENSE_LANES 2
+#endif
+#define DENSE_COLUMNS (DENSE_VECTORS * DENSE_LANES)
 
-typedef double dense_vector __attribute__((vector_size(64), aligned(8)));
+typedef double dense_vector __attribute__((vector_size(8 * DENSE_LANES), aligned(8)));
 
 /* c -= a b, for matrices stored by rows with the strides sa, sb and sc. */
 static SS_DISPATCHED void dense_subtract_product(int rows, int columns, int depth, const double *a, size_t sa,
@@ -15,18 +24,19 @@ static SS_DISPATCHED void dense_subtract_product(int rows, int columns, int dept
         for (int j0 = 0; j0 < columns; j0 += DENSE_COLUMNS) {
             const int deep = depth - k0 < DENSE_DEPTH ? depth - k0 : DENSE_DEPTH;
             const int wide = columns - j0 < DENSE_COLUMNS ? columns - j0 : DENSE_COLUMNS;
-            dense_vector packed[DENSE_DEPTH][2];
+            dense_vector packed[DENSE_DEPTH][DENSE_VECTORS];
             if (wide < DENSE_COLUMNS) memset(packed, 0, sizeof packed);
             for (int k = 0; k < deep; k++) memcpy(packed[k], b + (k0 + k) * sb + j0, wide * sizeof *b);
             for (int i0 = 0; i0 < rows; i0 += DENSE_ROWS) {
                 const double *from[DENSE_ROWS];
-                dense_vector sums[DENSE_ROWS][2] = {0};
+                dense_vector sums[DENSE_ROWS][DENSE_VECTORS] = {0};
                 double totals[DENSE_ROWS][DENSE_COLUMNS];
                 for (int i = 0; i < DENSE_ROWS; i++) from[i] = a + (i0 + i < rows ? i0 + i : i0) * sa + k0;
                 for (int k = 0; k < deep; k++)
 #pragma GCC unroll 4
                     for (int i = 0; i < DENSE_ROWS; i++)
-                        sums[i][0] += from[i][k] * packed[k][0], sums[i][1] += from[i][k] * packed[k][1];
+#pragma GCC unroll 3
+                        for (int v = 0; v < DENSE_VECTORS; v++) sums[i][v] += from[i][k] * packed[k][v];
                 memcpy(totals, sums, sizeof totals);
                 for (int i = 0; i < DENSE_ROWS && i0 + i < rows; i++)
                     for (int j = 0; j < wide; j++) c[(i0 + i) * sc + j0 + j] -= totals[i][j];

@@ -213,6 +213,15 @@ class Slab:
         held = [rail for rail in self.rails if rail.edge.holds_deflection]
         for first, second in itertools.combinations(rigid, 2):
             yield self.coincides(first.at, second.at), f"column {second.label} stands on column {first.label}"
+            if first.size and second.size:  # two that are cut off at opposite edges can be alike
+                sides = (
+                    self.meets(axis, *ends)
+                    for axis, pair in enumerate(
+                        zip(profiles(first.force), profiles(second.force), strict=True)
+                    )
+                    for ends in zip(*map(limits, pair), strict=True)
+                )
+                yield sympy.Mul(*sides), f"the capital of {second.label} is that of {first.label}"
         for column, rail in itertools.product(rigid, held):
             what = f"column {column.label} stands on the held line {rail.label}"
             yield self.meets(1 - rail.axis, column.at[1 - rail.axis], rail.at), what
