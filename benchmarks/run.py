@@ -256,9 +256,10 @@ def families() -> Iterator[Row]:
             )
 
         times = race({"symstat": partial(function, **inputs), "reference": one})
+        taken = times["symstat"] * 5e4
         yield (
             work,
-            f"{times['symstat'] * 5e4:.3g} ns a point",
+            f"{taken:.3g} ns a point" if taken < 1000 else f"{taken / 1000:.3g} µs a point",
             f"the reference {times['reference'] / times['symstat'] * 2e4:,.0f}×",
             accuracy,
         )
