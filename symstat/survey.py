@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from symstat.solution import Solution
 
 _STEPS = {1: 256, 2: 16}
-_ZOOMS = {1: 8, 2: 4}
+_ZOOMS = {1: 8, 2: 6}
 #: A share of the extent that is just clear of the rounding at a jump.
 _BEFORE = 2.0**-46
 #: Of the field's size.
@@ -98,13 +98,14 @@ class Domain:
         start, end, *marks = (self._limit(node, 0) for node in (axis.start, axis.end, *axis.marks))
         return sorted({(mark - start) / (end - start) for mark in marks if start < mark < end})
 
-    def grid(self, i: int, steps: int) -> Array:
+    def grid(self, i: int, steps: int, start: float = 0.0, end: float = 1.0) -> Array:
         """Even steps, and both sides of each jump."""
         if divisions := self.axes[i].divisions:
             return np.linspace(0, 1, divisions + 1)
         marks = self.marks(i)
-        even = [s for s in np.linspace(0, 1, steps + 1) if all(abs(s - mark) > 1e-9 for mark in marks)]
-        return np.unique([*even, *marks, *(mark - _BEFORE for mark in marks if len(self.axes) == 1)])
+        even = [s for s in np.linspace(start, end, steps + 1) if all(abs(s - mark) > 1e-9 for mark in marks)]
+        jumps = (*marks, *(mark - _BEFORE for mark in marks if len(self.axes) == 1))
+        return np.unique([*even, *(s for s in jumps if start <= s <= end)])
 
     def points(self, shares: list[Array]) -> dict[str, Array]:
         points: dict[str, Array] = {}
@@ -158,7 +159,7 @@ def _extreme(
         around = [slice(max(i - 1, 0), i + 2) for i in best]
         if any(axis.divisions for axis in domain.axes) or not np.isfinite(values[tuple(around)]).all():
             break
-        shares = [np.linspace(s[part][0], s[part][-1], 13) for s, part in zip(shares, around, strict=True)]
+        shares = [domain.grid(i, 12, s[around[i]][0], s[around[i]][-1]) for i, s in enumerate(shares)]
     return extreme
 
 

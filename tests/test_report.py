@@ -16,6 +16,7 @@ import symstat
 from symstat.formula.program import resolve_defaults
 from symstat.reference.refine import Evaluation
 from symstat.report import convergence, drawing
+from symstat.survey import key_values
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 #: Runs in a copy of the page without its ban on scripts.
@@ -126,3 +127,14 @@ def test_references_and_certificates_render():
     solution = example("propped-cantilever")
     assert "19462.96296" in solution.reference("reaction.B.force")._repr_html_()
     assert "<td>reaction.B.force</td>" in solution.compile().certificate._repr_html_()
+
+
+def test_an_extreme_on_a_kink_is_found_between_the_lines_of_the_grid():
+    patch = {"type": "distributed", "value": 1, "x": [0.3, 0.41], "y": [0.13, 0.34]}
+    solution = symstat.Plate(a=1, b=1, D=1, nu=0.3, loads=[patch]).solve()
+    evaluator = solution.compile("Qx")
+    greatest = key_values(solution, evaluator)["Qx"].extremes["max"]
+    assert greatest.place["x"] == pytest.approx(0.3, abs=1e-12)
+    assert greatest.value == pytest.approx(
+        evaluator["Qx"](x=0.3, y=np.linspace(0.2, 0.3, 10**5)).max(), rel=1e-8
+    )

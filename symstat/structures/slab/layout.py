@@ -208,34 +208,39 @@ class Slab:
             area *= limits[1] - limits[0]
         return Product(work.sheet.let(f"p_{label}", 1 / area), bands[0], bands[1], key)
 
-    def _coincidences(self) -> Iterator[tuple[Expr, str]]:
+    def _coincidences(self) -> Iterator[tuple[Expr, str, str, str]]:
+        """A condition, the labels of the two supports, and the wording."""
         rigid = [column for column in self.columns if column.k is None]
         held = [rail for rail in self.rails if rail.edge.holds_deflection]
         for first, second in itertools.combinations(rigid, 2):
-            yield self.coincides(first.at, second.at), f"column {second.label} stands on column {first.label}"
+            labels = second.label, first.label
+            yield self.coincides(first.at, second.at), *labels, "column {} stands on column {}"
             if first.size and second.size:  # two that are cut off at opposite edges can be alike
+                pairs = zip(profiles(first.force), profiles(second.force), strict=True)
                 sides = (
                     self.meets(axis, *ends)
-                    for axis, pair in enumerate(
-                        zip(profiles(first.force), profiles(second.force), strict=True)
-                    )
+                    for axis, pair in enumerate(pairs)
                     for ends in zip(*map(limits, pair), strict=True)
                 )
-                yield sympy.Mul(*sides), f"the capital of {second.label} is that of {first.label}"
+                yield sympy.Mul(*sides), *labels, "the capital of {} is that of {}"
         for column, rail in itertools.product(rigid, held):
-            what = f"column {column.label} stands on the held line {rail.label}"
-            yield self.meets(1 - rail.axis, column.at[1 - rail.axis], rail.at), what
+            condition = self.meets(1 - rail.axis, column.at[1 - rail.axis], rail.at)
+            yield condition, column.label, rail.label, "column {} stands on the held line {}"
         for one, other in itertools.combinations(held, 2):
             if one.axis == other.axis and one.end is other.end is None:
                 yield (
                     self.meets(1 - one.axis, one.at, other.at),
-                    f"wall {other.label} stands on wall {one.label}",
+                    other.label,
+                    one.label,
+                    "wall {} stands on wall {}",
                 )
 
     def _refuse_redundancy(self) -> None:
-        for condition, what in self._coincidences():
+        for condition, first, second, wording in self._coincidences():
             self.work.require(
-                1 - condition, ">", f"supports: {what}, so it is redundant: nothing shares out the force"
+                self.work.sheet.let(f"apart_{first}_{second}", 1 - condition),
+                ">",
+                f"supports: {wording.format(first, second)}, so it is redundant: nothing shares out the force",
             )
 
     def _require_no_mechanism(self) -> None:
