@@ -21,7 +21,7 @@ from symstat.formula.model import Line, Quantity
 from symstat.formula.nodes import Above
 from symstat.formula.program import Target, lower_checks, lower_quantity, resolve_defaults
 from symstat.reference.machine import Singular, working_precision
-from symstat.reference.refine import Evaluation
+from symstat.reference.refine import Evaluation, OutOfTime
 from symstat.reference.result import Reference
 from symstat.steps import Steps
 
@@ -162,6 +162,8 @@ class Solution:
         bits = math.ceil(int(digits) * math.log2(10)) + 4
         try:
             outcome = evaluation.refine(target, point, bits)
+        except OutOfTime:
+            raise DomainError(f"'{name}' is too close to singular to be found in time {place}") from None
         except Singular:
             raise SingularError(f"'{name}' is singular (infinite or undefined) {place}") from None
         with working_precision(bits + 64):

@@ -175,3 +175,29 @@ def test_capitals_that_are_nearly_alike_share_the_load():
     slab = solved(supports=wide_capitals("d"), values={"d": 1})
     first, second = (value(slab, f"reaction.{k}.force", 8, d="4 - 1e-12") for k in (1, 2))
     assert first > 0 and close(first, second, 7)
+
+
+def test_a_capital_of_no_size_is_a_point_column_with_rounded_inputs_too():
+    point = solved(supports=[COLUMN])
+    capital = solved(supports=[COLUMN | {"size": ["d", "d"]}], values={"d": 1})
+    for d in (0, 0.0):
+        assert close(value(capital, "reaction.1.force", d=d), value(point, "reaction.1.force"), 28)
+    with pytest.raises(symstat.SingularError):
+        capital.reference("Mx", x=COLUMN["at"][0], y=COLUMN["at"][1], d=0)
+    with pytest.raises(symstat.DomainError, match="both sides"):
+        capital.reference("reaction.1.force", d=1e-15)
+
+
+def test_a_capital_of_no_width_is_the_limit_of_narrow_ones():
+    forces = (solved(supports=[COLUMN | {"size": [width, 1]}]) for width in (0, "1e-9"))
+    assert close(*(value(slab, "reaction.1.force") for slab in forces), 15)
+
+
+@pytest.mark.filterwarnings("ignore:.*digits asked for")
+def test_errors_hold_where_walls_end_and_cross():
+    """Each panel is a clamped square, whose moments and shears vanish in its corners."""
+    walls = [{"type": "pinned", axis: 1} for axis in "xy"]
+    slab = solved("clamped clamped clamped clamped", a=2, supports=walls)
+    for name, x, y in [("Mx", 1, 0), ("Qx", 1, 1), ("My", "1 + 1e-9", 0)]:
+        found = slab.reference(name, digits=2, x=x, y=y)
+        assert abs(found.value) <= found.error < 0.1

@@ -14,7 +14,7 @@ from symstat.formula.lowering import Lowering
 from symstat.formula.program import Check, Target
 from symstat.reference.machine import UNDECIDED, Attempt, Machine, Singular, working_precision
 
-SECONDS = 60.0
+SECONDS = 180.0
 _MAX_PRECISION = 1 << 20
 #: A value that cannot be told from zero is followed down to 2**-bits, beyond the digits asked for.
 _ZERO_BITS = {False: 1100, True: 140}
@@ -26,6 +26,10 @@ _ESTIMATED_ZERO_SHARE = 2.0**-4
 _QUADRATURE_BITS = 9
 #: An estimated sum also gets the two probes on edges, as a shell's moments and shears may live on those alone.
 _HEAVY_PROBES = {False: 4, True: 7}
+
+
+class OutOfTime(Singular):
+    """Still undecided, so it may be singular or only very nearly so."""
 
 
 @dataclass(frozen=True)
@@ -221,11 +225,13 @@ class Evaluation:
             ball = self.ball(target.root, point, attempt)
             spent = time.monotonic() - started
             if not ball.is_finite():
-                if not patience or best.ball.is_finite() or time.monotonic() + 9 * spent > deadline:
+                if not patience or best.ball.is_finite():
                     return best
+                if time.monotonic() + 9 * spent > deadline:
+                    raise OutOfTime
                 patience -= 1
                 # The tails of series can hide a small pivot, as rounding can.
-                longer = attempt.bits + 64 * (not target.quantity.estimated)
+                longer = attempt.bits + (64 + 2 * attempt.smallness) * (not target.quantity.estimated)
                 attempt = replace(attempt, precision=3 * attempt.precision, bits=longer)
                 continue
             with working_precision(attempt.precision):

@@ -28,6 +28,7 @@ Kind = Literal["root", "tip", "end", "force", "kink", "near", "nook"]
 _CONCENTRATED, _CUT_OFF = (2, 3), (1, 2, 3)
 #: Removing more would reach down to truncations that are too coarse.
 _MOST_POWERS = 5
+_SLOWER = 8
 _LAMBDA = sympy.Dummy("lambda")
 
 
@@ -78,18 +79,26 @@ def _meeting(at: Place, first: Rail, second: Rail) -> Iterator[Spot]:
         yield Spot(at, "kink", stiff, powers=_CONCENTRATED)
 
 
+def _vanishing(pair: set[str]) -> tuple[str, ...]:
+    """The fields that are zero where two such lines meet. A series would come to that slowly."""
+    if not pair & {"wall", "clamped", "pinned"}:
+        return ()
+    if not pair <= {"wall", "clamped"}:
+        return ("w",)
+    return tuple(ORDERS) if pair == {"clamped"} else ("w", "Mx", "My", *["Mxy"] * ("clamped" in pair))
+
+
 class Corners:
     def __init__(self, slab: Slab, rails: Sequence[Rail]) -> None:
         """The rails are those that a truncation affects."""
         self.slab, self.work, self._rails = slab, slab.work, rails
-        self.spots = [
-            spot
-            for along_x, along_y in itertools.product(slab.rails, slab.rails)
-            if (along_x.axis, along_y.axis) == (0, 1)
-            for spot in _meeting((along_y.at, along_x.at), along_x, along_y)
-        ]
-        for load in (*slab.plate.loads, *(column.force for column in slab.columns)):
+        self._crossings = [(p, q) for p, q in itertools.product(slab.rails, repeat=2) if p.axis < q.axis]
+        self.spots = [spot for p, q in self._crossings for spot in _meeting((q.at, p.at), p, q)]
+        for load in (*slab.plate.loads, *(column.force[0] for column in slab.columns)):
             self.spots += self._under(load)
+        for load in (load for column in slab.columns for load in column.force[1:]):
+            acts = self.work.decide(load.factor) != 0
+            self.spots += (replace(spot, powers=spot.powers * acts) for spot in self._under(load))
 
     def _under(self, load: Product) -> Iterator[Spot]:
         """A point force, the ends of a line load, or a patch that may be small."""
@@ -181,6 +190,9 @@ class Corners:
     def at_spots(self, name: str, at: Place, value: Expr, twists: dict[Place, Expr]) -> Expr:
         """No series gives a field at the spot itself. `twists` holds Mxy at the corners where statics fixes it."""
         nu = self.slab.plate.rigidity.D1
+        for first, second in self._crossings:
+            if name in _vanishing({_character(first), _character(second)}):
+                value = If(self.slab.coincides(at, (second.at, first.at)), 0, value)
         for spot in self.spots if ORDERS[name] > 1 else ():
             if spot.kind in ("near", "nook") or (spot.kind == "kink" and ORDERS[name] == 2):
                 continue
@@ -200,19 +212,20 @@ class Corners:
         """By how much the spread between truncations may understate the error, closer to a spot than they resolve."""
         terms = [S.One]
         for spot in self.spots:
+            gaps = (Gap(p, q, length) for p, q, length in zip(at, spot.at, self.slab.lengths, strict=True))
+            distance = Add(spot.clearance, *(sympy.Abs(gap, evaluate=False) for gap in gaps))
+            # At the spot itself a field converges more slowly than the extrapolation assumes.
+            widening = _SLOWER * (resolution / (resolution + distance)) ** 2 * int(spot.kind != "near")
             if ORDERS[name] >= {"near": 2, "tip": 2, "kink": 3, "nook": 4}.get(spot.kind, 1):
-                power = max(ORDERS[name] - 1, 1)
-                gaps = (
-                    Gap(p, q, length) for p, q, length in zip(at, spot.at, self.slab.lengths, strict=True)
-                )
-                distance = Add(spot.clearance, *(sympy.Abs(gap, evaluate=False) for gap in gaps))
-                terms.append(If(spot.condition * Above(distance), (resolution / distance) ** power, 0))
+                widening += If(Above(distance), (resolution / distance) ** max(ORDERS[name] - 1, 1), 0)
+            terms.append(If(spot.condition, widening, 0))
         return Add(*terms)
 
 
 def twists(slab: Slab, forces: Sequence[Expr], of_doubts: bool = False) -> dict[Place, Expr]:
     """Mxy at each corner, if two free edges meet there: half of the force on it. Errors add up without signs."""
-    acting = [(column.force, force) for column, force in zip(slab.columns, forces, strict=False)]
+    pairs = zip(slab.columns, forces, strict=False)
+    acting = [(load, force * load.factor) for column, force in pairs for load in column.force]
     acting += [(load, -load.factor) for load in slab.plate.loads if not of_doubts]
     points = [
         ((p.at, q.at), f)

@@ -19,8 +19,8 @@ def supported_plan(slab: Slab, numbers: Numbers) -> Sketch:
             Text(label, "wall" if is_wall else edge_label(rail.edge)),
         ]
     for column in slab.columns:
-        if column.size:
-            (x0, x1), (y0, y1) = (map(numbers, limits(profile)) for profile in profiles(column.force))
+        if column.size and numbers(column.force[0].factor):
+            (x0, x1), (y0, y1) = (map(numbers, limits(profile)) for profile in profiles(column.force[0]))
             shapes.append(Stroke([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)], "structure"))
         place = numbers(column.at[0]), numbers(column.at[1])
         shapes.append(Mark("dot", place, column.label + " (spring)" * (column.k is not None)))

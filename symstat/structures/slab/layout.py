@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy import Add, Expr, Matrix, Rational, S
@@ -22,6 +22,7 @@ Place = tuple[Expr, Expr]
 #: A varying stiffness must be positive at the corners of so many by so many meshes.
 _MESHES = 12
 _MAX_DEGREE = 12
+_LEAST_CAPITAL = Rational(1, 10**12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +53,8 @@ class Column:
     #: None if it is rigid.
     k: Expr | None
     size: Place | None
-    #: A unit force, downward and spread over the capital.
-    force: Product
+    #: A unit force, downward. If the capital may have no size, a second part takes over there: a point force.
+    force: tuple[Product, ...]
 
 
 def point_force(at: Place, key: str) -> Product:
@@ -180,7 +181,7 @@ class Slab:
             for position, length in zip(at, self.lengths, strict=True):
                 work.within(f"{key}.at", position, S.Zero, length)
             size = None if support.size == (0, 0) else support.size
-            force = self._capital(key, label, at, size) if size else point_force(at, key)
+            force = self._capital(key, label, at, size) if size else (point_force(at, key),)
             self.columns.append(Column(label, at, k if needed else None, size, force))
             return
         axis, position = (0, support.y) if support.x is None else (1, support.x)
@@ -193,20 +194,36 @@ class Slab:
             Rail(label, axis, position, Edge.model_construct(type=support.type, k=k, EI=bending))
         )
 
-    def _capital(self, key: str, label: str, at: Place, size: Place) -> Product:
-        """Cut off at the edges. A size of zero is a limit."""
-        work, bands, area = self.work, [], S.One
-        for name, centre, side, length in zip("xy", at, size, self.lengths, strict=True):
-            half = work.nonnegative(f"{key}.size", side) / 2
-            spread = half if work.signs.is_positive(half) else half + work.nudge() * length
-            limits = []
-            for k, (room, sign) in enumerate(((centre, -1), (length - centre, 1))):
-                is_cut = S.One if work.signs.is_nonnegative(half - room) else AtLeast(half - room)
-                limit = If(is_cut, k * length, centre + sign * spread)
-                limits.append(limit if is_cut == 1 else work.sheet.let(f"{name}{k + 1}_{label}", limit))
-            bands.append(Band(limits[0], limits[1], ExpPoly.polynomial([S.One])))
-            area *= limits[1] - limits[0]
-        return Product(work.sheet.let(f"p_{label}", 1 / area), bands[0], bands[1], key)
+    def _capital(self, key: str, label: str, at: Place, size: Place) -> tuple[Product, ...]:
+        """A size of zero is no limit of small ones, as rounding would join the capital's edges before that."""
+        work = self.work
+        sides = [work.nonnegative(f"{key}.size", side) for side in size]
+        is_point = sympy.Mul(*{S.Zero if work.signs.is_positive(side) else IsZero(side) for side in sides})
+        is_point = work.sheet.let(f"is_point_{label}", is_point)
+        along, area = list[Profile](), S.One
+        for name, centre, side, length in zip("xy", at, sides, self.lengths, strict=True):
+            if side == 0:
+                along.append(Spike(centre))
+                continue
+            resolved = work.sheet.let("resolved", is_point + Above(side - _LEAST_CAPITAL * length))
+            work.require(
+                resolved, ">", f"{key}.size: both sides must be 0, or each over 1e-12 of the plate's"
+            )
+            band = self._cut_off(f"{name}_{label}", centre, If(is_point, length / 16, side) / 2, length)
+            along.append(band)
+            area *= band.end - band.start
+        spread = Product(work.sheet.let(f"p_{label}", (1 - is_point) / area), along[0], along[1], key)
+        return (spread,) if is_point == 0 else (spread, replace(point_force(at, key), factor=is_point))
+
+    def _cut_off(self, name: str, centre: Expr, half: Expr, length: Expr) -> Band:
+        ends = []
+        for k, (room, sign) in enumerate(((centre, -1), (length - centre, 1))):
+            is_cut = (
+                S.One if room == 0 or self.work.signs.is_nonnegative(half - room) else AtLeast(half - room)
+            )
+            end = If(is_cut, k * length, centre + sign * half)
+            ends.append(end if is_cut == 1 else self.work.sheet.let(f"{name[0]}{k + 1}{name[1:]}", end))
+        return Band(ends[0], ends[1], ExpPoly.polynomial([S.One]))
 
     def _coincidences(self) -> Iterator[tuple[Expr, str, str, str]]:
         """A condition, the labels of the two supports, and the wording."""
@@ -216,7 +233,7 @@ class Slab:
             labels = second.label, first.label
             yield self.coincides(first.at, second.at), *labels, "column {} stands on column {}"
             if first.size and second.size:  # two that are cut off at opposite edges can be alike
-                pairs = zip(profiles(first.force), profiles(second.force), strict=True)
+                pairs = zip(profiles(first.force[0]), profiles(second.force[0]), strict=True)
                 sides = (
                     self.meets(axis, *ends)
                     for axis, pair in enumerate(pairs)

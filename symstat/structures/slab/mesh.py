@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
@@ -17,7 +17,7 @@ from symstat.errors import ProblemError
 from symstat.formula.model import Block, Line
 from symstat.formula.nodes import Gap
 from symstat.structures.plate.rectangle import Product, x, y
-from symstat.structures.slab.layout import Slab, profiles
+from symstat.structures.slab.layout import Slab
 
 Node = tuple[int, int]
 #: A difference: the weight of each node.
@@ -143,19 +143,23 @@ class Mesh:
         ramps = [ramp(k) for k in range(-1, count + 2)]
         return [let("lever", tidy(ramps[k] - 2 * ramps[k + 1] + ramps[k + 2])) for k in range(count + 1)]
 
-    def nodal(self, load: Product, node: Node) -> Expr:
-        first, second = (self._hats(profile, axis)[node[axis]] for axis, profile in enumerate(profiles(load)))
-        return load.factor * first * second
+    def nodal(self, node: Node, loads: Sequence[Product]) -> Expr:
+        return Add(
+            *(
+                load.factor * self._hats(load.along_x, 0)[node[0]] * self._hats(load.along_y, 1)[node[1]]
+                for load in loads
+            )
+        )
 
     def force(self, node: Node) -> Expr:
         """Downward: the loads, less what the columns put there."""
         held = (
-            force * self.nodal(c.force, node) for c, force in zip(self.slab.columns, self.forces, strict=True)
+            force * self.nodal(node, c.force) for c, force in zip(self.slab.columns, self.forces, strict=True)
         )
         return self._load(node) - Add(*held)
 
     def _load(self, node: Node) -> Expr:
-        return Add(*(self.nodal(load, node) for load in self.slab.plate.loads))
+        return self.nodal(node, self.slab.plate.loads)
 
     def _equations(self, places: dict[Node, int]) -> Iterator[tuple[dict[int, Expr], Expr]]:
         """A column's condition follows its node's equation, and its force comes last, which keeps the band narrow."""
@@ -168,7 +172,7 @@ class Mesh:
                 places[other]: written(tuple(terms.items())) for other, terms in self._entries[node].items()
             }
             if node in real:
-                row |= {j: self.nodal(column.force, node) for j, column in columns}
+                row |= {j: self.nodal(node, column.force) for j, column in columns}
             yield row, self._load(node) if node in real else S.Zero
             for (j, column), at in zip(columns, self.columns, strict=True):
                 if at == node:

@@ -13,9 +13,10 @@ from sympy import Add, Dummy, Expr, S
 
 from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly
-from symstat.calculus.profiles import Band, Spike
+from symstat.calculus.profiles import Band, Profile, Spike
 from symstat.calculus.rebinding import sampled
 from symstat.calculus.shapes import Harmonics, Part, Shape
+from symstat.formula.nodes import switched
 from symstat.structures.plate.rectangle import Product, Rectangle
 from symstat.structures.slab.families import SLACK, UNIT, Family, crossing, response
 from symstat.structures.slab.layout import Column, Slab, limits, point_force, profiles
@@ -63,7 +64,7 @@ class System:
         self.ends = list(self._beam_ends(families))
         self.columns = [*slab.columns, *(end.link for end in self.ends)]
         self.singles: list[Single] = [*self.columns, *self.modes, *self.ends]
-        self._unit_fields: dict[bool, Expr] = {}
+        self._unit_fields: dict[tuple[bool, ...], Expr] = {}
         self._green = {column: self._influence(column) for column in self.columns}
 
     def _straight(self, axis: int, end: int | None) -> Shape:
@@ -99,39 +100,46 @@ class System:
                         (rail.at, edge.at) if rail.axis else (edge.at, rail.at),
                         f"{rail.label}_{edge.label}",
                     )
-                    link = Column(label, at, None, None, point_force(at, label))
+                    link = Column(label, at, None, None, (point_force(at, label),))
                     yield BeamEnd(f"w_{label}", family, self._straight(rail.axis, edge.end), link)
 
     def _influence(self, column: Column) -> list[Expr]:
         """The primary plate's deflection at every column under this one. One formula serves all of a kind."""
         sheet, names = self.work.sheet, [f"w_{other.label}_{column.label}" for other in self.columns]
         if not self.primary.is_plain:  # whose series checks itself at the load's position
-            field = loaded(self.primary, [column.force], self.work).field("w", _AT)
+            field = loaded(self.primary, column.force, self.work).field("w", _AT)
             return sampled(
                 sheet, field, _AT, [other.at for other in self.columns], names, f"G_{column.label}"
             )
-        is_point = column.size is None
-        if is_point not in self._unit_fields:
+        parts = [self._sampled(load, names) for load in column.force]
+        return [Add(*values) for values in zip(*parts, strict=True)]
+
+    def _sampled(self, load: Product, names: Sequence[str]) -> list[Expr]:
+        kind = tuple(isinstance(profile, Spike) for profile in profiles(load))
+        if kind not in self._unit_fields:
             along = [
-                Spike(_SOURCE[k]) if is_point else Band(_SOURCE[k], _SOURCE[k + 1], UNIT) for k in (0, 2)
+                Spike(_SOURCE[k]) if is_narrow else Band(_SOURCE[k], _SOURCE[k + 1], UNIT)
+                for k, is_narrow in zip((0, 2), kind, strict=True)
             ]
             unit = Product(S.One, along[0], along[1], "a column")
-            self._unit_fields[is_point] = loaded(self.primary, [unit], self.work).field("w", _AT)
-        source = [at for p in profiles(column.force) for at in limits(p)]
+            self._unit_fields[kind] = loaded(self.primary, [unit], self.work).field("w", _AT)
+        source = [at for p in profiles(load) for at in limits(p)]
         places = [(*other.at, *source) for other in self.columns]
-        found = sampled(sheet, self._unit_fields[is_point], (*_AT, *_SOURCE), places, names, "G")
-        return [column.force.factor * value for value in found]
+        found = sampled(self.work.sheet, self._unit_fields[kind], (*_AT, *_SOURCE), places, names, "G")
+        return [switched(load.factor, value) for value in found]
 
-    def work_on(self, load: Product, unknown: Family | Mode) -> Expr:
-        along = profiles(load)
+    def work_on(self, loads: Sequence[Product], unknown: Family | Mode) -> Expr:
+        return Add(*(load.factor * self._unit_work(profiles(load), unknown) for load in loads))
+
+    def _unit_work(self, along: Sequence[Profile], unknown: Family | Mode) -> Expr:
         if isinstance(unknown, Mode):
-            return load.factor * unknown.shapes[0].against(along[0]) * unknown.shapes[1].against(along[1])
+            return unknown.shapes[0].against(along[0]) * unknown.shapes[1].against(along[1])
         axis, let = unknown.rail.axis, self.work.sheet.let
         across = self.responses[unknown][0].against(along[1 - axis])
-        return load.factor * let("c", self.harmonics[axis].against(along[axis])) * let("s", across)
+        return let("c", self.harmonics[axis].against(along[axis])) * let("s", across)
 
     def load_term(self, unknown: Family | Mode) -> Expr:
-        return Add(*(self.work_on(load, unknown) for load in self.slab.plate.loads))
+        return self.work_on(self.slab.plate.loads, unknown)
 
     def parallel(self, row: Family, column: Family) -> Expr:
         """Only equal harmonics of parallel lines do work on each other."""
@@ -167,7 +175,7 @@ class System:
         """A column's force is spread over its capital, but its condition holds at a point."""
         harmonics = self.harmonics[family.rail.axis]
         if isinstance(single, Column):
-            return self.work_on(single.force if as_source else point_force(single.at, ""), family)
+            return self.work_on(single.force if as_source else [point_force(single.at, "")], family)
         if isinstance(single, BeamEnd):
             return -harmonics.projection(single.line) if single.family is family else S.Zero
         return harmonics.projection(single.shapes[family.rail.axis]) * self._sensed(family, single)
@@ -182,7 +190,7 @@ class System:
                 return self._green[column][self.columns.index(row)]
             return self.work_on(column.force, row)
         if isinstance(row, Column):
-            return self.work_on(point_force(row.at, ""), column)
+            return self.work_on([point_force(row.at, "")], column)
         if row.family is None:
             return self.between(column, row) if column.family else -self._strain_energy(row, column)
         axis = row.family.rail.axis
@@ -233,6 +241,5 @@ class System:
     def column_loads(self, forces: Sequence[Expr]) -> Response:
         """The primary plate under the columns, whose forces are upward."""
         pairs = zip(self.columns, forces, strict=True)
-        return loaded(
-            self.primary, [replace(c.force, factor=-force * c.force.factor) for c, force in pairs], self.work
-        )
+        loads = [replace(load, factor=-force * load.factor) for c, force in pairs for load in c.force]
+        return loaded(self.primary, loads, self.work)
