@@ -16,13 +16,12 @@ def random_slab(seed):
     kinds = [{"type": word} for word in ("pinned", "clamped", "free", "free", "guided", "guided")]
     kinds += [{"type": "pinned", "kr": 3}, {"type": "spring", "k": 20}, {"type": "guided", "k": 9}]
     edges = {name: chance.choice(kinds) for name in EDGES}
-    has_beams = not any(edge["type"] == "clamped" for edge in edges.values())
-    if has_beams and chance.random() < 0.6:
+    if chance.random() < 0.6:
         edges[chance.choice(list(EDGES))] = {"type": "beam", "EI": 2}
     lines = [
         {"type": "pinned"},
         {"type": "spring", "k": 30},
-        *[{"type": "beam", "EI": 3, "k": 2}] * has_beams,
+        {"type": "beam", "EI": 3, "k": 2},
     ]
     supports = [
         {**chance.choice(lines), axis: at} for axis, at in (("x", 2), ("y", 1.5)) if chance.random() < 0.4

@@ -64,8 +64,12 @@ def test_random_slabs_agree_with_scikit_fem(seed):
     assert np.abs(ours - theirs).max() < 4e-3 * np.abs(theirs).max()
 
 
-def test_a_varying_stiffness_agrees_with_scikit_fem():
+@pytest.mark.parametrize(
+    "elastic", [{}, {"y0": {"type": "pinned", "kr": 3}, "yb": {"type": "beam", "EI": 2, "k": 1}}]
+)
+def test_a_varying_stiffness_agrees_with_scikit_fem(elastic):
     keys = keys_of("pinned pinned clamped free", D="1 + x*y^2/4")
+    keys["edges"] |= elastic
     solution, theirs = (
         symstat.Plate(**keys).solve(),
         deflections(keys, POINTS, 4, lambda x, y: 1 + x * y**2 / 4),
@@ -158,7 +162,6 @@ COLUMN = {"type": "pinned", "at": [1, 1]}
             "node",
         ),
         ("clamped clamped clamped clamped", {"foundation": 1}, "unsupported"),
-        ("clamped clamped free free", {"supports": [{"type": "beam", "y": 1, "EI": 1}]}, "unsupported"),
         ("clamped free free free", {"D": "1 + x"}, "unsupported"),
         ("pinned pinned pinned pinned", {"D": "2 - x"}, "positive"),
         ("pinned pinned pinned pinned", {"D": "exp(x)"}, "unsupported"),
@@ -201,3 +204,11 @@ def test_errors_hold_where_walls_end_and_cross():
     for name, x, y in [("Mx", 1, 0), ("Qx", 1, 1), ("My", "1 + 1e-9", 0)]:
         found = slab.reference(name, digits=2, x=x, y=y)
         assert abs(found.value) <= found.error < 0.1
+
+
+def test_beams_are_built_into_a_clamped_edge():
+    keys = keys_of("clamped free free free", supports=[{"type": "beam", "y": 0.5, "EI": 3, "k": 2}])
+    keys["edges"]["yb"] = {"type": "beam", "EI": 2}
+    solution, theirs = symstat.Plate(**keys).solve(), deflections(keys, POINTS, 4)
+    ours = [float(value(solution, "w", 4, x=x, y=y)) for x, y in POINTS]
+    assert np.abs(ours - theirs).max() < 3e-4 * np.abs(theirs).max()

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
-from sympy import Dummy, Expr, Function, Symbol
+from sympy import Abs, Dummy, Expr, Function, Symbol
 
 from symstat.formula.graph import TESTS, Graph
 from symstat.formula.model import Block, Line, LinearSystem, Output, Sheet
@@ -22,7 +23,9 @@ class Rebinding:
             return self._symbol(e) if e.is_Symbol else e
         if e not in self._known:
             args = tuple(map(self, e.args))
-            self._known[e] = e if args == e.args else e.func(*args)
+            # SymPy's Abs would search the whole of a long argument for signs.
+            rebuilt = partial(Abs, evaluate=False) if isinstance(e, Abs) else e.func
+            self._known[e] = e if args == e.args else rebuilt(*args)
         return self._known[e]
 
     def _symbol(self, symbol: Symbol) -> Expr:

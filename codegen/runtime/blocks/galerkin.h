@@ -48,13 +48,16 @@ typedef struct {
     double integrals[2][GALERKIN_ROOM][GALERKIN_ROOM], loads[2][GALERKIN_ROOM];
 } galerkin_rule;
 
-static void galerkin_integrals(galerkin_rule *r, int axis, const int32_t *term) {
+static void galerkin_add(galerkin_rule *r, int axis, const int32_t *term, double weight, galerkin_basis f) {
+    for (int i = 0; i < r->sizes[axis]; i++) dense_subtract_row(r->sizes[axis], -weight * f[term[0]][i], f[term[1]], r->integrals[axis][i]);
+}
+
+static void galerkin_integrals(galerkin_rule *r, int axis, const int32_t *held, const int32_t *term) {
+    galerkin_basis at_end;
     memset(r->integrals[axis], 0, sizeof r->integrals[axis]);
-    for (int q = 0; q < r->count; q++) {
-        const double weight = r->weights[q] * pow((1 + r->nodes[q]) / 2, term[2]);
-        for (int i = 0; i < r->sizes[axis]; i++)
-            dense_subtract_row(r->sizes[axis], -weight * r->at_nodes[axis][q][term[0]][i], r->at_nodes[axis][q][term[1]], r->integrals[axis][i]);
-    }
+    if (term[2] < 0) galerkin_functions(r->degree, held, -3 - 2 * term[2], at_end), galerkin_add(r, axis, term, 1, at_end);
+    for (int q = 0; q < r->count && term[2] >= 0; q++)
+        galerkin_add(r, axis, term, r->weights[q] * pow((1 + r->nodes[q]) / 2, term[2]), r->at_nodes[axis][q]);
 }
 
 static int galerkin_load(machine *m, galerkin_rule *r, int axis, const int32_t *held, int is_point, int variable, const int32_t *nodes) {
@@ -88,7 +91,7 @@ static dense_solution *galerkin_solve(machine *m, const int32_t *options, const 
     if (!a || !found) return free(r), free(a), free(found), stop(m, SS_EXHAUSTED), NULL;
     int is_good = dense_take(m, &next, terms, factors);
     for (int t = 0; t < terms; t++, term += 6) {
-        galerkin_integrals(r, 0, term), galerkin_integrals(r, 1, term + 3);
+        galerkin_integrals(r, 0, held, term), galerkin_integrals(r, 1, held + 4, term + 3);
         for (int row = 0; row < size; row++)
             for (int k = 0; k < nx; k++)
                 dense_subtract_row(ny, -factors[t] * r->integrals[0][row / ny][k], r->integrals[1][row % ny], a + row * width + k * ny);

@@ -6,8 +6,9 @@ differences that show its error. The evaluator computes the result alone.
 
 To solve: the options are 0, the degree, the number of sets, the numbers of terms and loads, and for each
 axis whether the value and the slope are held at its two ends. Then for each term and axis come the orders of its two
-derivatives and its power of (1 + u)/2, and for each load and axis whether it is a point. The operands are a variable,
-the terms' factors, and for each load and axis its start, its end and its intensity. The result is a handle.
+derivatives and its power of (1 + u)/2, and for each load and axis whether it is a point. The powers -1 and -2 stand
+for the value at u = -1 and at u = 1 in place of the integral. The operands are a variable, the terms' factors,
+and for each load and axis its start, its end and its intensity. The result is a handle.
 
 To evaluate: the options are 1 and the number of sets, and the operands the handle, u and v. The results are, for each
 set, the derivatives of the orders 0 to 3 in u and in v.
@@ -78,10 +79,15 @@ def _solve(machine: Machine, options: Sequence[int], operands: Sequence[int]) ->
     at_nodes = [_functions(degree, ends, nodes) for ends in held]
     orders = np.array(options[_HEAD:][: 6 * terms]).reshape(terms, 2, 3)
     factors = rounded([[machine.value(node)] for node in operands[1 : 1 + terms]])[:, 0]
-    along = [
-        np.array([(f[r].T * weights * ((1 + nodes) / 2) ** power) @ f[s] for r, s, power in orders[:, axis]])
-        for axis, f in enumerate(at_nodes)
-    ]
+
+    def integral(axis: int, r: int, s: int, power: int) -> Array:
+        if power < 0:
+            f = _functions(degree, held[axis], np.array([-3.0 - 2 * power]))
+            return np.outer(f[r], f[s])
+        found: Array = (at_nodes[axis][r].T * weights * ((1 + nodes) / 2) ** power) @ at_nodes[axis][s]
+        return found
+
+    along = [np.array([integral(axis, *term) for term in orders[:, axis]]) for axis in (0, 1)]
     matrix = np.tensordot(along[0] * factors[:, None, None], along[1], (0, 0)).transpose(0, 2, 1, 3)
 
     def projected(k: int) -> Array:

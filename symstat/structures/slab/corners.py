@@ -73,9 +73,9 @@ def _meeting(at: Place, first: Rail, second: Rail) -> Iterator[Spot]:
         yield Spot(at, "tip")
     elif pair in ({"wall", "free"}, {"beam", "free"}):
         yield Spot(at, "end", stiff, powers=_CONCENTRATED * ("beam" in pair))
-    elif pair in ({"wall", "edge beam"}, {"beam", "edge beam"}):
+    elif pair in ({"wall", "edge beam"}, {"beam", "edge beam"}, {"clamped", "edge beam"}):
         yield Spot(at, "force", stiff, powers=_CONCENTRATED)
-    elif pair in ({"wall", "beam"}, {"beam"}):
+    elif pair in ({"wall", "beam"}, {"beam"}, {"clamped", "beam"}):
         yield Spot(at, "kink", stiff, powers=_CONCENTRATED)
 
 

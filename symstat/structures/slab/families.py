@@ -10,7 +10,7 @@ from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.profiles import Band
 from symstat.calculus.shapes import Part, Shape
-from symstat.errors import ProblemError, VerificationError
+from symstat.errors import VerificationError
 from symstat.structures.plate.levy import strip_operator
 from symstat.structures.slab.layout import Rail, Slab
 
@@ -64,16 +64,18 @@ class Family:
 def families(slab: Slab) -> Iterator[Family]:
     for rail in slab.rails:
         edge, ends = rail.edge, slab.edges[1 - rail.axis]
-        if edge.EI != 0 and not edge.holds_deflection and any(end.edge.type == "clamped" for end in ends):
-            raise ProblemError(f"the beam along {rail.label} ends on a clamped edge, which is unsupported")
-        if rail.lifts:
+        is_built_in = edge.EI != 0 and any(end.edge.type == "clamped" for end in ends)
+        if rail.lifts and is_built_in:
+            # As a body of its own, the beam can take an end moment that the plate's edge could not.
+            yield from (Family(rail, "lift", edge.k), Family(rail, "force", S.Zero, edge.EI))
+        elif rail.lifts:
             yield Family(rail, "lift", edge.k, edge.EI)
         elif rail.end is None and edge.holds_deflection:
             yield Family(rail, "force")
         elif edge.holds_deflection:
             pass
-        elif edge.k != 0 and edge.EI != 0 and any(end.lifts for end in ends):
-            # The spring feels the ends' deflection, and the beam does not.
+        elif edge.k != 0 and edge.EI != 0 and (is_built_in or any(end.lifts for end in ends)):
+            # What holds the beam's ends does not act on the spring.
             yield from (Family(rail, "force", edge.k), Family(rail, "force", S.Zero, edge.EI))
         elif edge.k != 0 or edge.EI != 0:
             yield Family(rail, "force", edge.k, edge.EI)

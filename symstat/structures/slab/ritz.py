@@ -31,11 +31,11 @@ class Ritz(SlabFamily):
         super().__init__(spec, work)
         slab = self.slab
         self.corners = Corners(slab, slab.rails)
-        if spec.supports or any(rail.edge.is_elastic for rail in slab.rails):
-            raise ProblemError(
-                "supports, springs and beams are unsupported with a varying stiffness; try the web"
-            )
-        if any(spot.kind in ("root", "tip") for spot in self.corners.spots):
+        if spec.supports:
+            raise ProblemError("supports are unsupported with a varying stiffness; try the web")
+        if any(
+            spot.kind in ("root", "tip") and work.decide(spot.condition) != 0 for spot in self.corners.spots
+        ):
             raise ProblemError(
                 "a free edge that meets a clamped or a free one is unsupported with a varying stiffness; try the web"
             )
@@ -60,6 +60,13 @@ class Ritz(SlabFamily):
             orders += [own[0], other[0], i, own[1], other[1], j]
             scale = (2 / a) ** (own[0] + other[0] - 1) * (2 / b) ** (own[1] + other[1] - 1)
             factors.append(c * d * a**i * b**j * scale)
+        for rail in slab.rails:
+            length, width = slab.lengths[:: 1 - 2 * rail.axis]
+            for stiffness, t, n in ((rail.edge.k, 0, 0), (rail.edge.kr, 0, 1), (rail.edge.EI, 2, 0)):
+                if stiffness != 0:
+                    both = [t, t, 0], [n, n, -2 if rail.end else -1]
+                    orders += [*both[rail.axis], *both[1 - rail.axis]]
+                    factors.append(stiffness * (2 / length) ** (2 * t - 1) * (2 / width) ** (2 * n))
         along = [
             (p, n, f)
             for load in slab.plate.loads
@@ -184,7 +191,8 @@ class Ritz(SlabFamily):
         return [
             Step(
                 "Energy",
-                "A varying stiffness has no Lévy series. The deflection makes the energy least.",
+                "A varying stiffness has no Lévy series. The deflection makes the energy least, together with "
+                "that of any springs and beams on the edges.",
                 [Line("D", self.slab.D), Line("energy", energy)],
             ),
             Step(

@@ -1,7 +1,7 @@
 """The conditions on a slab's unknowns. By Betti's theorem each entry is the work of one unknown on another.
 
 Besides the series there are single unknowns: the force of a column, the deflection of a free corner, the
-constant term of a cosine series, and the force and the deflection at the end of a beam.
+constant term of a cosine series, and the force, the deflection or the moment at the end of a beam.
 """
 
 import itertools
@@ -47,7 +47,22 @@ class BeamEnd:
     link: Column
 
 
-Single = Column | Mode | BeamEnd
+@dataclass(frozen=True, eq=False)
+class EndMoment:
+    """What keeps a beam level where it ends on a clamped edge."""
+
+    name: str
+    family: Family
+    end: int
+    #: The beam's deflection under a unit of it.
+    line: Shape
+
+    def turned_by(self, line: Shape) -> Expr:
+        """The inward slope at this end."""
+        return line.at(self.end * line.length, [S.Zero, S(1 - 2 * self.end)])
+
+
+Single = Column | Mode | BeamEnd | EndMoment
 
 
 class System:
@@ -63,7 +78,8 @@ class System:
         self.modes = [*self._corners(), *self._constant_terms(families)]
         self.ends = list(self._beam_ends(families))
         self.columns = [*slab.columns, *(end.link for end in self.ends)]
-        self.singles: list[Single] = [*self.columns, *self.modes, *self.ends]
+        self.moments = list(self._end_moments(families))
+        self.singles: list[Single] = [*self.columns, *self.modes, *self.ends, *self.moments]
         self._unit_fields: dict[tuple[bool, ...], Expr] = {}
         self._green = {column: self._influence(column) for column in self.columns}
 
@@ -102,6 +118,23 @@ class System:
                     )
                     link = Column(label, at, None, None, (point_force(at, label),))
                     yield BeamEnd(f"w_{label}", family, self._straight(rail.axis, edge.end), link)
+
+    def _end_moments(self, families: Sequence[Family]) -> Iterator[EndMoment]:
+        for family in (f for f in families if f.kind == "force" and f.EI != 0):
+            length, edges = self.slab.lengths[family.rail.axis], self.slab.edges[1 - family.rail.axis]
+            stiffness = family.EI + SLACK * self.slab.D * length * int(
+                not self.work.signs.is_positive(family.EI)
+            )
+            for end in (end for end in (0, 1) if edges[end].edge.type == "clamped"):
+                # The curvature falls from the end to 0 at a hinge, and stays as it is up to a mirror.
+                cubic = (
+                    [0, length, -S.Half]
+                    if edges[1 - end].is_mirror
+                    else [0, length / 3, -S.Half, 1 / (6 * length)]
+                )
+                inward = [c * (1 - 2 * end) ** n / stiffness for n, c in enumerate(cubic)]
+                line = Shape(self.work, length, [Part(ExpPoly.polynomial(inward, end * length))])
+                yield EndMoment(f"M_{family.rail.label}_{edges[end].label}", family, end, line)
 
     def _influence(self, column: Column) -> list[Expr]:
         """The primary plate's deflection at every column under this one. One formula serves all of a kind."""
@@ -176,12 +209,18 @@ class System:
         harmonics = self.harmonics[family.rail.axis]
         if isinstance(single, Column):
             return self.work_on(single.force if as_source else [point_force(single.at, "")], family)
-        if isinstance(single, BeamEnd):
+        if isinstance(single, BeamEnd | EndMoment):
             return -harmonics.projection(single.line) if single.family is family else S.Zero
         return harmonics.projection(single.shapes[family.rail.axis]) * self._sensed(family, single)
 
     def between(self, row: Single, column: Single) -> Expr:
         """Without a column's own spring."""
+        if isinstance(row, EndMoment):
+            if isinstance(column, BeamEnd | EndMoment) and column.family is row.family:
+                return row.turned_by(column.line)
+            return S.Zero
+        if isinstance(column, EndMoment):
+            return self.between(column, row)
         if isinstance(row, BeamEnd) or isinstance(column, BeamEnd):
             pairs = ((row, column), (column, row))
             return -S(sum(isinstance(end, BeamEnd) and end.link is other for end, other in pairs))
@@ -220,7 +259,11 @@ class System:
         at_columns = (
             sampled(self.work.sheet, self.loads.field("w", _AT), _AT, places, names, "w0") if places else []
         )
-        return [*at_columns, *map(self.load_term, self.modes), *[S.Zero] * len(self.ends)]
+        return [
+            *at_columns,
+            *map(self.load_term, self.modes),
+            *[S.Zero] * (len(self.ends) + len(self.moments)),
+        ]
 
     def compliance(self, single: Single) -> Expr:
         if not isinstance(single, Column) or single.k is None:
@@ -230,6 +273,8 @@ class System:
 
     def natural_size(self, single: Single) -> Expr:
         """Of its own entry, which may happen to be zero."""
+        if isinstance(single, EndMoment):
+            return S.Zero
         flexibility = self.slab.plate.a * self.slab.plate.b / (100 * self.slab.D)
         if isinstance(single, Mode) and single.family:
             length = self.slab.lengths[single.family.rail.axis]
