@@ -144,3 +144,52 @@ def test_an_equation_without_a_unique_solution():
         symstat.Equation(
             domain=[0, "pi"], equation="v''(x) + v(x) = 1", conditions=["v(0) = 0", "v(pi) = 0"]
         ).solve()
+
+
+@pytest.mark.parametrize("theory", ["bernoulli", "warping"])
+def test_a_mass_may_move_onto_an_end_a_hinge_or_a_support(theory):
+    def beam(first, second, **values):
+        supports = [{"type": "clamped", "at": 0}, {"type": "pinned", "at": 8}]
+        masses = [{"value": 3, "at": first}, {"value": 2, "at": second}]
+        keys = {"length": 10, "EI": 500, "GA": 900, "EIw": 20, "mass": 1, "hinges": [5], "theory": theory}
+        return symstat.Beam(
+            analysis="vibration", supports=supports, masses=masses, values=values, **keys
+        ).solve()
+
+    free = beam("a", "b", a=2, b=9)
+    evaluator = free.compile("frequency.2") if theory == "warping" else None
+    for a, b in ((0, 10), (5, 8)):
+        wanted = value(beam(a, b), "frequency.2", 20)
+        assert close(value(free, "frequency.2", 20, a=a, b=b), wanted, 19)
+        assert evaluator is None or close(float(evaluator["frequency.2"](a=a, b=b)), wanted, 14)
+
+
+def test_buckling_is_seen_where_a_segment_shrinks_to_nothing():
+    column = symstat.Beam(
+        length=1,
+        EI=1,
+        axial_force="N",
+        segments=[{"x": [0, "a"], "EI": 2}],
+        supports=[{"type": "clamped", "at": 0}],
+        loads=[{"type": "point", "value": 1, "at": 1}],
+        values={"N": -1, "a": 0.5},
+    ).solve()
+    with pytest.raises(symstat.DomainError, match="unstable"):
+        column.reference("w", x=1, a=0, N=-3)
+
+
+def test_a_bimoment_needs_a_section_that_warps_only_where_it_acts():
+    def member(warping):
+        return symstat.Torsion(
+            length=10,
+            GJ=1,
+            ECw=4,
+            segments=[{"x": [5, 10], "ECw": warping}],
+            supports=[{"type": "clamped", "at": 0}, {"type": "pinned", "at": 10}],
+            loads=[{"type": "bimoment", "value": 1, "at": "a"}],
+            values={"a": 2},
+        ).solve()
+
+    assert close(value(member(0), "twist", x=7), value(member("1e-40"), "twist", x=7), 18)
+    with pytest.raises(symstat.DomainError, match="does not warp"):
+        member(0).reference("twist", x=1, a=6)

@@ -126,32 +126,57 @@ typedef struct {
     machine *mach;
     const int32_t *options, *operands;
     spectrum_row *rows;
+    /* The row of each freedom, and -1 at the index -1. */
+    int32_t *numbers;
     double wanted;
     /* The nearest trial values below and above the root; `below` is NaN until there is one. */
     spectrum_count ends[2];
 } spectrum;
+
+/* A piece of length zero joins the freedoms at its two ends. */
+static void spectrum_number(spectrum *s) {
+    const int freedoms = s->options[1];
+    const int32_t *layout = s->options + 3, *operands = s->operands + 3 + freedoms;
+    int32_t *numbers = s->numbers;
+    for (int i = -1; i < freedoms; i++) numbers[i] = i;
+    for (int piece = 0; piece < s->options[2]; piece++) {
+        const int m = layout[0];
+        for (int k = 1; k <= m && is_zero(value(s->mach, operands[0])); k++) {
+            const int a = numbers[layout[k]], b = numbers[layout[m + k]], kept = a < b ? a : b, dropped = a + b - kept;
+            for (int i = 0; i < freedoms && a != b; i++) numbers[i] = numbers[i] == dropped ? kept : numbers[i] - (numbers[i] > dropped);
+        }
+        layout += 1 + 2 * m, operands += 2 + 4 * m * m;
+    }
+}
 
 static spectrum_count spectrum_probe(spectrum *s, real at) {
     const int freedoms = s->options[1];
     const int32_t *layout = s->options + 3, *operands = s->operands + 3 + freedoms;
     spectrum_count count = {at, exactly(0), 0};
     set_variable(s->mach, s->operands[0], at, 0);
-    for (int i = 0; i < freedoms; i++)
-        for (int j = 0; j < SPECTRUM_BAND; j++) s->rows[i][j] = j ? exactly(0) : value(s->mach, s->operands[3 + i]);
+    int order = 0;
+    for (int i = 0; i < freedoms; i++) {
+        const int row = s->numbers[i];
+        for (int j = 0; j < SPECTRUM_BAND; j++) s->rows[i][j] = exactly(0);
+        if (row >= 0) s->rows[row][0] = add(s->rows[row][0], value(s->mach, s->operands[3 + i]));
+        order += row == order;
+    }
     for (int piece = 0; piece < s->options[2] && isfinite(count.below); piece++) {
         const int m = layout[0];
-        const real length = value(s->mach, operands[0]), margin = value(s->mach, operands[1]);
+        const real length = value(s->mach, operands[0]), margin = is_zero(length) ? exactly(1) : value(s->mach, operands[1]);
         real stiffness[6][6];
-        if (may_be_zero(margin) || may_be_zero(length)) count.below = is_zero(margin) ? INFINITY : NAN;
+        if (may_be_zero(margin) || (may_be_zero(length) && !is_zero(length))) count.below = is_zero(margin) ? INFINITY : NAN;
         else if (sign_of(margin) < 0) count.below = INFINITY;
-        else {
+        else if (!is_zero(length)) {
+            int32_t ends[6];
+            for (int k = 0; k < 2 * m; k++) ends[k] = s->numbers[layout[1 + k]];
             const spectrum_count inner = spectrum_piece(s->mach, m, length, operands + 2, stiffness);
             count.below += inner.below, count.size = add(count.size, inner.size);
-            if (isfinite(count.below)) spectrum_assemble(s->rows, m, stiffness, layout + 1);
+            if (isfinite(count.below)) spectrum_assemble(s->rows, m, stiffness, ends);
         }
         layout += 1 + 2 * m, operands += 2 + 4 * m * m;
     }
-    if (isfinite(count.below)) spectrum_eliminate(s->mach, s->rows, freedoms, freedoms, &count);
+    if (isfinite(count.below)) spectrum_eliminate(s->mach, s->rows, order, order, &count);
     if (!isnan(count.below)) s->ends[count.below >= s->wanted] = count;
     return count;
 }
@@ -197,9 +222,11 @@ static real spectrum_search(spectrum *s, real guess, int bits) {
 static void block_spectrum(machine *m, void **kept, const int32_t *options, const int32_t *operands, real *results) {
     const real start = value(m, operands[1]), wanted = value(m, operands[2]);
     const spectrum_count none = {start, start, NAN};
-    spectrum s = {m, options, operands, malloc((options[1] + 1) * sizeof *s.rows), approximately(wanted), {none, none}};
+    int32_t numbers[options[1] + 1];
+    spectrum s = {m, options, operands, malloc((options[1] + 1) * sizeof *s.rows), numbers + 1, approximately(wanted), {none, none}};
     (void)kept;
     if (!s.rows) return (void)stop(m, SS_EXHAUSTED);
+    spectrum_number(&s);
     if (!options[0]) {
         const double below = spectrum_probe(&s, start).below;
         results[0] = exactly(below > 1e9 ? 1e9 : below);

@@ -9,11 +9,12 @@ Options: whether to search, the numbers of freedoms and of pieces, and for each 
 of displacements and the 2m freedoms at its ends (-1 where held). Operands: the variable; the value to
 count at, or the first guess; n; a spring for each freedom; for each piece its length, a margin that
 is positive while the count is finite, and H of (u, f)' = H (u, f), with the deflection first.
+A piece of length zero joins the freedoms at its two ends.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from flint import arb, arb_mat
@@ -176,18 +177,38 @@ def _piece(m: int, length: arb, h: Sequence[arb]) -> tuple[int, arb, list[list[a
     return below, size, stiffness
 
 
+def _numbered(freedoms: int, joined: Iterable[tuple[int, int]]) -> list[int]:
+    """New numbers, in which joined freedoms are one. The last entry takes -1 to -1."""
+    numbers = [*range(freedoms), -1]
+    for pair in joined:
+        kept, dropped = sorted(numbers[k] for k in pair)
+        if kept != dropped:
+            numbers = [kept if n == dropped else n - (n > dropped) for n in numbers]
+    return numbers
+
+
 def _count(options: Sequence[int], values: list[arb]) -> tuple[float, arb]:
-    freedoms, pieces, *layout = options
-    rows: Rows = defaultdict(dict, {i: {i: spring} for i, spring in enumerate(values[:freedoms])})
-    values, below, size = values[freedoms:], 0, arb(0)
-    for _ in range(pieces):
-        m, length, margin = layout[0], values[0], values[1]
+    freedoms, count, *layout = options
+    springs, values, pieces, joined = values[:freedoms], values[freedoms:], [], list[tuple[int, int]]()
+    for _ in range(count):
+        m, (length, margin) = layout[0], values[:2]
+        ends = layout[1 : 1 + 2 * m]
+        if length.is_zero():
+            joined += zip(ends[:m], ends[m:], strict=True)
+        else:
+            pieces.append((m, length, margin, values[2 : 2 + 4 * m * m], ends))
+        layout, values = layout[1 + 2 * m :], values[2 + 4 * m * m :]
+    numbers, below, size = _numbered(freedoms, joined), 0, arb(0)
+    rows: Rows = defaultdict(dict)
+    for number, spring in zip(numbers, springs, strict=False):
+        _assemble(rows, [[spring]], [number])
+    for m, length, margin, h, ends in pieces:
         if margin <= 0:
             return math.inf, size
         if not (margin > 0 and length > 0):
             raise _Undecided
-        inner, own, stiffness = _piece(m, length, values[2 : 2 + 4 * m * m])
-        _assemble(rows, stiffness, layout[1 : 1 + 2 * m])
-        layout, values, below, size = layout[1 + 2 * m :], values[2 + 4 * m * m :], below + inner, size + own
-    negative, own = _eliminate(rows, range(freedoms))
+        inner, own, stiffness = _piece(m, length, h)
+        _assemble(rows, stiffness, [numbers[k] for k in ends])
+        below, size = below + inner, size + own
+    negative, own = _eliminate(rows, range(max(numbers) + 1))
     return below + negative, size + own

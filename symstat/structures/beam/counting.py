@@ -7,7 +7,7 @@ import sympy
 from sympy import Dummy, Expr, Mul, Rational, S
 
 from symstat.formula.model import Block, Line
-from symstat.formula.nodes import AtLeast, If
+from symstat.formula.nodes import AtLeast, Gap, If
 from symstat.structures.beam import theory
 from symstat.structures.beam.layout import Layout
 
@@ -36,7 +36,7 @@ class Spectrum:
             # Timoshenko's buckling loads crowd together at a compression of GA.
             margin = 1 + u.N * factor * u.flexibility if u.EIw == 0 else S.One
             self._operands += [
-                layout.nodes[i + 1] - layout.nodes[i],
+                Gap(layout.nodes[i + 1], layout.nodes[i], layout.length),
                 margin,
                 *(h for row in matrices[u] for h in row),
             ]

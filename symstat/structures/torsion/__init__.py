@@ -1,14 +1,16 @@
 """kind = "torsion": ECw phi'''' - GJ phi'' = m, which is Bernoulli's beam in tension and is solved as that."""
 
+import itertools
 from typing import Annotated, Literal
 
-from sympy import Function, S, Symbol
+from sympy import Expr, Function, S, Symbol
 
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair
 from symstat.formula.model import Line, Quantity, Step
+from symstat.formula.nodes import Above, Gap
 from symstat.structures.base import Derivation
 from symstat.structures.beam import keys as beam
 from symstat.structures.beam.family import x
@@ -75,6 +77,14 @@ def _uniform(settings: Settings) -> Uniform:
     return Uniform(warping, N=torsion, section=settings.section)
 
 
+def _require_warping(layout: Layout, key: str, at: Expr) -> None:
+    for u, (start, end) in zip(layout.uniforms, itertools.pairwise(layout.nodes), strict=True):
+        if u.EI == 0:
+            outside = Above(Gap(start, at, layout.length)) + Above(Gap(at, end, layout.length))
+            message = f"{key}: a bimoment on a section that does not warp is unsupported"
+            layout.work.require(layout.work.sheet.let("warps", outside), ">", message)
+
+
 def _warping_stress(u: Uniform, section: Section, wall: int) -> dict[str, ExpPoly]:
     if section.is_solid:
         raise ProblemError(
@@ -105,10 +115,9 @@ class Solved(Derivation):
             ],
         )
         layout = Layout(analogue, work, _uniform, top=spec)
-        if any(load.type == "bimoment" for load in spec.loads) and any(u.EI == 0 for u in layout.uniforms):
-            raise ProblemError(
-                "loads: a bimoment on a member with a section that does not warp is unsupported"
-            )
+        for i, load in enumerate(spec.loads, 1):
+            if isinstance(load, Concentrated) and load.type == "bimoment":
+                _require_warping(layout, f"loads[{i}]", load.at)
         self.beam = Statics(analogue, work, layout)
         self.names = [
             *FIELDS,
