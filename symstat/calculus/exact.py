@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -132,12 +133,12 @@ class Ring:
     def factored(self, value: Ratio) -> Expr:
         if not value:
             return S.Zero
-        coefficient, factors = S.One, []
+        coefficient, factors = Fraction(1), []
         for polynomial, sign in ((value.num, 1), (value.den, -1)):
             content, parts = factors_of(polynomial)
-            coefficient *= sympy.Integer(int(content)) ** sign
+            coefficient *= Fraction(int(content)) ** sign
             factors += [self.polynomial(part) ** (sign * int(n)) for part, n in parts]
-        return Mul(coefficient, *factors)
+        return Mul(Rational(coefficient.numerator, coefficient.denominator), *factors)
 
     def coefficients(self, value: Ratio, atom: Expr) -> dict[int, Ratio]:
         """By powers of one atom, which the denominator may hold as a plain factor only."""

@@ -54,7 +54,9 @@ def _plus(a: Expr, b: Expr) -> Expr:
 
 
 def _times(a: Expr, b: Expr | int) -> Expr:
-    return a if a is S.Zero or b is S.One or (type(b) is int and b == 1) else a * b
+    if a is S.Zero or b is S.One or (type(b) is int and b == 1):
+        return a
+    return S(b) if a is S.One or b is S.Zero else a * b
 
 
 def _power(t: Expr, n: int) -> Expr:
@@ -170,7 +172,7 @@ class ExpPoly:
             applied = [
                 sum(
                     (
-                        p * poly[n + k] * math.perm(n + k, k)
+                        p * math.perm(n + k, k) * poly[n + k]
                         for k, p in enumerate(shifted[: len(poly) - n])
                         if p != ZERO and poly[n + k] != ZERO
                     ),

@@ -200,8 +200,10 @@ class Workspace:
         The order is read from the defaults and becomes an assumption.
         """
         nodes = [start, end]
+        known = {sympy.expand_mul(node) for node in nodes}
         for position in positions:
-            if all(sympy.expand_mul(position - node) != 0 for node in nodes):
+            if sympy.expand_mul(position) not in known:
+                known.add(sympy.expand_mul(position))
                 low, high = 0, len(nodes) - 1
                 while high - low > 1:
                     middle = (low + high) // 2

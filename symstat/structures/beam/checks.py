@@ -1,5 +1,6 @@
 """The self-check of a loaded member. It reads the finished fields, so it covers the solver's bookkeeping too."""
 
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 
@@ -39,7 +40,7 @@ class _Checker:
     ) -> None:
         self.layout, self.line, self.f, self.verify = layout, line, field, layout.work.verify
         self.spreads = [load for load in actions if isinstance(load, Spread)]
-        number = layout.work.trial
+        number = self.number = functools.cache(layout.work.trial)
         impulses = [load for load in actions if isinstance(load, Impulse) and number(load.condition)]
         positions = [
             *(a.at for a in impulses),
@@ -108,18 +109,18 @@ class _Checker:
     def jumps(self, k: int) -> None:
         (here, at), x, layout = self.places[k], self.line.x, self.layout
         sides = [(-1, {x: at - JUST * layout.length})] * (k > 0) + [(1, {x: at})] * (k < len(self.places) - 1)
-        node = self.nodes.get(here)
+        node, place = self.nodes.get(here), f"x = {at}"
         for freedom, forces in self.acting.items():
-            jumps = [-value for position, value in forces if layout.work.trial(position) == here]
+            jumps = [-value for position, value in forces if self.number(position) == here]
             force, moved = self.f(freedom.force), self.f(freedom.displacement)
             self.verify(
-                f"the jump of {freedom.force} at x = {at}", *((sign * force, p) for sign, p in sides), *jumps
+                f"the jump of {freedom.force} at {place}", *((sign * force, p) for sign, p in sides), *jumps
             )
             if node is not None and layout.restraints(node)[freedom].released:
-                self.verify(f"{freedom.force} at the hinge x = {at}", (force, {x: at}))
+                self.verify(f"{freedom.force} at the hinge {place}", (force, {x: at}))
             elif len(sides) == 2 and all(freedom in u.freedoms for u in layout.uniforms):
                 self.verify(
-                    f"the continuity of {freedom.displacement} at x = {at}",
+                    f"the continuity of {freedom.displacement} at {place}",
                     *((sign * moved, p) for sign, p in sides),
                 )
 
