@@ -99,17 +99,17 @@ class KernelWriter:
             live = self._condition(guard)
             self._emit(("live",), f"live += ({' + '.join([live, *self._doubts])} != 0)", 0)
             self._first_stage = self._steps[-1].stage + 1
-            root = self.g.select(guard, root, self.g.zero)
-        result = self._value(root)
+        result = self._value(self.g.select(guard, root, self.g.zero))
         size = " + ".join([self._size(result), *self._doubts])
         last = max(
             [self._first_stage, *(self._stage.get(n, 0) for n in NAME.findall(f"{result.name} {size}"))]
         )
-        self._emit(("total",), f"total[i] += {result.name}", last)
-        if not self._bare:
+        if self._bare:
+            before = self._column("before", 2 * len(self.sources))
+            self._emit(("total",), f"total[i] = {before} + {result.name}", last)
+        else:
+            self._emit(("total",), f"total[i] += {result.name}", last)
             self._emit(("size",), f"size[i] += {size}", last)
-        elif result.name == "0.0":
-            return Kernel((), (), frozenset())
         return Kernel(_live(self._steps), tuple(self._columns.items()), frozenset(self._polylogs))
 
     def _emit(self, targets: tuple[str, ...], text: str, least: int = -1, call: bool = False) -> None:

@@ -18,6 +18,7 @@ _SMALL = 48
 #: A longer guard is computed apart, so that the spans of a long beam share their kernels.
 _FEW_TESTS = 1
 _WEIGHTS = {"sum": 1000, "block": 20}
+_CALL_STEPS = 40
 _FUNCTIONS = frozenset({"output", "exp", "expm1", "log", "sin", "cos", "atan2", "div"})
 #: Fused and bare kernels are a convenience, so they get a share of the time to compile and no more.
 _FUSED_STEPS, _BARE_STEPS = 9000, 1500
@@ -56,6 +57,7 @@ class Stager:
     def __init__(self, graph: Graph, slots: dict[str, int]) -> None:
         self.g, self.slots = graph, slots
         self.kernels: dict[Kernel, int] = {}
+        self._costs: list[int] = []
         self.terms: list[Term] = []
         self.sums: list[list[int]] = []
         self._made: dict[tuple[int, bool], int] = {}
@@ -136,6 +138,8 @@ class Stager:
                 self._split(root, at, terms)
             else:
                 terms.append(self._term(root, at))
+            if self._wants_bare:  # the longest first: see runtime/rows.c
+                terms.sort(key=lambda term: -self._costs[term.kernel])
             self._made[root, True] = self._keep(terms)
         return self._made[root, True]
 
@@ -145,7 +149,10 @@ class Stager:
         return len(self.sums) - 1
 
     def _number(self, kernel: Kernel) -> int:
-        return self.kernels.setdefault(kernel, len(self.kernels))
+        if kernel not in self.kernels:
+            self.kernels[kernel] = len(self.kernels)
+            self._costs.append(sum(_CALL_STEPS if step.call else 1 for step in kernel.steps))
+        return self.kernels[kernel]
 
     def _weight(self, node: int) -> int:
         """Roughly, the operations for each point. Conditions are mostly shared, and do not count."""

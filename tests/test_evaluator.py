@@ -104,3 +104,13 @@ def test_a_divisor_that_cancels_is_still_singular_among_arrays_of_parameters():
     a = np.resize([2.0, 1.0, 5.0], 600)
     found = beam.solve().compile("w")["w"](x=2.0, a=a)
     np.testing.assert_allclose(found, np.where(a == 1, np.nan, 2 * (a + 1)), rtol=1e-13)
+
+
+def test_a_long_array_gives_what_its_parts_give():
+    """It takes kernels of its own, and with sorted points they skip the blocks of the other span."""
+    supports = [{"type": "pinned", "at": at} for at in (0, 2, 5)]
+    loads = [{"type": "distributed", "value": "1 + x"}]
+    beam = symstat.Beam(length=5, EI=1, GA=9, EIw=0.1, theory="warping", supports=supports, loads=loads)
+    w, xs = beam.solve().compile("w")["w"], np.linspace(0, 5, 9001)
+    parts = np.concatenate([w(x=part) for part in np.array_split(xs, 9)])
+    np.testing.assert_allclose(w(x=xs), parts, rtol=0, atol=1e-13 * parts.max())

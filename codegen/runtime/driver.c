@@ -7,10 +7,10 @@
 /* From here on it pays to bound the sizes once for all points. */
 #define LONG_RUN 4096
 
+#define UNROLLED_BY_4 _Pragma("GCC unroll 4")
+
 /* A fused block is searched for points in doubt so many at a time. */
 #define STRIDE 32
-
-static const double NO_FLAGS[SS_BLOCK];
 
 void ss_close(ss_session *s) {
     if (!s) return;
@@ -82,14 +82,13 @@ static SS_DISPATCHED void mark_not_finite(int count, const double *restrict x, d
 /* Only an exponent of all ones carries into the sign. */
 static SS_DISPATCHED int has_not_finite(int count, const double *restrict x) {
     uint64_t carried = 0;
-    for (int i = 0; i < count; i++) carried |= (to_bits(x[i]) & to_bits(INFINITY)) + (UINT64_C(1) << 52);
+    UNROLLED_BY_4 for (int i = 0; i < count; i++) carried |= (to_bits(x[i]) & to_bits(INFINITY)) + (UINT64_C(1) << 52);
     return (int)(carried >> 63);
 }
 
 static SS_DISPATCHED int any_outside(int count, const double *restrict x, double least, double most) {
     uint64_t inside = UINT64_MAX;
-    for (int i = 0; i < count; i++)
-        inside &= (x[i] >= least ? UINT64_MAX : 0) & (x[i] <= most ? UINT64_MAX : 0);
+    UNROLLED_BY_4 for (int i = 0; i < count; i++) inside &= all_if(x[i] >= least) & all_if(x[i] <= most);
     return !inside;
 }
 
@@ -293,7 +292,7 @@ static int run_block(const job *j, int first_block) {
         const int bare = !j->fused && j->call->run >= LONG_RUN && ss_is_bounded(s, quantity);
         if (bare) ss_add_up_bare(s, p->quantities[quantity].value.hoisted, j->count, s->columns, values);
         if (!j->fused && is_in_box(j, s->fields + quantity)) {
-            if (!bare && !hoisted_block(j, quantity, NO_FLAGS, values)) return 0;
+            if (!bare && !hoisted_block(j, quantity, SS_ZEROS, values)) return 0;
             continue;
         }
         if (sum != flagged) {

@@ -3,6 +3,8 @@
 
 #include "session.h"
 
+_Alignas(64) const double SS_ZEROS[SS_BLOCK] = {0};
+
 /* A sum that terms use as a source: its values, and then its sizes. Computed once for a block. */
 static const double *shared(ss_session *s, int sum, int count, const double **inputs) {
     ss_shared *kept = s->shared + sum;
@@ -37,15 +39,23 @@ void ss_add_up(ss_session *s, int sum, int count, const double **inputs, double 
     }
 }
 
+/* The sum passes to and fro between `total` and a spare block. So the first kernel, which is the longest, writes to
+ * the caller's memory without reading it, and its work hides the wait. */
 void ss_add_up_bare(ss_session *s, int sum, int count, const double **inputs, double *total) {
     const ss_program *p = s->program;
-    memset(total, 0, count * sizeof *total);
+    _Alignas(64) double spare[SS_BLOCK];
+    const double *before = SS_ZEROS;
     FOR_EACH(index, p, p->sums[sum]) {
         const ss_term *term = p->terms + *index;
+        if (!s->rows[*index].count) continue;
         const double *columns[2 * term->sources.count + 1];
-        if (s->rows[*index].count && ss_gather(s, term, count, inputs, columns))
-            p->kernels[term->bare](count, s->rows[*index].constants, columns, total, NULL);
+        ss_gather(s, term, count, inputs, columns);
+        double *after = before == total ? spare : total;
+        columns[2 * term->sources.count] = before;
+        p->kernels[term->bare](count, s->rows[*index].constants, columns, after, NULL);
+        before = after;
     }
+    if (before != total) memcpy(total, before, count * sizeof *total);
 }
 
 typedef struct { int role, level; } source;

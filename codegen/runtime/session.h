@@ -59,6 +59,7 @@ int ss_probe(ss_session *s, int quantity, int probe, double *coordinates);
 double ss_field_size(ss_session *s, int quantity);
 
 /* rows.c */
+extern const double SS_ZEROS[SS_BLOCK];
 void ss_add_up(ss_session *s, int sum, int count, const double **inputs, double *total, double *size);
 void ss_add_up_bare(ss_session *s, int sum, int count, const double **inputs, double *total);
 int ss_gather(ss_session *s, const ss_term *term, int count, const double **inputs, const double **columns);

@@ -59,7 +59,8 @@ typedef struct { int32_t start, count; } ss_span;
 
 /* Rows of constants for one kernel: one row, or one for each value of a series' index. The kernel's
  * inputs are a value and a size for each source: a sum, or the complement of a coordinate's place.
- * A fused kernel has no sources, and gets the program's inputs. `bare` is a kernel without sizes, or -1. */
+ * A fused kernel has no sources, and gets the program's inputs. `bare` is a kernel without sizes, or -1:
+ * it gets the sum so far as one more input, and stores the new sum. */
 typedef struct { int32_t kernel, bare, active, variable, count; ss_span constants, sources; } ss_term;
 
 /* `hoisted` and `fused` name sums of terms, or are -1: the first serves points that share their

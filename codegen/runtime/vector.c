@@ -3,6 +3,12 @@
 
 #define PI 3.14159265358979323846
 
+static const double INVERSE_FACTORIAL[] = {
+    1., 1., 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
+    1. / 39916800, 1. / 479001600, 1. / 6227020800, 1. / 87178291200, 1. / 1307674368000,
+    1. / 20922789888000,
+};
+
 /* The sum of square^n/(2n + 1) for n = 1 to `terms`, divided by the square. */
 SS_INLINE double odd_series(double square, const int terms) {
     double sum = 0;
@@ -55,15 +61,14 @@ EXPORTED(ss_exp, (int count, const double *restrict x, double *restrict value), 
 }
 
 EXPORTED(ss_fading, (int count, const double *restrict x, double *restrict value), (count, x, value)) {
-    for (int i = 0; i < count; i++) {
-        double power, rest = reduced_expm1(x[i], -120, &power);
-        value[i] = power + power * rest;
-    }
+    for (int i = 0; i < count; i++) value[i] = exp_from(x[i], -120);
 }
 
 EXPORTED(ss_expm1, (int count, const double *restrict x, double *restrict value), (count, x, value)) {
     for (int i = 0; i < count; i++) {
-        double power, rest = reduced_expm1(x[i], -600, &power);
+        uint64_t exponent;
+        const double rest = reduced_expm1(x[i] < -600 ? -600 : x[i], &exponent);
+        const double power = from_bits((to_bits(1.0) + exponent) | all_if(!(x[i] <= 709)));
         value[i] = (power - 1) + power * rest;
     }
 }

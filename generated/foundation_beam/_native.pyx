@@ -15,8 +15,9 @@ include "binding.pxi"
 
 cdef Dispatched kernel_0(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
+    cdef const double* before = inputs[0]
     for i in range(count):
-        total[i] += c[0].value
+        total[i] = before[i] + c[0].value
 
 
 cdef Dispatched kernel_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -159,6 +160,7 @@ cdef Dispatched kernel_4(int count, const ss_constant* c, Columns inputs, Result
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v2, v3, v6
     cdef Block v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -169,10 +171,11 @@ cdef Dispatched kernel_4(int count, const ss_constant* c, Columns inputs, Result
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = ss_pick(v4[i], c[3].value, 0.0)
-        total[i] += v6
+        total[i] = before[i] + v6
 
 
 cdef Dispatched kernel_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -201,6 +204,7 @@ cdef Dispatched kernel_6(int count, const ss_constant* c, Columns inputs, Result
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v8
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -211,11 +215,12 @@ cdef Dispatched kernel_6(int count, const ss_constant* c, Columns inputs, Result
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = c[3].value * v2[i]
         v8 = ss_pick(v4[i], v6, 0.0)
-        total[i] += v8
+        total[i] = before[i] + v8
 
 
 cdef Dispatched kernel_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -246,6 +251,7 @@ cdef Dispatched kernel_8(int count, const ss_constant* c, Columns inputs, Result
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v7, v9
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -256,12 +262,13 @@ cdef Dispatched kernel_8(int count, const ss_constant* c, Columns inputs, Result
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = v2[i] * v2[i]
         v7 = c[3].value * v6
         v9 = ss_pick(v4[i], v7, 0.0)
-        total[i] += v9
+        total[i] = before[i] + v9
 
 
 cdef Dispatched kernel_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -293,6 +300,7 @@ cdef Dispatched kernel_10(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v7, v8, v10
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -303,13 +311,14 @@ cdef Dispatched kernel_10(int count, const ss_constant* c, Columns inputs, Resul
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = v2[i] * v2[i]
         v7 = v2[i] * v6
         v8 = c[3].value * v7
         v10 = ss_pick(v4[i], v8, 0.0)
-        total[i] += v10
+        total[i] = before[i] + v10
 
 
 cdef Dispatched kernel_11(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -342,6 +351,7 @@ cdef Dispatched kernel_12(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v7, v8, v9, v11
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -352,6 +362,7 @@ cdef Dispatched kernel_12(int count, const ss_constant* c, Columns inputs, Resul
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = v2[i] * v2[i]
@@ -359,7 +370,7 @@ cdef Dispatched kernel_12(int count, const ss_constant* c, Columns inputs, Resul
         v8 = v2[i] * v7
         v9 = c[3].value * v8
         v11 = ss_pick(v4[i], v9, 0.0)
-        total[i] += v11
+        total[i] = before[i] + v11
 
 
 cdef Dispatched kernel_13(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -393,6 +404,7 @@ cdef Dispatched kernel_14(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v7, v8, v9, v10, v12
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -403,6 +415,7 @@ cdef Dispatched kernel_14(int count, const ss_constant* c, Columns inputs, Resul
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = v2[i] * v2[i]
@@ -411,7 +424,7 @@ cdef Dispatched kernel_14(int count, const ss_constant* c, Columns inputs, Resul
         v9 = v2[i] * v8
         v10 = c[3].value * v9
         v12 = ss_pick(v4[i], v10, 0.0)
-        total[i] += v12
+        total[i] = before[i] + v12
 
 
 cdef Dispatched kernel_15(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -446,6 +459,7 @@ cdef Dispatched kernel_16(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v7, v8, v9, v10, v11, v13
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -456,6 +470,7 @@ cdef Dispatched kernel_16(int count, const ss_constant* c, Columns inputs, Resul
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = v2[i] * v2[i]
@@ -465,7 +480,7 @@ cdef Dispatched kernel_16(int count, const ss_constant* c, Columns inputs, Resul
         v10 = v2[i] * v9
         v11 = c[3].value * v10
         v13 = ss_pick(v4[i], v11, 0.0)
-        total[i] += v13
+        total[i] = before[i] + v13
 
 
 cdef Dispatched kernel_17(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -501,6 +516,7 @@ cdef Dispatched kernel_18(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v7, v8, v9, v10, v11, v12, v14
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -511,6 +527,7 @@ cdef Dispatched kernel_18(int count, const ss_constant* c, Columns inputs, Resul
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = v2[i] * v2[i]
@@ -521,7 +538,7 @@ cdef Dispatched kernel_18(int count, const ss_constant* c, Columns inputs, Resul
         v11 = v2[i] * v10
         v12 = c[3].value * v11
         v14 = ss_pick(v4[i], v12, 0.0)
-        total[i] += v14
+        total[i] = before[i] + v14
 
 
 cdef Dispatched kernel_19(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -558,6 +575,7 @@ cdef Dispatched kernel_20(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v8, v10, v12, v14, v16, v18, v20, v22, v24, v26
     cdef double v28, v30, v32, v34, v36, v38, v40, v42, v44, v46, v48, v50, v52, v54
     cdef double v56, v58, v60, v62, v64, v66, v68, v70, v71, v72, v73, v74, v75, v76
@@ -571,6 +589,7 @@ cdef Dispatched kernel_20(int count, const ss_constant* c, Columns inputs, Resul
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = c[19].value * v2[i]
@@ -614,7 +633,7 @@ cdef Dispatched kernel_20(int count, const ss_constant* c, Columns inputs, Resul
         v76 = v2[i] * v75
         v77 = v68 * v76
         v79 = ss_pick(v4[i], v77, 0.0)
-        total[i] += v79
+        total[i] = before[i] + v79
 
 
 cdef Dispatched kernel_21(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -721,6 +740,7 @@ cdef Dispatched kernel_22(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v6, v8, v10, v12
     cdef Block v2, v4
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -731,13 +751,14 @@ cdef Dispatched kernel_22(int count, const ss_constant* c, Columns inputs, Resul
         v4[i] = c[0].value * v3
         live += (v4[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v6 = c[4].value * v2[i]
         v8 = ss_exp_of(v6)
         v10 = c[3].value * v8
         v12 = ss_pick(v4[i], v10, 0.0)
-        total[i] += v12
+        total[i] = before[i] + v12
 
 
 cdef Dispatched kernel_23(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -967,6 +988,7 @@ cdef Dispatched kernel_27(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v2, v3, v4, v7
     cdef Block v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -978,10 +1000,11 @@ cdef Dispatched kernel_27(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = ss_pick(v5[i], c[3].value, 0.0)
-        total[i] += v7
+        total[i] = before[i] + v7
 
 
 cdef Dispatched kernel_28(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1011,6 +1034,7 @@ cdef Dispatched kernel_29(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v9, v11, v13
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1022,13 +1046,14 @@ cdef Dispatched kernel_29(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = c[4].value * v2[i]
         v9 = ss_exp_of(v7)
         v11 = c[3].value * v9
         v13 = ss_pick(v5[i], v11, 0.0)
-        total[i] += v13
+        total[i] = before[i] + v13
 
 
 cdef Dispatched kernel_30(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1107,6 +1132,7 @@ cdef Dispatched kernel_32(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v9
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1118,11 +1144,12 @@ cdef Dispatched kernel_32(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = c[3].value * v2[i]
         v9 = ss_pick(v5[i], v7, 0.0)
-        total[i] += v9
+        total[i] = before[i] + v9
 
 
 cdef Dispatched kernel_33(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1154,6 +1181,7 @@ cdef Dispatched kernel_34(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v8, v10
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1165,12 +1193,13 @@ cdef Dispatched kernel_34(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = v2[i] * v2[i]
         v8 = c[3].value * v7
         v10 = ss_pick(v5[i], v8, 0.0)
-        total[i] += v10
+        total[i] = before[i] + v10
 
 
 cdef Dispatched kernel_35(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1203,6 +1232,7 @@ cdef Dispatched kernel_36(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v8, v9, v11
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1214,13 +1244,14 @@ cdef Dispatched kernel_36(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = v2[i] * v2[i]
         v8 = v2[i] * v7
         v9 = c[3].value * v8
         v11 = ss_pick(v5[i], v9, 0.0)
-        total[i] += v11
+        total[i] = before[i] + v11
 
 
 cdef Dispatched kernel_37(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1254,6 +1285,7 @@ cdef Dispatched kernel_38(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v8, v9, v10, v12
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1265,6 +1297,7 @@ cdef Dispatched kernel_38(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = v2[i] * v2[i]
@@ -1272,7 +1305,7 @@ cdef Dispatched kernel_38(int count, const ss_constant* c, Columns inputs, Resul
         v9 = v2[i] * v8
         v10 = c[3].value * v9
         v12 = ss_pick(v5[i], v10, 0.0)
-        total[i] += v12
+        total[i] = before[i] + v12
 
 
 cdef Dispatched kernel_39(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1307,6 +1340,7 @@ cdef Dispatched kernel_40(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v8, v9, v10, v11, v13
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1318,6 +1352,7 @@ cdef Dispatched kernel_40(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = v2[i] * v2[i]
@@ -1326,7 +1361,7 @@ cdef Dispatched kernel_40(int count, const ss_constant* c, Columns inputs, Resul
         v10 = v2[i] * v9
         v11 = c[3].value * v10
         v13 = ss_pick(v5[i], v11, 0.0)
-        total[i] += v13
+        total[i] = before[i] + v13
 
 
 cdef Dispatched kernel_41(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1362,6 +1397,7 @@ cdef Dispatched kernel_42(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v8, v9, v10, v11, v12, v14
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1373,6 +1409,7 @@ cdef Dispatched kernel_42(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = v2[i] * v2[i]
@@ -1382,7 +1419,7 @@ cdef Dispatched kernel_42(int count, const ss_constant* c, Columns inputs, Resul
         v11 = v2[i] * v10
         v12 = c[3].value * v11
         v14 = ss_pick(v5[i], v12, 0.0)
-        total[i] += v14
+        total[i] = before[i] + v14
 
 
 cdef Dispatched kernel_43(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1419,6 +1456,7 @@ cdef Dispatched kernel_44(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v8, v9, v10, v11, v12, v13, v15
     cdef Block v2, v5
     m0 = ss_unless_within(c[0].error, 0.0)
@@ -1430,6 +1468,7 @@ cdef Dispatched kernel_44(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = v2[i] * v2[i]
@@ -1440,7 +1479,7 @@ cdef Dispatched kernel_44(int count, const ss_constant* c, Columns inputs, Resul
         v12 = v2[i] * v11
         v13 = c[3].value * v12
         v15 = ss_pick(v5[i], v13, 0.0)
-        total[i] += v15
+        total[i] = before[i] + v15
 
 
 cdef Dispatched kernel_45(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1478,6 +1517,7 @@ cdef Dispatched kernel_46(int count, const ss_constant* c, Columns inputs, Resul
     cdef int i
     cdef long live = 0
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double m0, m1, v3, v4, v7, v9, v11, v13, v15, v17, v19, v21, v23, v25
     cdef double v27, v29, v31, v33, v35, v37, v39, v41, v43, v45, v47, v49, v51, v53
     cdef double v55, v57, v59, v61, v63, v65, v67, v69, v71, v72, v73, v74, v75, v76
@@ -1492,6 +1532,7 @@ cdef Dispatched kernel_46(int count, const ss_constant* c, Columns inputs, Resul
         v5[i] = 1.0 + v4
         live += (v5[i] + m0 + m1 != 0)
     if not live:
+        memcpy(total, before, count * sizeof(double))
         return
     for i in range(count):
         v7 = c[19].value * v2[i]
@@ -1535,7 +1576,7 @@ cdef Dispatched kernel_46(int count, const ss_constant* c, Columns inputs, Resul
         v77 = v2[i] * v76
         v78 = v69 * v77
         v80 = ss_pick(v5[i], v78, 0.0)
-        total[i] += v80
+        total[i] = before[i] + v80
 
 
 cdef Dispatched kernel_47(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1642,6 +1683,7 @@ cdef Dispatched kernel_47(int count, const ss_constant* c, Columns inputs, Resul
 cdef Dispatched kernel_48(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v2, v4, v6, v8, v10, v12, v14, v16, v18, v20, v22, v24, v26
     cdef double v28, v30, v32, v34, v36, v38, v40, v42, v44, v46, v48, v50, v52, v54
     cdef double v56, v58, v60, v62, v64, v66, v68, v70, v72, v74, v76, v78, v80, v82
@@ -1695,7 +1737,7 @@ cdef Dispatched kernel_48(int count, const ss_constant* c, Columns inputs, Resul
         v90 = c[1].value + v88
         v92 = in0[i] * v90
         v94 = c[0].value + v92
-        total[i] += v94
+        total[i] = before[i] + v94
 
 
 cdef Dispatched kernel_49(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1812,12 +1854,13 @@ cdef Dispatched kernel_49(int count, const ss_constant* c, Columns inputs, Resul
 cdef Dispatched kernel_50(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v2, v4
     for i in range(count):
         v0 = c[1].value * in0[i]
         v2 = ss_exp_of(v0)
         v4 = c[0].value * v2
-        total[i] += v4
+        total[i] = before[i] + v4
 
 
 cdef Dispatched kernel_51(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1868,13 +1911,14 @@ cdef Dispatched kernel_52(int count, const ss_constant* c, Columns inputs, Resul
 cdef Dispatched kernel_53(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v1, v2, v4, v6
     for i in range(count):
         v1 = ss_snap(in0[i] - c[2].value - c[2].rest, c[3].value)
         v2 = c[1].value * v1
         v4 = ss_exp_of(v2)
         v6 = c[0].value * v4
-        total[i] += v6
+        total[i] = before[i] + v6
 
 
 cdef Dispatched kernel_54(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:

@@ -306,13 +306,14 @@ cdef Dispatched kernel_5(int count, const ss_constant* c, Columns inputs, Result
 cdef Dispatched kernel_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v2, v4, v6
     for i in range(count):
         v0 = in0[i] * c[2].value
         v2 = c[1].value + v0
         v4 = in0[i] * v2
         v6 = c[0].value + v4
-        total[i] += v6
+        total[i] = before[i] + v6
 
 
 cdef Dispatched kernel_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:

@@ -150,6 +150,7 @@ cdef Dispatched kernel_1(int count, const ss_constant* c, Columns inputs, Result
 cdef Dispatched kernel_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v1, v3, v5, v7, v9, v13, v14, v15, v16, v17, v18, v20, v22
     for i in range(count):
         v0 = in0[i] * in0[i]
@@ -166,7 +167,7 @@ cdef Dispatched kernel_2(int count, const ss_constant* c, Columns inputs, Result
         v18 = c[6].value * v17
         v20 = ss_pick(v15, v18, 0.0)
         v22 = v9 + v20
-        total[i] += v22
+        total[i] = before[i] + v22
 
 
 cdef Dispatched kernel_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -335,6 +336,7 @@ cdef Dispatched kernel_7(int count, const ss_constant* c, Columns inputs, Result
 cdef Dispatched kernel_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v1, v3, v5, v9, v10, v11, v12, v14, v16, v18
     for i in range(count):
         v0 = in0[i] * in0[i]
@@ -348,7 +350,7 @@ cdef Dispatched kernel_8(int count, const ss_constant* c, Columns inputs, Result
         v14 = ss_pick(v11, v12, 0.0)
         v16 = v5 + v14
         v18 = c[0].value + v16
-        total[i] += v18
+        total[i] = before[i] + v18
 
 
 cdef Dispatched kernel_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -450,6 +452,7 @@ cdef Dispatched kernel_10(int count, const ss_constant* c, Columns inputs, Resul
 cdef Dispatched kernel_11(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v1, v5, v6, v7, v8, v10, v12
     for i in range(count):
         v0 = in0[i] * in0[i]
@@ -460,7 +463,7 @@ cdef Dispatched kernel_11(int count, const ss_constant* c, Columns inputs, Resul
         v8 = ss_pick(v7, c[5].value, 0.0)
         v10 = v1 + v8
         v12 = c[0].value + v10
-        total[i] += v12
+        total[i] = before[i] + v12
 
 
 cdef Dispatched kernel_12(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:

@@ -142,8 +142,9 @@ cdef Dispatched kernel_1(int count, const ss_constant* c, Columns inputs, Result
 
 cdef Dispatched kernel_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
+    cdef const double* before = inputs[0]
     for i in range(count):
-        total[i] += c[0].value
+        total[i] = before[i] + c[0].value
 
 
 cdef Dispatched kernel_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -156,13 +157,14 @@ cdef Dispatched kernel_3(int count, const ss_constant* c, Columns inputs, Result
 cdef Dispatched kernel_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v1, v2, v4, v6
     for i in range(count):
         v1 = ss_snap(in0[i] - c[2].value - c[2].rest, c[3].value)
         v2 = c[1].value * v1
         v4 = ss_exp_of(v2)
         v6 = c[0].value * v4
-        total[i] += v6
+        total[i] = before[i] + v6
 
 
 cdef Dispatched kernel_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -217,6 +219,7 @@ cdef Dispatched kernel_6(int count, const ss_constant* c, Columns inputs, Result
 cdef Dispatched kernel_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v2, v4, v6, v8, v10, v12, v14, v16, v18, v20, v22, v24, v26
     cdef double v28, v30, v32, v34, v36, v38, v40, v42, v44, v46, v48, v50, v52, v54
     cdef double v56, v58, v60, v62, v64, v66, v68, v70, v72, v74, v76, v78, v80, v82
@@ -270,7 +273,7 @@ cdef Dispatched kernel_7(int count, const ss_constant* c, Columns inputs, Result
         v90 = c[1].value + v88
         v92 = in0[i] * v90
         v94 = c[0].value + v92
-        total[i] += v94
+        total[i] = before[i] + v94
 
 
 cdef Dispatched kernel_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -387,6 +390,7 @@ cdef Dispatched kernel_8(int count, const ss_constant* c, Columns inputs, Result
 cdef Dispatched kernel_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v2, v4, v6, v8, v10
     for i in range(count):
         v0 = in0[i] * c[3].value
@@ -395,7 +399,7 @@ cdef Dispatched kernel_9(int count, const ss_constant* c, Columns inputs, Result
         v6 = c[1].value + v4
         v8 = in0[i] * v6
         v10 = c[0].value + v8
-        total[i] += v10
+        total[i] = before[i] + v10
 
 
 cdef Dispatched kernel_10(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -422,12 +426,13 @@ cdef Dispatched kernel_10(int count, const ss_constant* c, Columns inputs, Resul
 cdef Dispatched kernel_11(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v2, v4
     for i in range(count):
         v0 = in0[i] * c[1].value
         v2 = ss_exp_of(v0)
         v4 = c[0].value * v2
-        total[i] += v4
+        total[i] = before[i] + v4
 
 
 cdef Dispatched kernel_12(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -529,11 +534,12 @@ cdef Dispatched kernel_17(int count, const ss_constant* c, Columns inputs, Resul
 cdef Dispatched kernel_18(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* in0 = inputs[0]
+    cdef const double* before = inputs[2]
     cdef double v0, v2
     for i in range(count):
         v0 = in0[i] * c[1].value
         v2 = c[0].value + v0
-        total[i] += v2
+        total[i] = before[i] + v2
 
 
 cdef Dispatched kernel_19(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
