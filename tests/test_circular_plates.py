@@ -220,3 +220,39 @@ def test_the_compiled_annulus():
 def test_refusals(make, keys, word):
     with pytest.raises(symstat.ProblemError, match=word):
         make(**keys)
+
+
+COLUMN = {"name": "C", "type": "pinned", "at": 0}
+
+
+@pytest.mark.parametrize(
+    ("edge", "force"),
+    [("free", "pi*a**2*q"), ("clamped", "pi*a**2*q/4"), ("pinned", "pi*a**2*q*(5 + nu)/(4*(3 + nu))")],
+)
+def test_a_central_column(edge, force):
+    loads = [{"type": "distributed", "value": "q"}]
+    values = {"a": 2, "q": 1, "nu": 0.25}
+    solution = circle(
+        radius="a", nu="nu", edges={"outer": edge}, supports=[COLUMN], loads=loads, values=values
+    )
+    assert same_formula(solution["reaction.C.force"], force)
+    with pytest.raises(symstat.SingularError):
+        solution.reference("Mr", r=0)
+
+
+def test_a_central_column_takes_what_reciprocity_says():
+    def under(load_at, **keys):
+        return circle(loads=[{"type": "point", "value": 1, "at": load_at}], **keys)
+
+    propped, free = under([1.2, 0.5], supports=[COLUMN]), under([0, 0])
+    force = at(free, "w", r="1.2") / at(free, "w", r=0)
+    assert close(at(propped, "reaction.C.force"), force, DIGITS)
+    wanted = at(under([1.2, 0.5]), "Mr", r=1, theta=2) - force * at(free, "Mr", r=1)
+    assert close(at(propped, "Mr", r=1, theta=2), wanted, DIGITS)
+
+
+def test_a_plate_on_a_central_pin_alone_can_tip():
+    with pytest.raises(symstat.ProblemError, match="mechanism"):
+        circle(
+            edges={"outer": "free"}, supports=[COLUMN], loads=[{"type": "point", "value": 1, "at": [1, 0]}]
+        )

@@ -72,7 +72,7 @@ class Solved(Derivation):
         self._check(rings)
 
     def field(self, name: str, side: Side, shown: bool = False) -> Expr:
-        may_vanish = self.disc.is_solid and side.at == r
+        may_vanish = self.disc.is_solid and side.at in (r, 0)
         terms = []
         for part in self.parts:
             amplitude = part.harmonic.value(name, part.zones, side, may_vanish and not shown)

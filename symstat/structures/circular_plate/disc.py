@@ -83,6 +83,8 @@ class Disc:
                 self._add_force(f"loads[{i}]", load)
             else:
                 self._add_harmonics(f"loads[{i}]", load)
+        if self.forces or any(n == 1 for n, _ in self.loadings):
+            self._check_tipping()
         moments = self.loadings[0, S.Zero].moments
         moments |= {rim.name: moments.get(rim.name, S.Zero) + self.thermal_moment for rim in self.rims}
 
@@ -96,7 +98,7 @@ class Disc:
 
     @property
     def boundaries(self) -> list[Expr]:
-        return [*(rim.at for rim in self.rims), *(support.at for support in self.supports)]
+        return [*(rim.at for rim in self.rims), *(support.at for support in self.supports if support.at != 0)]
 
     def gap(self, a: Expr, b: Expr) -> Expr:
         return Gap(a, b, self.radius)
@@ -109,7 +111,11 @@ class Disc:
         held = [(f"edges.{rim.name}", rim.at, rim.edge) for rim in self.rims]
         for i, support in enumerate(self.supports, 1):
             self._within(f"supports[{i}].at", support.at)
-            work.require(support.at, ">", f"supports[{i}]: a support at the centre is unsupported")
+            if support.at != 0 or support.type != "pinned" or support.kr != 0:
+                message = (
+                    "a ring needs a radius; at the centre all but a plain pin, with at = 0, is unsupported"
+                )
+                work.require(support.at, ">", f"supports[{i}]: {message}")
             held.append((f"supports[{i}]", support.at, support))
         for key, _, edge in held:
             if edge.EI != 0 or edge.GJ != 0 or edge.type == "beam":
@@ -122,6 +128,13 @@ class Disc:
         if not any(edge.holds_deflection for _, _, edge in held):
             springs = Add(*(edge.k for _, _, edge in held))
             work.require(springs, ">", "the plate is a mechanism: nothing holds its deflection")
+
+    def _check_tipping(self) -> None:
+        """A pin at the centre carries the loads that have no moment about it, and no others."""
+        rings = [*(rim.edge for rim in self.rims), *(ring for ring in self.supports if ring.at != 0)]
+        if not any(ring.holds_deflection or ring.holds_slope for ring in rings):
+            springs = Add(*(ring.k + ring.kr for ring in rings))
+            self.work.require(springs, ">", "the plate is a mechanism: it can tip about its centre")
 
     def _add_force(self, key: str, load: Point) -> None:
         at = self._within(f"{key}.at", load.at[0])

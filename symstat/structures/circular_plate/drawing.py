@@ -23,7 +23,7 @@ def plan(disc: Disc, spec: keys.CircleKeys, numbers: Numbers) -> Sketch:
     rings = [(rim.at, rim.edge, "") for rim in disc.rims]
     rings += [(ring.at, ring, f"{ring.name or i}: ") for i, ring in enumerate(disc.supports, 1)]
     for k, (at, edge, name) in enumerate(rings):
-        circle = _circle(numbers(at))
+        circle = _circle(numbers(at) or size / 50)
         shapes.append(
             Stroke(
                 circle, "structure" if edge.holds_deflection else "thin" if edge.type == "free" else "dashed"

@@ -81,6 +81,8 @@ class Harmonic:
         self._shapes = [[Zone(wave)] for rim in disc.rims for wave in self._waves(rim.at, rim.outward)]
         self._restraints: list[tuple[int, str, bool, Expr]] = []
         for i, ring in enumerate(disc.supports):
+            if ring.at == 0 and n != 0:  # only the mean moves the centre
+                continue
             for name, held, spring in (
                 ("w", ring.holds_deflection, ring.k),
                 ("slope_r", ring.holds_slope, ring.kr),
@@ -193,7 +195,8 @@ class Harmonic:
             found.append(slope if rim.edge.holds_slope else moment - rim.outward * rim.edge.kr * slope)
         for i, name, held, spring in self._restraints:
             at = self.disc.supports[i].at
-            found.append(self.value(name, zones, Side(at)) * (1 if held else 2 * S.Pi * at * spring))
+            moved = self.value(name, zones, Side(at), may_vanish=at == 0)
+            found.append(moved * (1 if held else 2 * S.Pi * at * spring))
         return found
 
     def solve(self, endless: Sequence[Zone], moments: dict[str, Expr]) -> list[Expr]:
