@@ -179,6 +179,41 @@ def test_a_stiffness_without_a_primitive_is_integrated_by_quadrature():
     assert close(value(solution, "node.B.uy"), -mp.quad(lambda s: (1 - s) ** 2 / (2 + mp.sin(s)), [0, 1]))
 
 
+def propped(stiffness, load, **values):
+    return symstat.Frame(
+        nodes={"A": [0, 0], "B": [1, 0]},
+        members=[{"nodes": ["A", "B"], "EI": stiffness}],
+        supports=[CLAMPED[0], {"type": "roller", "node": "B"}],
+        loads=[{"type": "distributed", "member": 1, "value": load}],
+        values=values,
+    ).solve()
+
+
+@pytest.mark.parametrize("stiffness", ["(1 + c*s)^3", "exp(c*s)"])
+def test_a_taper_may_be_zero_at_the_defaults(stiffness):
+    solution = propped(stiffness, 1, c=0)
+    assert close(value(solution, "reaction.B.fy"), "3/8")
+    assert close(value(solution, "reaction.B.fy", c=1), value(propped(stiffness, 1, c=1), "reaction.B.fy"))
+
+
+@pytest.mark.parametrize(("stiffness", "offset"), [("1", 0), ("1", 1), ("(1 + s)^n", 1)])
+def test_a_load_with_a_symbolic_exponent(stiffness, offset):
+    def flexibility(s):
+        return (1 - s) / (1 + s) ** (3 * (stiffness != "1"))
+
+    def moment(s):
+        return mp.quad(lambda t: (offset + t) ** 3 * (t - s), [s, 1], method="gauss-legendre")
+
+    sag = mp.quad(lambda s: moment(s) * flexibility(s), [0, 1], method="gauss-legendre")
+    force = sag / mp.quad(lambda s: (1 - s) * flexibility(s), [0, 1])
+    assert close(value(propped(stiffness, f"({offset} + s)^n", n=2), "reaction.B.fy", n=3), force)
+
+
+def test_an_exponent_cannot_move_a_pole_into_a_load():
+    with pytest.raises(symstat.DomainError, match="infinite"):
+        propped(1, "(1 - 3*s)^n", n=2).reference("reaction.B.fy", n=-2)
+
+
 BEAM = {"nodes": ["A", "B"], "EI": 1}
 WARM = {"type": "temperature", "member": 1, "alpha": 1, "value": 1}
 
@@ -194,6 +229,7 @@ WARM = {"type": "temperature", "member": 1, "alpha": 1, "value": 1}
         ({"hinges": ["A"], "loads": [{"type": "moment", "node": "A", "value": 1}]}, "mechanism"),
         ({"loads": [WARM]}, "rigid"),
         ({"members": [{"nodes": ["A", "B"]}], "supports": CLAMPED}, "rigid"),
+        ({"loads": [WARM | {"value": "1/(1 - 3*s)^2"}]}, "load that is infinite"),
         ({"members": [{**BEAM, "EI": "1 - 2*s"}]}, "positive"),
         ({"loads": [{"type": "point", "member": 1, "at": 2, "value": 1}]}, "outside"),
     ],

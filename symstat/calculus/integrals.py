@@ -152,8 +152,9 @@ class Integrator:
         return self._primitives[basis]
 
     def _by_rule(self, basis: Expr) -> Expr:
-        powers = {} if basis == 1 else dict(factor.as_base_exp() for factor in Mul.make_args(basis))
-        if powers.keys() <= {s}:
+        # SymPy leaves s s^n as two factors.
+        powers = {} if basis == 1 else _gathered(factor.as_base_exp() for factor in Mul.make_args(basis))
+        if powers.keys() <= {s} and not varies(powers.get(s, S.Zero)):
             return _power_primitive(s, powers.get(s, S.Zero))
         if all(n.is_Integer and (n > 0 or base == ROOT) for base, n in powers.items()):
             k, sines, cosines, roots, areas = (int(powers.get(b, 0)) for b in (s, SIN, COS, ROOT, ARSINH))
@@ -161,9 +162,7 @@ class Integrator:
                 return self._on_circle(k, sines, cosines)
             if powers.keys() <= {s, ROOT, ARSINH}:
                 return self._on_parabola(k, roots, areas)
-        if len(powers) == len(Mul.make_args(basis)) and all(
-            linear_parts(base) and not varies(n) for base, n in powers.items()
-        ):
+        if all(linear_parts(base) and not varies(n) for base, n in powers.items()):
             return self._of_linear_factors(powers)
         try:
             return recognise(self.at(basis), s, "").antiderivative().at(s)
@@ -195,9 +194,12 @@ class Integrator:
         hard = [base for base, n in powers.items() if not (n.is_Integer and n > 0)]
         lines = [linear_parts(base) or (S.Zero, S.One) for base in hard]
         whole = Mul(*(base**n for base, n in powers.items()))
+        if not hard:
+            return self.primitive(whole)
         if len(hard) == 1:
             (a, b), base = lines[0], hard[0]
-            parts = powers_of((whole / base ** powers[base]).xreplace({s: (_SLOPE - a) / b}), _SLOPE)
+            rest = Mul(*(other**n for other, n in powers.items() if other != base))
+            parts = powers_of(rest.xreplace({s: (_SLOPE - a) / b}), _SLOPE)
             return Add(*(c * _power_primitive(base, powers[base] + n, a) / b for n, c in parts.items()))
         (a, b), (c, d) = lines[:2]
         if not all(n.is_Integer for n in powers.values()) or is_zero(a * d - b * c):

@@ -157,6 +157,9 @@ class ForceMethod:
             raise TooLarge
         echelon = Echelon(self.structure.work, ring, rows, range(size), _WORKING_TERMS)
         if echelon.free:
+            # Where a coefficient is 0/0 at the defaults, as for a taper of zero, the pivots prove nothing.
+            if not all(echelon.is_nonzero(value**-1) for row in self.matrix for value in row if value):
+                raise TooLarge
             raise ProblemError("the structure is rigid in a way that leaves its forces undecided")
         pivots = echelon.reduced()
         solved = [

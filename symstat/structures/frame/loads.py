@@ -9,7 +9,7 @@ from sympy import Expr, S
 from symstat.calculus.exact import is_zero, tidy
 from symstat.calculus.integrals import NoClosedForm, varies
 from symstat.errors import ProblemError
-from symstat.formula.nodes import AtLeast, Gap
+from symstat.formula.nodes import AtLeast, Gap, If
 from symstat.structures.frame.axes import PHI, UP, inner, plus, scaled, to_right
 from symstat.structures.frame.keys import Distributed, Load, Misfit, Moment, Point, Temperature, Vector
 from symstat.structures.frame.member import NO_FORCE, Action, Member, Stretch
@@ -147,6 +147,8 @@ class Loading:
                     S.One if load.depth is None else load.depth,
                 )
             )
+            for value in (alpha, warming, difference):
+                self._require_no_pole(key, member, value, start, end)
             curvature = alpha * difference * self.structure.reciprocal(f"{key}.depth", axis, depth)
             yield Stretch(start, strain=alpha * warming, curvature=curvature)
         if end != 1:
@@ -181,9 +183,13 @@ class Loading:
 
     def _require_no_pole(self, key: str, member: Member, value: Expr, start: Expr, end: Expr) -> None:
         """A primitive would step over a pole without a word."""
-        for base in {p.base for p in value.find(lambda e: e.is_Pow and varies(e.base) and e.exp.is_negative)}:
-            ends = member.axis.at(base, start) * member.axis.at(base, end)
-            self.work.require(ends, ">", f"{key}.value: a load that is infinite somewhere is unsupported")
+        for power in sorted(value.find(lambda e: e.is_Pow and varies(e.base) and not varies(e.exp)), key=str):
+            if power.exp.is_nonnegative:
+                continue
+            ends = member.axis.at(power.base, start) * member.axis.at(power.base, end)
+            if not power.exp.is_negative:
+                ends = self.work.sheet.let("bounded", If(AtLeast(power.exp), 1, ends))
+            self.work.require(ends, ">", f"{key}: a load that is infinite somewhere is unsupported")
 
     def _lay_path(self, train: PathTrain) -> None:
         if self.structure.is_spatial:
