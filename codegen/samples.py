@@ -93,7 +93,12 @@ class Sampler:
             )
         sides = self._switch_sides(sets, min(_MAX_SWITCHES, count))
         unique = {tuple(inputs.items()): inputs for inputs in (*sets, *sides)}
-        return Plan(self.ranges, list(unique.values()), len(sides) // 2)
+        # An assumption may pin a parameter, and then its range has not been tried.
+        tried = {
+            name: limits if any(inputs.get(name, centre) != centre for inputs in sets) else (centre, centre)
+            for (name, limits), centre in zip(self.ranges.items(), self.centre.values(), strict=True)
+        }
+        return Plan(tried, list(unique.values()), len(sides) // 2)
 
     def _admissible(self, wanted: Inputs) -> Inputs:
         """As many of the wanted values as the assumptions allow together."""

@@ -193,3 +193,19 @@ def test_a_bimoment_needs_a_section_that_warps_only_where_it_acts():
     assert close(value(member(0), "twist", x=7), value(member("1e-40"), "twist", x=7), 18)
     with pytest.raises(symstat.DomainError, match="does not warp"):
         member(0).reference("twist", x=1, a=6)
+
+
+def test_a_box_that_is_square_at_the_defaults_does_not_warp():
+    solution = symstat.Torsion(
+        length=10,
+        E=200,
+        G=80,
+        section={"shape": "box", "b": "b", "h": 1, "tf": 0.1, "tw": 0.1},
+        supports=[{"type": "clamped", "at": 0}],
+        loads=[{"type": "point", "value": 1, "at": 10}],
+        values={"b": 1},
+    ).solve()
+    assert close(value(solution, "twist", x=10), "10/(80*(0.1 + 4*0.1^3/3))")
+    with pytest.raises(symstat.DomainError, match="solve again"):
+        solution.reference("twist", x=10, b=2)
+    assert solution.compile("twist").certificate["ranges"] == {"b": [1, 1]}

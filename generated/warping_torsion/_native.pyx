@@ -98,8 +98,8 @@ cdef Dispatched kernel_1(int count, const ss_constant* c, Columns inputs, Result
     cdef int i
     cdef const double* in0_x = inputs[0]
     cdef const double* in6_L = inputs[6]
-    cdef const double* in5_ECw = inputs[5]
     cdef const double* in4_GJ = inputs[4]
+    cdef const double* in5_ECw = inputs[5]
     cdef double v1, v3, v5, v7, v8, v9, v10, v11, v12, v13, v14, v15, v16, v17
     cdef double v18
     for i in range(count):
@@ -108,12 +108,12 @@ cdef Dispatched kernel_1(int count, const ss_constant* c, Columns inputs, Result
         v5 = ss_snap(in0_x[i] - 0.0, in6_L[i])
         v7 = -v5
         v8 = ss_above(v7)
-        v9 = -in5_ECw[i]
-        v10 = ss_at_least(v9)
+        v9 = -in4_GJ[i]
+        v10 = ss_above(v9)
         v11 = -in6_L[i]
         v12 = ss_at_least(v11)
-        v13 = -in4_GJ[i]
-        v14 = ss_above(v13)
+        v13 = -in5_ECw[i]
+        v14 = ss_at_least(v13)
         v15 = v12 + v14
         v16 = v10 + v15
         v17 = v8 + v16

@@ -52,6 +52,14 @@ class Settings:
         value = value if value == 0 else self._modulus(modulus, key) * value
         return self.work.sheet.let(key, value) if sympy.count_ops(value) > 10 else value
 
+    def warping(self, key: str, constant: Callable[[Section], Expr]) -> Expr:
+        """Without it the equation is another one. So if it is zero at the defaults, it must stay zero."""
+        value = self.product(key, "E", constant)
+        if self.work.sign(value) != 0:
+            return self.work.positive(key, value)
+        self.work.require(value, "==", f"the derivation is for {key} = 0; solve again with these values")
+        return S.Zero
+
     def inertia(self, key: str, constant: Callable[[Section], Expr] | None) -> Expr:
         if self[key] is None and (constant is None or self.section is None or self["density"] is None):
             return S.Zero
@@ -62,9 +70,9 @@ def uniform(settings: Settings, theory: str, dynamic: bool) -> Uniform:
     work, shears = settings.work, theory != "bernoulli"
     bending = work.positive("EI", settings.product("EI", "E", lambda section: section.Iy))
     shear = work.positive("GA", settings.product("GA", "G", lambda section: section.As)) if shears else None
-    warping = settings.product("EIw", "E", lambda section: section.Iw) if theory == "warping" else S.Zero
+    warping = settings.warping("EIw", lambda section: section.Iw) if theory == "warping" else S.Zero
     if warping != 0:
-        work.signs.assume(shear / work.positive("EIw", warping), strict=True)
+        work.signs.assume(shear / warping, strict=True)
     masses = [S.Zero] * 3
     if dynamic:
         masses[0] = settings.inertia("mass", lambda section: section.A)

@@ -69,11 +69,11 @@ class TorsionKeys(Properties):
 
 def _uniform(settings: Settings) -> Uniform:
     work = settings.work
-    warping = settings.product("ECw", "E", lambda section: section.Cw)
+    warping = settings.warping("ECw", lambda section: section.Cw)
     torsion = settings.product("GJ", "G", lambda section: section.J)
     if warping == 0:
         return Uniform(S.Zero, N=work.positive("GJ", torsion), section=settings.section)
-    work.signs.assume(work.nonnegative("GJ", torsion) / work.positive("ECw", warping), strict=False)
+    work.signs.assume(work.nonnegative("GJ", torsion) / warping, strict=False)
     return Uniform(warping, N=torsion, section=settings.section)
 
 
