@@ -7,31 +7,49 @@ static void symmetric_turn(real *a, real *b, real cosine, real sine) {
     *b = middle(add(mul(sine, *a), mul(cosine, *b))), *a = first;
 }
 
-/* Jacobi's method on the midpoints. The rows of `q` become the vectors. */
+/* Turns rows and columns p and p + 1 so that (x, y) would lose its y. Outside `first` to `last` they are zero. */
+static void symmetric_rotate(int n, real *s, real *q, int p, real x, real y, int first, int last) {
+    if (is_zero(y)) return;
+    const real size = middle(add(absolute(x), absolute(y))); /* or the squares might underflow */
+    x = middle(divide(x, size)), y = middle(divide(y, size));
+    const real radius = square_root(add(mul(x, x), mul(y, y)));
+    const real cosine = middle(divide(x, radius)), sine = middle(divide(neg(y), radius));
+    real *upper = s + p * n, *lower = upper + n;
+    for (int k = 0; k < n; k++) symmetric_turn(q + p * n + k, q + (p + 1) * n + k, cosine, sine);
+    for (int k = first; k <= last; k++) symmetric_turn(upper + k, lower + k, cosine, sine);
+    symmetric_turn(upper + p, upper + p + 1, cosine, sine), symmetric_turn(lower + p, lower + p + 1, cosine, sine);
+    for (int k = first; k <= last; k++) s[k * n + p] = upper[k], s[k * n + p + 1] = lower[k];
+}
+
+/* One QR step with Wilkinson's shift, on a tridiagonal block. */
+static void symmetric_step(int n, real *s, real *q, int first, int last) {
+    const real beside = s[last * n + last - 1], corner = s[last * n + last];
+    const real half = middle(divide(sub(s[(last - 1) * (n + 1)], corner), times_two_to(beside, 1)));
+    const real root = square_root(add(exactly(1), mul(half, half)));
+    const real shift = sub(corner, divide(beside, sign_of(half) < 0 ? sub(half, root) : add(half, root)));
+    symmetric_rotate(n, s, q, first, middle(sub(s[first * (n + 1)], shift)), s[(first + 1) * n + first], first,
+                     first + 2 < last ? first + 2 : last);
+    for (int p = first + 1; p < last; p++) {
+        symmetric_rotate(n, s, q, p, s[p * n + p - 1], s[(p + 1) * n + p - 1], p - 1, p + 2 < last ? p + 2 : last);
+        s[(p + 1) * n + p - 1] = s[(p - 1) * n + p + 1] = exactly(0);
+    }
+}
+
+/* On the midpoints: Givens's reduction, then QR steps. The rows of `q` become the vectors. */
 static void symmetric_estimate(int n, real *s, real *q) {
     double size = -INFINITY;
     for (int i = 0; i < n * n; i++) s[i] = middle(s[i]), q[i] = exactly(i % (n + 1) == 0), size = fmax(size, log2_size(s[i]));
-    const real one = exactly(1);
     const int noise = (int)fmax(size, -1e6) - precision() - 2;
-    for (int sweep = 0, turned = 1; turned && sweep < 60; sweep++) {
-        turned = 0;
-        for (int i = 0; i < n; i++)
-            for (int j = i + 1; j < n; j++) {
-                if (is_below(s[i * n + j], noise)) continue;
-                const real half = middle(divide(sub(s[j * n + j], s[i * n + i]), times_two_to(s[i * n + j], 1)));
-                const real tangent = middle(divide(exactly(sign_of(half) < 0 ? -1 : 1),
-                                                   add(absolute(half), square_root(add(one, mul(half, half))))));
-                const real cosine = middle(divide(one, square_root(add(one, mul(tangent, tangent)))));
-                const real sine = middle(mul(tangent, cosine)), shift = mul(tangent, s[i * n + j]);
-                for (int k = 0; k < n; k++) {
-                    symmetric_turn(q + i * n + k, q + j * n + k, cosine, sine);
-                    if (k == i || k == j) continue;
-                    symmetric_turn(s + i * n + k, s + j * n + k, cosine, sine);
-                    s[k * n + i] = s[i * n + k], s[k * n + j] = s[j * n + k];
-                }
-                s[i * n + i] = middle(sub(s[i * n + i], shift)), s[j * n + j] = middle(add(s[j * n + j], shift));
-                s[i * n + j] = s[j * n + i] = exactly(0), turned = 1;
-            }
+    for (int j = 0; j < n - 2; j++)
+        for (int p = n - 2; p > j; p--) {
+            symmetric_rotate(n, s, q, p, s[p * n + j], s[(p + 1) * n + j], j, n - 1);
+            s[(p + 1) * n + j] = s[j * n + p + 1] = exactly(0);
+        }
+    for (int last = n - 1, steps = 0; last > 0 && steps < 30 * n;) {
+        int first = last;
+        while (first > 0 && !is_below(s[first * n + first - 1], noise)) first--;
+        if (first == last) last--;
+        else symmetric_step(n, s, q, first, last), steps++;
     }
 }
 
