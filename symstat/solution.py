@@ -169,9 +169,12 @@ class Solution:
         with working_precision(bits + 64):
             result = Reference._of(outcome, int(digits), target.quantity.estimated)
         if not outcome.reached and (result.digits < digits or not result.value):
-            warnings.warn(
-                f"'{name}' {place} has {result.digits} of the {digits} digits asked for", stacklevel=2
+            found = (
+                f"has {result.digits} of the {digits} digits asked for"
+                if result.value
+                else f"is only known as {result}"
             )
+            warnings.warn(f"'{name}' {place} {found}", stacklevel=2)
         return result
 
     @staticmethod

@@ -209,3 +209,9 @@ def test_a_box_that_is_square_at_the_defaults_does_not_warp():
     with pytest.raises(symstat.DomainError, match="solve again"):
         solution.reference("twist", x=10, b=2)
     assert solution.compile("twist").certificate["ranges"] == {"b": [1, 1]}
+
+
+def test_a_wall_s_wave_number_may_be_a_symbol():
+    loads = [{"type": "distributed", "value": "sin(n*pi*x/4)"}]
+    wall = symstat.Wall(length=4, height=2, thickness=0.5, E=1, nu=0.2, loads=loads, values={"n": 2})
+    assert close(value(wall.solve(), "sigma_z", x=1, z=-1), -2)

@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from helpers import close, example, mp, same_formula, value
 
@@ -256,3 +257,24 @@ def test_a_plate_on_a_central_pin_alone_can_tip():
         circle(
             edges={"outer": "free"}, supports=[COLUMN], loads=[{"type": "point", "value": 1, "at": [1, 0]}]
         )
+
+
+def test_numbers_give_what_symbols_give():
+    def plate(at, waves, **values):
+        loads = [
+            {"type": "point", "value": 1, "at": [at, 0]},
+            {"type": "distributed", "value": f"sin({waves}*theta)"},
+        ]
+        return circle(supports=[{"type": "pinned", "at": 1}], loads=loads, values=values)
+
+    symbolic, place = plate("c", "n", c=1.5, n=-2), {"r": "0.5", "theta": 1}
+    assert close(at(plate(1.5, -2), "w", **place), at(symbolic, "w", **place), DIGITS)
+    with pytest.raises(symstat.DomainError, match="solve again"):
+        symbolic.reference("w", n=3, **place)
+
+
+def test_a_pole_stays_one_where_the_whole_field_is_a_limit():
+    solution = circle(loads=[{"type": "distributed", "value": "r^p*cos(theta)"}], values={"p": 1})
+    found = solution.compile("Qr")["Qr"](r=np.linspace(0, 2, 401), theta=0, p=-1)
+    assert np.isnan(found[0])
+    assert close(found[200], at(solution, "Qr", r=1, theta=0, p=-1), 12)

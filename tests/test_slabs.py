@@ -212,3 +212,18 @@ def test_beams_are_built_into_a_clamped_edge():
     solution, theirs = symstat.Plate(**keys).solve(), deflections(keys, POINTS, 4)
     ours = [float(value(solution, "w", 4, x=x, y=y)) for x, y in POINTS]
     assert np.abs(ours - theirs).max() < 3e-4 * np.abs(theirs).max()
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"method": {"type": "web", "divisions": ["2*2", 4]}}], ids=["exact", "web"]
+)
+def test_a_load_s_rate_and_a_column_s_spring_may_be_zero(more):
+    def slab(load, supports, **values):
+        loads = [{"type": "distributed", "value": load}]
+        keys = keys_of("guided guided clamped free", loads=loads, supports=supports, values=values, **more)
+        return symstat.Plate(**keys).solve()
+
+    column = {"type": "spring", "k": "k", "at": [WIDTH / 2, DEPTH]}
+    symbolic, place = slab("exp(c*y)", [column], c=0, k=0), {"x": 0, "y": DEPTH, "digits": 8}
+    assert close(value(symbolic, "w", **place), value(slab(1, []), "w", **place), 7)
+    assert value(symbolic, "reaction.1.force", digits=8) == 0

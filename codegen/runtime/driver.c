@@ -164,7 +164,10 @@ static int hoisted_block(const job *j, int quantity, const double *flags, double
     const double size = field->sized == s->parameters ? field->size : 0;
     const double limit = SS_SIZE_PER_TOLERANCE * q->tolerance;
     if (q->value.hoisted >= 0) {
+        const double most = ss_most_credible(s, quantity);
         ss_add_up(s, q->value.hoisted, j->count, s->columns, values, sizes);
+        for (int i = 0; most < INFINITY && i < j->count; i++)
+            if (fabs(values[i]) > most && fabs(values[i]) > 64 * SS_UNIT * sizes[i]) sizes[i] = INFINITY;
         if (!count_bad(j->count, values, sizes, flags, size, limit)) return 1;
     }
     for (int i = 0; i < j->count; i++) {

@@ -138,7 +138,7 @@ static survey surveyed(ss_session *s, int quantity) {
     ss_add_up(s, q->value.hoisted, found.count, inputs, total, size);
     ss_add_up(s, q->violations.hoisted, found.count, inputs, outside, unused);
     for (int i = 0; i < found.count; i++)
-        if (isfinite(total[i] + size[i]) && outside[i] == 0) {
+        if (isfinite(total[i] + size[i]) && outside[i] == 0 && fabs(total[i]) <= ss_most_credible(s, quantity)) {
             found.finite++;
             found.field = fmax(found.field, fabs(total[i]) - 64 * SS_UNIT * size[i]);
             found.terms = fmax(found.terms, size[i]);

@@ -58,6 +58,12 @@ int ss_failed_check(ss_session *s, int quantity, int of_point);
 int ss_probe(ss_session *s, int quantity, int probe, double *coordinates);
 double ss_field_size(ss_session *s, int quantity);
 
+/* Rows with a nudge turn a pole into a huge number, where the ladder's two trials would disagree. */
+SS_INLINE double ss_most_credible(const ss_session *s, int quantity) {
+    const ss_field *field = s->fields + quantity;
+    return field->sized == s->parameters && field->degenerate ? 0x1p40 * field->size : INFINITY;
+}
+
 /* rows.c */
 extern const double SS_ZEROS[SS_BLOCK];
 void ss_add_up(ss_session *s, int sum, int count, const double **inputs, double *total, double *size);

@@ -157,6 +157,16 @@ class Workspace:
         if relation[0] == ">":
             self.signs.assume(bare, relation == ">")
 
+    def whole(self, what: str, value: Expr) -> int | None:
+        """The whole number that it is at the defaults, and must then stay; None if it is none."""
+        number = value.xreplace({Symbol(name): number for name, number in self.numbers.items()})
+        if not number.is_Integer:
+            return None
+        self.require(
+            value - number, "==", f"the derivation is for {what} {number}; solve again with these values"
+        )
+        return int(number)
+
     def positive(self, key: str, value: Expr) -> Expr:
         self.require(value, ">", f"{key} must be positive")
         return value

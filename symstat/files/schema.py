@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, ValidationInfo
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+)
 from pydantic_core import ErrorDetails
 from sympy import Expr, Symbol
 
@@ -51,6 +59,12 @@ def _constant(value: object, info: ValidationInfo) -> Expr:
     return result
 
 
+def _whole(value: object, info: ValidationInfo) -> int:
+    if not (number := _field(value, info)).is_Integer:
+        raise ValueError("expected a whole number; it shapes the derivation, so it cannot be a symbol")
+    return int(number)
+
+
 def _label(value: object) -> str:
     if not isinstance(value, str) or not is_name("_" + value) or not value or len(value) > 100:
         raise ValueError(f"a name has letters, digits and underscores only, unlike {shortened(str(value))}")
@@ -61,6 +75,8 @@ def _label(value: object) -> str:
 Constant = Annotated[Expr, PlainValidator(_constant)]
 #: The same, and the coordinates may appear in it.
 Varying = Annotated[Expr, PlainValidator(_field)]
+#: A count, or a position in a list.
+Whole = Annotated[int, BeforeValidator(_whole)]
 Pair = tuple[Constant, Constant]
 #: The name of a list item, as it appears in a quantity's path.
 Label = Annotated[str, PlainValidator(_label)]

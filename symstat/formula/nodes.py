@@ -31,6 +31,8 @@ class Nudge(Node):
     """
 
     nargs = 1
+    #: Or SymPy would take a number with a nudge on it for one that it can compare.
+    is_number = False
 
 
 class Approach(Nudge):

@@ -461,11 +461,18 @@ def circular_plate(d):
     ]
     pointed = hole < radius * 0.9 and d.maybe()
     keys["loads"] += [probe()[0] | {"value": force}] * pointed
+    ring = {
+        "name": "ring",
+        "type": d.choice(["pinned", "guided"]),
+        "at": hole + (radius - hole) * Fraction(37, 101),
+    }
+    keys["supports"] = [ring] * d.maybe()
 
     def balance(get):
         return [
             get("reaction.outer.force"),
             get("reaction.inner.force") if hole else 0,
+            get("reaction.ring.force") if keys["supports"] else 0,
             -force * pointed,
             -pressure * (end**2 - start**2),
         ]

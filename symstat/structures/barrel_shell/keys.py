@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, StrictBool, StrictInt
 from sympy import S
 
-from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying, Whole
 from symstat.structures.plate.keys import word_as_table
 
 MAX_BARRELS = 50
@@ -39,7 +39,7 @@ class Distributed(Keys):
     x: Pair | None = None
     direction: Pair | Literal["normal"] | None = None
     projected: StrictBool = False
-    barrels: Items[StrictInt] | None = None
+    barrels: Items[Whole] | None = None
 
 
 class LineLoad(Keys):
@@ -58,7 +58,7 @@ class ShellKeys(Keys):
     E: Constant
     nu: Constant = S.Zero
     theory: Literal["flugge", "donnell", "finsterwalder", "membrane"] = "flugge"
-    barrels: Annotated[StrictInt, Field(ge=1, le=MAX_BARRELS)] = 1
+    barrels: Annotated[Whole, Field(ge=1, le=MAX_BARRELS)] = 1
     edges: Items[Annotated[Edge, BeforeValidator(word_as_table)]] | None = None
-    harmonics: Items[Annotated[StrictInt, Field(ge=1, le=MAX_HARMONIC)]] | None = None
+    harmonics: Items[Annotated[Whole, Field(ge=1, le=MAX_HARMONIC)]] | None = None
     loads: Items[Annotated[SelfWeight | Distributed | LineLoad, BY_TYPE]] = []

@@ -173,15 +173,15 @@ class Disc:
     def _split(self, value: Expr, key: str) -> list[tuple[Loading, Expr]]:
         parts = []
         for wave, (first, *higher) in recognise(value, theta, f"{key}.value"):
-            n = wave.frequency
-            if higher or wave.rate != 0 or not n.is_Integer or n > MAX_HARMONIC:
+            n = self.work.whole("the wave number", wave.frequency)
+            if higher or wave.rate != 0 or n is None or abs(n) > MAX_HARMONIC:
                 raise ProblemError(
                     f"{key}.value: this is unsupported; theta may only appear in cos(n theta) and sin(n theta), "
                     f"with a whole number n up to {MAX_HARMONIC}"
                 )
-            for phase, amplitude in ((S.Zero, first.re), (S.Pi / 2, -first.im)):
+            for phase, amplitude in ((S.Zero, first.re), (S.Pi / 2, -sympy.sign(n) * first.im)):
                 if amplitude != 0:
-                    parts.append((self.loadings.setdefault((int(n), phase), Loading()), amplitude))
+                    parts.append((self.loadings.setdefault((abs(n), phase), Loading()), amplitude))
         return parts
 
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool, StrictInt
+from pydantic import Field, StrictBool
 from sympy import S
 
-from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Pair, Varying
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Pair, Varying, Whole
 
 MAX_PLATES = 120
 DOWN = (S.Zero, S.NegativeOne)
@@ -25,14 +25,14 @@ class Support(Keys):
 class SelfWeight(Keys):
     type: Literal["self_weight"]
     value: Varying
-    plates: Items[StrictInt] | None = None
+    plates: Items[Whole] | None = None
     x: Pair | None = None
 
 
 class Distributed(Keys):
     type: Literal["distributed"]
     value: Varying
-    plates: Items[StrictInt] | None = None
+    plates: Items[Whole] | None = None
     direction: Pair | Literal["normal"] = DOWN
     projected: StrictBool = False
     x: Pair | None = None
@@ -41,7 +41,7 @@ class Distributed(Keys):
 class LineLoad(Keys):
     type: Literal["line"]
     value: Varying
-    node: StrictInt
+    node: Whole
     direction: Pair = DOWN
     x: Pair | None = None
 
@@ -49,7 +49,7 @@ class LineLoad(Keys):
 class Point(Keys):
     type: Literal["point"]
     value: Constant
-    node: StrictInt
+    node: Whole
     at: Constant
     direction: Pair = DOWN
 

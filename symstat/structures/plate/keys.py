@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 from sympy import S
 
-from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying, Whole
 
 
 class Edge(Keys):
@@ -103,7 +103,7 @@ class Support(Keys):
     EI: Constant = S.Zero
 
 
-Divisions = Annotated[int, Field(strict=True, ge=1)]
+Divisions = Annotated[Whole, Field(ge=1)]
 
 
 class Method(Keys):

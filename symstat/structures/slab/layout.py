@@ -85,8 +85,9 @@ class Slab:
         )
         if not self.is_uniform:
             self.refuse_extras("a varying stiffness")
-        self.plate: Rectangle = read_rectangle(plain, work)
-        self.lengths = (self.plate.a, self.plate.b)
+        plate = read_rectangle(plain, work)
+        self.lengths = (plate.a, plate.b)
+        self.plate: Rectangle = replace(plate, loads=tuple(map(self._nudged, plate.loads)))
         #: The stiffness by powers of x and y.
         self.powers = {(0, 0): self.plate.rigidity.Dx} if self.is_uniform else self._varying_stiffness()
         self.D = Add(*(c * x**i * y**j for (i, j), c in self.powers.items()))
@@ -105,6 +106,16 @@ class Slab:
         self.rails = [*self.edges[0], *self.edges[1], *self.lines]
         self._refuse_redundancy()
         self._require_no_mechanism()
+
+    def _nudged(self, load: Product) -> Product:
+        """The integrals of a wave divide by its rate, which may be zero."""
+        along_x, along_y = (
+            replace(profile, shape=self.work.nudged(profile.shape, length))
+            if isinstance(profile, Band)
+            else profile
+            for profile, length in zip(profiles(load), self.lengths, strict=True)
+        )
+        return replace(load, along_x=along_x, along_y=along_y)
 
     def extras(self) -> list[str]:
         """What only a plate with a pinned pair of edges can have."""

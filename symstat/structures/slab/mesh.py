@@ -80,7 +80,9 @@ class Mesh:
         index = round(float(number) * count)
         if share != Rational(index, count):
             self.work.require(
-                Gap(at, length * index / count, length), "==", f"{what} must lie on a node of the web"
+                Gap(at, length * index / count, length),
+                "==",
+                f"{what} must lie on a node of the web; to move it to another node, solve again",
             )
         return index
 

@@ -8,6 +8,7 @@ from sympy import Add, Expr, S
 from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.workspace import Workspace
 from symstat.formula.model import Line, Quantity, Step
+from symstat.formula.nodes import Above, when
 from symstat.structures.plate.keys import PlateKeys
 from symstat.structures.plate.rectangle import CORNERS, MEANINGS, x, y
 from symstat.structures.slab import checks
@@ -41,12 +42,19 @@ class Superposition(SlabFamily):
         #: The single unknowns: the result, and then any differences from coarser truncations.
         self.singles = self.truncation.singles if self.truncation else [self._solved()]
         self.forces = [
-            work.sheet.name(f"R_{c.label}", -f) for c, f in zip(system.columns, self.singles[0], strict=False)
+            work.sheet.name(f"R_{c.label}", self._unless_slack(c, -f))
+            for c, f in zip(system.columns, self.singles[0], strict=False)
         ]
         self._columns = system.column_loads(self.forces)
         self._parts = cache(self._field_parts)
         self.names = [*MEANINGS, *(f"corner.{corner}" for corner in CORNERS), *self.reactions]
         checks.check(slab, self._checked_field, self._checked_forces())
+
+    def _unless_slack(self, column: Column, force: Expr) -> Expr:
+        """The truncated system gives a spring of stiffness 0 a trace of stiffness."""
+        if not self.truncation or column.k is None or self.work.signs.is_positive(column.k):
+            return force
+        return when(Above(column.k), force)
 
     def _solved(self) -> list[Expr]:
         """Without series, the columns' conditions are a finite system. A spring's is multiplied by its stiffness."""
@@ -129,7 +137,8 @@ class Superposition(SlabFamily):
 
     def _force_doubt(self, j: int) -> Expr:
         rounding = _ROUNDING * Add(*(sympy.Abs(force, evaluate=False) for force in self.forces))
-        return spread([singles[j] for singles in self.singles[1:]]) + rounding
+        doubt = spread([singles[j] for singles in self.singles[1:]]) + rounding
+        return self._unless_slack(self.slab.columns[j], doubt)
 
     def quantity(self, name: str) -> Quantity | None:
         if not (column := self.reacting(name)):

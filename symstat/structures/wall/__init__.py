@@ -111,11 +111,13 @@ class Solved(Derivation):
             )
             return
         start, end = self.work.stretch(f"{key}.x", load.x, S.Zero, length)
-        for term in recognise(load.value, x, f"{key}.value"):
-            self._bands.append((edge, band := Band(start, end, ExpPoly([term]))))
+        for wave, poly in recognise(load.value, x, f"{key}.value"):
+            if n := self.work.whole("the wave number", sympy.cancel(wave.frequency * length / S.Pi)):
+                wave = wave._replace(frequency=n * S.Pi / length)
+            self._bands.append((edge, band := Band(start, end, ExpPoly([(wave, poly)]))))
             if sine := whole_sine(band, length):
                 self.sines.setdefault(sine[0], [S.Zero, S.Zero])[edge] += sine[1]
-            elif term[0].is_flat:
+            elif wave.is_flat:
                 self.harmonics[edge].extend(sine_coefficient(band, length))
             else:
                 raise ProblemError(
