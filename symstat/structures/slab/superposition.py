@@ -138,7 +138,7 @@ class Superposition(SlabFamily):
     def _force_doubt(self, j: int) -> Expr:
         rounding = _ROUNDING * Add(*(sympy.Abs(force, evaluate=False) for force in self.forces))
         doubt = spread([singles[j] for singles in self.singles[1:]]) + rounding
-        return self._unless_slack(self.slab.columns[j], doubt)
+        return self._unless_slack(self.system.columns[j], doubt)
 
     def quantity(self, name: str) -> Quantity | None:
         if not (column := self.reacting(name)):
