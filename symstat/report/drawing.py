@@ -112,15 +112,11 @@ def _stroke(ax: Axes, stroke: Stroke) -> None:
     xs, ys = zip(*stroke.points, strict=True)
     if stroke.filled:
         ax.fill(xs, ys, color=colour, alpha=0.13, lw=0)
-    # The curves of a chart take their colours in turn.
-    ax.plot(
-        xs,
-        ys,
-        color=None if stroke.label else colour,
-        lw=width,
-        ls=dashes,
-        label=stroke.label.replace("$", ""),
-    )
+    # The curves of a chart take their colours in turn. Those with one label share a colour and an entry.
+    label = stroke.label.replace("$", "")
+    namesakes = [line.get_color() for line in ax.lines if line.get_label() == label]
+    own = namesakes[0] if namesakes else None if label else colour
+    ax.plot(xs, ys, color=own, lw=width, ls=dashes, label="" if namesakes else label)
 
 
 def draw(ax: Axes, sketch: Sketch) -> None:

@@ -118,11 +118,9 @@ class WithEstimates(Derivation):
             (near, 0, 0.15, exact[0]),
             (far, 0.85, 1, exact[-1]),
         )
-        for k, (ending, start, end, value) in enumerate(targets):
+        for ending, start, end, value in targets:
             if (estimate := float(numbers.quantity(f"{rule}.{ending}"))) and value:
-                yield Stroke(
-                    [(start * length, estimate), (end * length, estimate)], style, label=rule * (k == 0)
-                )
+                yield Stroke([(start * length, estimate), (end * length, estimate)], style, label=rule)
                 yield Text(
                     ((start if style == "dashed" else end) * length, estimate), f"{estimate / value:.1%}"
                 )
