@@ -98,9 +98,13 @@ class Workspace:
         """1 or -1: at the defaults, or else with every symbol taken for a length."""
         return self.sign(value) or (-1 if self._as_lengths(value).is_negative else 1)
 
+    def with_numbers(self, value: Expr) -> Expr:
+        """Exactly, with the default of each symbol that has one."""
+        return value.xreplace({Symbol(name): number for name, number in self.numbers.items()})
+
     def _as_lengths(self, value: Expr) -> Expr:
-        known = {Symbol(name): number for name, number in self.numbers.items()}
-        return value.xreplace({s: known.get(s, sympy.Dummy(positive=True)) for s in value.free_symbols})
+        value = self.with_numbers(value)
+        return value.xreplace({s: sympy.Dummy(positive=True) for s in value.free_symbols})
 
     def missing(self, value: Expr) -> list[str]:
         """The symbols in it that have no number."""
@@ -159,7 +163,7 @@ class Workspace:
 
     def whole(self, what: str, value: Expr) -> int | None:
         """The whole number that it is at the defaults, and must then stay; None if it is none."""
-        number = value.xreplace({Symbol(name): number for name, number in self.numbers.items()})
+        number = self.with_numbers(value)
         if not number.is_Integer:
             return None
         self.require(

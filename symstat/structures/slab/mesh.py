@@ -72,12 +72,7 @@ class Mesh:
         share = sympy.cancel(at / length)
         if not share.is_number and (missing := self.work.missing(share)):
             raise ProblemError(f"the node of {what} is open: a value for '{missing[0]}' would settle it")
-        number = (
-            share
-            if share.is_number
-            else share.xreplace({sympy.Symbol(k): v for k, v in self.work.numbers.items()})
-        )
-        index = round(float(number) * count)
+        index = round(float(self.work.with_numbers(share)) * count)
         if share != Rational(index, count):
             self.work.require(
                 Gap(at, length * index / count, length),
