@@ -16,7 +16,7 @@ from symstat.codegen.loops import lay_out
 from symstat.codegen.separation import NotSeparable, Separator
 from symstat.codegen.staging import Stager
 from symstat.codegen.tables import Tables
-from symstat.formula.graph import COORDINATE_BITS, deep_recursion
+from symstat.formula.graph import COORDINATE_BITS, exclusive
 from symstat.formula.lowering import Lowering
 from symstat.formula.program import Target
 
@@ -59,7 +59,7 @@ def emit(
     }
     default_nodes = {name: lower(value) for name, value in defaults.items()}
     stager, tables = Stager(lower.graph, slots), Tables(lower.graph, slots, default_nodes)
-    with deep_recursion():
+    with exclusive():
         default_rows = [
             (slots[name], tables.place(node), stager.fused(node) if lower.inputs(node) else -1)
             for name, node in default_nodes.items()

@@ -41,7 +41,7 @@ class Subject:
 
     def evaluation(self, inputs: Mapping[str, float]) -> Evaluation:
         given = {name: Rational(value) for name, value in inputs.items()}
-        return Evaluation(self.lower, resolve_defaults(self.defaults, given), rounded=True)
+        return Evaluation(self.lower, resolve_defaults(self.defaults, given), self.inputs)
 
 
 @dataclass(frozen=True)

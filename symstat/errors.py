@@ -28,6 +28,10 @@ class VerificationError(SymstatError):
     """A derivation failed its self-check, or an evaluator disagrees with the reference."""
 
 
+class SymstatWarning(UserWarning):
+    """The result stands, but something in the input is doubtful, or has no effect."""
+
+
 class UnknownQuantityError(ProblemError, KeyError):
     """A quantity that the solution does not have; a KeyError too, as `solution[name]` is a lookup."""
 

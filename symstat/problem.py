@@ -46,8 +46,10 @@ class Problem:
         values, ranges = keys.pop("values", {}), keys.pop("ranges", {})
         context = Reading(Reader(forgiving=True), (*self._family.coordinates, *self._family.reserved))
         self._spec = validate(self._family.keys, keys, context)
+        used = list(context.reader.symbols)
         self._values = shared.read_values(values, context)
         self._ranges = shared.read_ranges(ranges, context)
+        self._warnings = sorted(shared.unused_values(self._values, used, self._family.keys.model_fields))
         #: Each name, with the caller's own Symbol for it.
         self._symbols = context.reader.symbols
         self._parameters = [name for name in self._symbols if name not in context.reserved]

@@ -12,11 +12,18 @@ from sympy import Expr, Symbol
 
 from symstat.calculus.workspace import Workspace
 from symstat.closed_form import closed_form
-from symstat.errors import DomainError, ProblemError, SingularError, UnknownQuantityError, suggestion
+from symstat.errors import (
+    DomainError,
+    ProblemError,
+    SingularError,
+    SymstatWarning,
+    UnknownQuantityError,
+    suggestion,
+)
 from symstat.files.expressions import Reader
 from symstat.formula import printing
 from symstat.formula.display import Glossary, Passage, inlined, relation, sides
-from symstat.formula.graph import deep_recursion
+from symstat.formula.graph import exclusive
 from symstat.formula.model import Line, Quantity
 from symstat.formula.nodes import Above
 from symstat.formula.program import Target, lower_checks, lower_quantity, resolve_defaults
@@ -43,8 +50,10 @@ class Solution:
         self.problem = problem
         family = problem._family
         self._work = Workspace(family.coordinates, problem._parameters, problem._values)
-        with deep_recursion():
+        with exclusive():
             self._derivation = family.derive(problem._spec, self._work)
+        for message in (*problem._warnings, *self._work.warnings):
+            warnings.warn(message, SymstatWarning, stacklevel=3)
         #: The default quantities. Other valid names resolve on demand.
         self.quantities = tuple(self._derivation.names)
         #: The coordinates and the symbols.
@@ -66,7 +75,7 @@ class Solution:
 
     def _quantity(self, name: Any) -> Quantity:
         if not isinstance(name, str) or name not in self._quantities:
-            with deep_recursion():
+            with exclusive():
                 quantity = self._derivation.quantity(name) if isinstance(name, str) else None
             if quantity is None:
                 raise UnknownQuantityError(f"unknown quantity '{name}'{suggestion(name, self.quantities)}")
@@ -87,7 +96,7 @@ class Solution:
         quantity = self._quantity(name)
         if name not in self._expressions:
             own = self.problem._symbols
-            with deep_recursion():
+            with exclusive():
                 form = inlined(
                     quantity.shown(lambda c: c) if quantity.shown else quantity.value, self._work.sheet
                 )
@@ -119,7 +128,7 @@ class Solution:
                     taken[factor] = value
             return self._work.decide(condition) if at_defaults else condition
 
-        with deep_recursion():
+        with exclusive():
             value = quantity.shown(decide) if quantity.shown else quantity.value
             passage = Glossary(self._work.sheet, decide, explained).passage([Line(name, value)])
         tests = dict.fromkeys(printing.text(relation(c if value else 1 - c)) for c, value in taken.items())
@@ -137,7 +146,7 @@ class Solution:
     def steps(self) -> Steps:
         """The derivation. It prints as text, and `steps.latex()` gives LaTeX."""
         glossary = Glossary(self._work.sheet, self._work.decide)
-        with deep_recursion():
+        with exclusive():
             passages = [(step, glossary.passage(step.lines)) for step in self._derivation.steps()]
         return Steps(passages, self._derivation.loads)
 
@@ -207,7 +216,9 @@ class Solution:
         for name in (*given, *sorted(target.inputs)):
             if name not in known:
                 raise DomainError(f"'{target.name}' needs a value for '{self._cause(name, given, known)}'")
-        rounded = any(map(_is_rounded, inputs.values()))
+        rounded = self._work.rounded.difference(given) | {
+            n for n, value in inputs.items() if _is_rounded(value)
+        }
         parameters = {name: value for name, value in known.items() if name not in coordinates}
         key = (rounded, *parameters.items())
         evaluation = self._evaluations.get(key) or Evaluation(self._work.lower, parameters, rounded)
@@ -253,7 +264,7 @@ class Solution:
         work = self._work
         lower = work.lower.fresh()
         checks = lower_checks(lower, self._shared)
-        with deep_recursion():
+        with exclusive():
             targets = [
                 lower_quantity(lower, name, self._quantity(name), checks, compiling=True) for name in names
             ]

@@ -78,7 +78,7 @@ class Domain:
             raise DomainError(f"'{target.name}' needs a value for '{missing[0]}'")
         self.given = {name: float(numbers[name]) for name in given}
         parameters = {name: value for name, value in numbers.items() if name not in work.lower.coordinates}
-        self._evaluation = Evaluation(work.lower, parameters, rounded=True)
+        self._evaluation = Evaluation(work.lower, parameters, solution.inputs)
         self._held = self._evaluation.place({name: numbers[name] for name in given if name not in parameters})
         self._inputs_of = work.lower.inputs
 

@@ -40,6 +40,10 @@ def test_case(path):
         with pytest.raises(symstat.ProblemError, match=case["expect"][0]["refused"]):
             symstat.loads(problem).solve()
         return
+    if "warned" in case["expect"][0]:
+        with pytest.warns(UserWarning, match=case["expect"][0]["warned"]):
+            symstat.loads(problem).solve()
+        return
     solution = symstat.loads(problem).solve()
     for expect in case["expect"]:
         name, at = expect["quantity"], expect.get("at", {})

@@ -13,6 +13,7 @@ from flint import arb
 from sympy import Expr, Rational, S, Symbol
 
 from symstat.calculus.exppoly import ExpPoly, Wave
+from symstat.calculus.rounding import Positions, is_rounded
 from symstat.calculus.signs import Signs
 from symstat.errors import ProblemError, VerificationError
 from symstat.formula.display import plain
@@ -20,6 +21,7 @@ from symstat.formula.graph import POINT_MASK
 from symstat.formula.lowering import Lowering
 from symstat.formula.model import Assumption, Quantity, Sheet
 from symstat.formula.nodes import Above, Approach, AtLeast, Gap, Nudge
+from symstat.formula.printing import decimals
 from symstat.formula.program import lower_checks, lower_quantity, resolve_defaults
 from symstat.reference.machine import Attempt, Singular, working_precision
 from symstat.reference.refine import Evaluation, log2
@@ -44,12 +46,29 @@ class Workspace:
         self.assumptions: list[Assumption] = []
         #: Symbols that the self-check must leave at their defaults, though no assumption holds them.
         self.positions: set[str] = set()
-        self._at_defaults = Evaluation(self.lower, self.numbers)
+        #: What is doubtful in the input, and how it was read.
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        #: The symbols whose defaults have been through a double.
+        self.rounded = frozenset(name for name, value in self.numbers.items() if is_rounded(value))
+        self._axes: dict[tuple[Expr, Expr], Positions] = {}
+        self._at_defaults = Evaluation(self.lower, self.numbers, self.rounded)
         self._nudges = itertools.count()
         self._stand_ins: tuple[int, dict[str, Expr]] = -1, {}
         for name, value in self.numbers.items():
             if self._ball(self._at_defaults, value, {}) is None:
                 raise ProblemError(f"values.{name}: it is not a finite real number")
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def ignored(self, key: str, reason: str) -> None:
+        self.warn(f"{key} has no effect: {reason}")
 
     def nudge(self) -> Expr:
         return Nudge(next(self._nudges))
@@ -189,9 +208,30 @@ class Workspace:
         self.require(square, ">", f"{key} must not be zero")
         return vector[0] / sympy.sqrt(square), vector[1] / sympy.sqrt(square)
 
+    def joined(self, key: str, position: Expr, start: Expr, end: Expr) -> Expr:
+        """Within rounding of an end or of an earlier position on the same axis, a position is that one."""
+        if not position.is_number or self.missing(end - start):
+            return position
+        if (start, end) not in self._axes:
+            self._axes[start, end] = Positions(abs(self.trial_at_defaults(end - start)))
+            for limit in (start, end):
+                self._axes[start, end].join(limit)
+        if (joined := self._axes[start, end].join(position)) != position:
+            self.note(f"Joined within rounding: {key} = {float(position)!r} is taken as {float(joined)!r}.")
+        return joined
+
+    def trial_at_defaults(self, value: Expr) -> float:
+        """Like `trial`, for a value that lacks no number, while assumptions are still being made."""
+        ball = self._ball(self._at_defaults, value, {})
+        return math.nan if ball is None else float(ball.mid())
+
     def within(self, key: str, position: Expr, start: Expr, end: Expr, extent: Expr | None = None) -> Expr:
-        extent = end - start if extent is None else extent
-        message = f"{key} = {position} is outside the structure, which runs from {start} to {end}"
+        """Requires it to lie between the limits, and returns the position to work with."""
+        position, extent = self.joined(key, position, start, end), end - start if extent is None else extent
+        if position.is_Rational and start.is_Rational and end.is_Rational and start <= position <= end:
+            return position
+        limits = f"{decimals(start)} to {decimals(end)}"
+        message = f"{key} = {decimals(position)} is outside the structure, which runs from {limits}"
         self.require(Gap(position, start, extent), ">=", message)
         self.require(Gap(end, position, extent), ">=", message)
         return position
@@ -224,7 +264,8 @@ class Workspace:
                     low, high = (middle, high) if self._is_after(position, nodes[middle]) else (low, middle)
                 nodes.insert(high, position)
         for before, after in itertools.pairwise(nodes):
-            message = f"the derivation needs the position {before} to lie before {after}; solve again with these values"
+            order = f"{decimals(before)} to lie before {decimals(after)}"
+            message = f"the derivation needs the position {order}; solve again with these values"
             self.require(Gap(after, before, end - start), ">=", message)
         expanded = [sympy.expand_mul(node) for node in nodes]
         return nodes, [expanded.index(sympy.expand_mul(position)) for position in positions]
@@ -287,15 +328,15 @@ class Workspace:
 
     @cached_property
     def _at_trial(self) -> Evaluation:
-        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins))
+        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins), self.rounded)
 
     @cached_property
     def _at_check(self) -> Evaluation:
         """A load of zero would hide its mistakes, so symbols that are zero and free become 1/3."""
         bound = {name for a in self.assumptions for name in self.lower.inputs(self.lower(a.value))}
         bound |= self.positions
-        woken = {n: Rational(1, 3) for n, v in self.defaults.items() if v == 0 and n not in bound}
-        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins | woken))
+        nonzero = {n: Rational(1, 3) for n, v in self.defaults.items() if v == 0 and n not in bound}
+        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins | nonzero), self.rounded)
 
     def verify(self, claim: str, *terms: Expr | tuple[Expr, Point]) -> None:
         """The self-check: the terms, each at its own point, must add up to zero in ball arithmetic."""

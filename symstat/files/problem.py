@@ -1,12 +1,12 @@
 """The keys that every kind shares: title, format, values and ranges."""
 
 import graphlib
-import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
 import sympy
+import tomli
 from sympy import Expr
 
 from symstat.errors import ProblemError, suggestion
@@ -20,7 +20,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     if len(text) > MAX_BYTES:
         raise ProblemError(f"a problem file may have {MAX_BYTES // 10**6} MB at most")
     try:
-        return tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
+        # The standard library's parser takes TOML 1.0 or 1.1, depending on the version of Python.
+        return tomli.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
     except (ValueError, ArithmeticError) as error:
         raise ProblemError(f"not valid TOML: {error}") from None
     except RecursionError:
@@ -59,6 +60,17 @@ def _constant(value: object, path: str, context: Reading) -> Expr:
     if used := [name for name in context.reserved if result.has(sympy.Symbol(name))]:
         raise ProblemError(f"{path}: it cannot depend on the coordinate '{used[0]}'")
     return result
+
+
+def unused_values(values: Mapping[str, Expr], used: Iterable[str], keys: Iterable[str]) -> Iterator[str]:
+    """A warning for each value that nothing uses, directly or through other values."""
+    needed = set(used)
+    for name in reversed(list(values)):
+        if name in needed:
+            needed.update(symbol.name for symbol in values[name].free_symbols)
+    for name in values.keys() - needed:
+        cure = f"'{name}' is also a key of this kind: if that is meant, move the line above [values]"
+        yield f"values.{name} has no effect: nothing uses it" + (f". {cure}" if name in keys else "")
 
 
 def read_values(table: object, context: Reading) -> dict[str, Expr]:

@@ -5,7 +5,9 @@ and each bound variable that it depends on, so a mask of 0 means "depends on par
 """
 
 import contextlib
+import os
 import sys
+import threading
 from collections.abc import Hashable, Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
@@ -19,15 +21,32 @@ TESTS = frozenset({"at_least", "above", "is_zero", "vanishes", "leans"})
 _AT_ZERO = {"sqrt": 0, "exp": 1, "expm1": 0, "sin": 0, "cos": 1, "abs": 0, "tail": 0, "floor": 0}
 
 
+_LOCK = threading.RLock()
+
+
 @contextlib.contextmanager
-def deep_recursion() -> Iterator[None]:
-    """Room for walking a long chain of nodes; calls between Python functions use no C stack."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, 50_000))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
+def exclusive() -> Iterator[None]:
+    """One thread at a time, with room for walking a long chain of nodes.
+
+    Graphs grow as they are read, and both Arb's precision and the recursion limit belong to the whole process.
+    """
+    with _LOCK:
+        limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(limit, 50_000))
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(limit)
+
+
+def _after_fork() -> None:
+    """The thread that held the lock may not exist in the child."""
+    global _LOCK
+    _LOCK = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 class Graph:
@@ -40,6 +59,7 @@ class Graph:
         self._known: dict[tuple[str, tuple[int, ...], Hashable], int] = {}
         #: For an operation: its nodes, and for each node of the graph a bit for those among them that it needs.
         self._below: dict[str, tuple[list[int], list[int]]] = {}
+        self._inputs: dict[int, frozenset[str]] = {}
         self.zero, self.one, self._minus_one = map(self.number, (0, 1, -1))
 
     def node(self, op: str, *args: int, data: Hashable = None, sets: int = 0, binds: int = 0) -> int:
@@ -139,6 +159,12 @@ class Graph:
             bits = reduce(or_, (below[root] for root in roots), 0)
             found += [node for node, bit in zip(members, bin(bits)[:1:-1], strict=False) if bit == "1"]
         return sorted(found)
+
+    def inputs(self, root: int) -> frozenset[str]:
+        """The names of the inputs that a node depends on."""
+        if root not in self._inputs:
+            self._inputs[root] = frozenset(self.data[n] for n in self.needed([root], "input"))
+        return self._inputs[root]
 
     def reachable(self, roots: Iterable[int]) -> list[int]:
         """The nodes that the roots need, operands first."""

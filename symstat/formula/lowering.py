@@ -16,7 +16,7 @@ from symstat.errors import ProblemError
 from symstat.formula import nodes
 from symstat.formula.complexes import Complexes, Pair
 from symstat.formula.elementary import OF_COMPLEX, OF_REAL, Expm1, as_ifs, elementary_polylog, real_power
-from symstat.formula.graph import COORDINATE_BITS, POINT_MASK, Graph, deep_recursion
+from symstat.formula.graph import COORDINATE_BITS, POINT_MASK, Graph, exclusive
 from symstat.formula.model import Block, LinearSystem, Output, Sheet
 from symstat.formula.slopes import Slopes
 
@@ -45,7 +45,6 @@ class Lowering:
         self._z, self._slopes = Complexes(self.graph), Slopes(self.graph)
         self._lowered: dict[Expr, Pair] = {}
         self._results: dict[Block | LinearSystem, list[Pair]] = {}
-        self._inputs: dict[int, frozenset[str]] = {}
         self._variables = 0
 
     def fresh(self) -> "Lowering":
@@ -53,18 +52,15 @@ class Lowering:
 
     def inputs(self, root: int) -> frozenset[str]:
         """The names of the inputs that a node depends on."""
-        if root not in self._inputs:
-            g = self.graph
-            self._inputs[root] = frozenset(g.data[n] for n in g.needed([root], "input"))
-        return self._inputs[root]
+        return self.graph.inputs(root)
 
     def __call__(self, expression: Expr) -> int:
         """The node of a real expression."""
-        with deep_recursion():
+        with exclusive():
             return self._real(sympy.sympify(expression, strict=True))
 
     def is_real(self, expression: Expr) -> bool:
-        with deep_recursion():
+        with exclusive():
             return self._z.is_real(self._pair(expression))
 
     def _real(self, expression: Expr) -> int:

@@ -1,5 +1,6 @@
 """Text and LaTeX in an engineer's order: the load first in each term, and the terms by load."""
 
+import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -118,6 +119,27 @@ def word(name: str) -> str:
 
 def text(expression: Expr, loads: Sequence[Symbol] = ()) -> str:
     return str(_Text({"order": "none"}).doprint(_arranged(expression, loads)))
+
+
+def is_computed(number: Expr) -> bool:
+    """Whether a fraction has the 15 to 17 digits of a double, or is one bit for bit."""
+    top, bottom = abs(int(number.p)), int(number.q)
+    twos = (bottom & -bottom).bit_length() - 1
+    if bottom == 1 << twos and 40 < top.bit_length() <= 53 and twos > 20:
+        return True
+    places = max(twos, round(math.log(bottom >> twos, 5)))
+    digits, rest = divmod(top * 10**places, bottom)
+    return bottom > 1 and not rest and 10**14 <= digits < 10**17
+
+
+def decimals(expression: Expr) -> str:
+    """For messages: a fraction that nobody typed as one is written as a decimal."""
+    expression = sympy.sympify(expression, strict=True)
+    long = (
+        n for n in expression.atoms(sympy.Rational) if n.q > 1 and (n.q > 99 or n.q % 5 == 0 or abs(n.p) > 99)
+    )
+    written = {n: Symbol(f"{float(abs(n)):.15g}") * sympy.sign(n) for n in long if 1e-300 < abs(n) < 1e300}
+    return text(expression.xreplace(written))
 
 
 def latex(expression: Expr, loads: Sequence[Symbol] = ()) -> str:

@@ -6,15 +6,17 @@ will help: a division by an exact zero, say.
 
 import contextlib
 import importlib
-import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from flint import arb, ctx, fmpq
+from sympy import Expr
 
-from symstat.formula.graph import POINT_MASK, Graph, deep_recursion
+from symstat.formula.graph import POINT_MASK, Graph, exclusive
+from symstat.formula.lowering import Lowering
+from symstat.formula.model import Sheet
 
 #: Inputs that went through a double count as equal within this share of the structure's size.
 ROUNDING = 2.0**-50
@@ -23,7 +25,6 @@ _KEPT_TERMS = 5000
 #: The blocks that cut nothing short.
 _DIRECT = frozenset({"linear", "banded", "modes"})
 _ZERO, _ONE, _EITHER, UNDECIDED = arb(0), arb(1), arb(0.5, 0.5), arb("nan")
-_PRECISION_LOCK = threading.RLock()
 
 
 class Singular(Exception):
@@ -41,10 +42,15 @@ class Attempt:
     eager: bool = False
 
 
+#: The value of an input: a node of the graph, or an exact number. A number that a caller gives stays out of the
+#: graph, which would else grow with every point asked for.
+Value = int | Expr
+
+
 @contextlib.contextmanager
 def working_precision(bits: int) -> Iterator[None]:
     """Arb's precision is global, so it is set under a lock and put back."""
-    with _PRECISION_LOCK, ctx.workprec(bits), deep_recursion():
+    with exclusive(), ctx.workprec(bits):
         yield
 
 
@@ -59,12 +65,13 @@ class Machine:
     def __init__(
         self,
         graph: Graph,
-        parameters: Mapping[str, int],
+        parameters: Mapping[str, Value],
         attempt: Attempt,
-        rounded: bool,
+        rounded: frozenset[str],
         solved: dict[Any, list[arb]],
     ) -> None:
-        """`solved` holds the results of dear blocks, for machines that differ in their BITS alone."""
+        """`rounded` names the inputs that went through a double. `solved` holds the results of costly blocks, for
+        machines that differ in their BITS alone."""
         self._solved = solved
         self.graph, self.attempt, self.rounded = graph, attempt, rounded
         self.parameters = parameters
@@ -94,6 +101,14 @@ class Machine:
 
     def set_variable(self, node: int, value: arb, index: int | None = None) -> None:
         self.bind(self.graph.data[node], value, index)
+
+    def given(self, value: Value) -> arb:
+        if isinstance(value, int):
+            return self.value(value)
+        if value.is_Rational:
+            return arb(fmpq(int(value.p), int(value.q)))
+        lower = Lowering(Sheet(), ())
+        return Machine(lower.graph, {}, self.attempt, frozenset(), {}).value(lower(value))
 
     def value(self, node: int) -> Any:
         g = self.graph
@@ -141,8 +156,8 @@ class Machine:
     _approach = _nudge
 
     def _input(self, name: str) -> arb:
-        node = self.parameters[name]
-        return self._bound[~node] if node < 0 else self.value(node)
+        value = self.parameters[name]
+        return self._bound[~value] if isinstance(value, int) and value < 0 else self.given(value)
 
     def _variable(self, bit: int) -> arb:
         return self._bound[bit]
@@ -158,7 +173,8 @@ class Machine:
 
     def _gap(self, _: None, a: int, b: int, extent: int) -> arb:
         gap, size = self.value(a) - self.value(b), abs(self.value(extent))
-        if self.rounded and abs(gap) <= size * ROUNDING:
+        inputs = self.graph.inputs
+        if self.rounded and abs(gap) <= size * ROUNDING and self.rounded & (inputs(a) | inputs(b)):
             return _ZERO
         if gap.contains(0) and gap.rad() <= size * arb(2) ** (-self.attempt.precision * 3 // 4):
             return _ZERO

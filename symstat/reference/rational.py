@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 from sympy import Expr, Rational
 
-from symstat.formula.graph import Graph, deep_recursion
+from symstat.formula.graph import Graph, exclusive
 
 _STRICT: dict[str, Any] = {
     "add": operator.add,
@@ -58,7 +58,7 @@ def exactly(g: Graph, root: int, inputs: Mapping[str, Expr]) -> Rational | None:
         return _STRICT[op](*map(value, args))
 
     try:
-        with deep_recursion():
+        with exclusive():
             found = value(root)
     except (_Irrational, ZeroDivisionError):
         return None

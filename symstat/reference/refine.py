@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from sympy import Expr, Rational
 
 from symstat.formula.lowering import Lowering
 from symstat.formula.program import Check, Target
-from symstat.reference.machine import UNDECIDED, Attempt, Machine, Singular, working_precision
+from symstat.reference.machine import UNDECIDED, Attempt, Machine, Singular, Value, working_precision
 
 SECONDS = 180.0
 _MAX_PRECISION = 1 << 20
@@ -38,6 +38,8 @@ class Outcome:
     #: Whether the ball is as tight as was asked.
     reached: bool
     truncation: tuple[int, arb] | None = None
+    #: Whether it is a limit, whose error is the difference of two trials and so an estimate.
+    is_limit: bool = False
 
 
 def log2(value: arb) -> float:
@@ -51,32 +53,33 @@ def log2(value: arb) -> float:
 class Evaluation:
     """The quantities of one derivation at one set of parameters, and at any points."""
 
-    def __init__(self, lower: Lowering, parameters: Mapping[str, Expr], rounded: bool = False) -> None:
-        self._lower, self._rounded = lower, rounded
-        self._inputs = {name: lower(value) for name, value in parameters.items()}
+    def __init__(self, lower: Lowering, parameters: Mapping[str, Expr], rounded: Iterable[str] = ()) -> None:
+        """`rounded` names the inputs that went through a double, and so may just miss a jump or an edge."""
+        self._lower, self._rounded = lower, frozenset(rounded)
+        self._bits = {name: bit for bit, name in enumerate(lower.coordinates)}
         # A coordinate is a negative entry: the complement of its bit.
-        self._inputs |= {name: ~bit for bit, name in enumerate(lower.coordinates)}
+        self._inputs: dict[str, Value] = {**parameters, **{name: ~bit for name, bit in self._bits.items()}}
         self._given = set(parameters)
         self._least_precision = self._separating(parameters)
-        self._machines: dict[Attempt, tuple[Machine, dict[str, int]]] = {}
+        self._machines: dict[Attempt, tuple[Machine, dict[str, Value]]] = {}
         self._sizes: dict[int, arb] = {}
         self._solved: dict[Attempt, dict[Any, list[arb]]] = {}
         #: The checks on the parameters alone that hold.
         self._passed: set[int] = set()
 
-    def ball(self, root: int, point: Mapping[str, int], attempt: Attempt) -> arb:
+    def ball(self, root: int, point: Mapping[str, Value], attempt: Attempt) -> arb:
         """One try. `point` gives each coordinate as a node."""
         with working_precision(attempt.precision):
             return self._machine(attempt, point).value(root)
 
-    def rough(self, node: int, point: Mapping[str, int]) -> float:
+    def rough(self, node: int, point: Mapping[str, Value]) -> float:
         """A position or a condition, as the compiled code sees it; NaN if it is singular."""
         try:
             return float(self.ball(node, point, Attempt(192, 58)).mid())
         except Singular:
             return math.nan
 
-    def _machine(self, attempt: Attempt, point: Mapping[str, int]) -> Machine:
+    def _machine(self, attempt: Attempt, point: Mapping[str, Value]) -> Machine:
         if attempt not in self._machines:
             solved = self._solved.setdefault(replace(attempt, bits=0), {})
             self._machines[attempt] = (
@@ -84,17 +87,17 @@ class Evaluation:
                 {},
             )
         machine, placed = self._machines[attempt]
-        for name, node in point.items():
-            if placed.get(name) != node:
-                machine.bind(~self._inputs[name], machine.value(node))
-                placed[name] = node
+        for name, value in point.items():
+            if type(placed.get(name)) is not type(value) or placed[name] != value:
+                machine.bind(self._bits[name], machine.given(value))
+                placed[name] = value
         return machine
 
-    def place(self, point: Mapping[str, Expr]) -> dict[str, int]:
+    def place(self, point: Mapping[str, Expr]) -> dict[str, Value]:
         self._least_precision = max(self._least_precision, self._separating(point))
-        return {name: self._lower(value) for name, value in point.items()}
+        return dict(point)
 
-    def failed(self, checks: Sequence[Check], point: Mapping[str, int]) -> Check | None:
+    def failed(self, checks: Sequence[Check], point: Mapping[str, Value]) -> Check | None:
         """The first check that certainly fails. One that lacks an input, or is singular, does not."""
         for check in checks:
             if check.violated in self._passed:
@@ -114,7 +117,7 @@ class Evaluation:
                 self._passed.add(check.violated)
         return None
 
-    def refine(self, target: Target, point: Mapping[str, int], bits: int, judged: bool = True) -> Outcome:
+    def refine(self, target: Target, point: Mapping[str, Value], bits: int, judged: bool = True) -> Outcome:
         """The value to `bits` bits of itself, or of its field if `judged`. Raises Singular."""
         deadline, point = time.monotonic() + SECONDS, self._snapped(target, point)
         first = self._first_attempt(bits)
@@ -134,14 +137,14 @@ class Evaluation:
             raise Singular
         return outcome
 
-    def first_ball(self, target: Target, point: Mapping[str, int], bits: int) -> arb:
+    def first_ball(self, target: Target, point: Mapping[str, Value], bits: int) -> arb:
         """What `refine` starts with, however wide. Raises Singular."""
         return self.ball(target.root, self._snapped(target, point), self._first_attempt(bits))
 
-    def _snapped(self, target: Target, point: Mapping[str, int]) -> Mapping[str, int]:
+    def _snapped(self, target: Target, point: Mapping[str, Value]) -> Mapping[str, Value]:
         """A point within rounding of a jump moves onto it. If only its Gap became zero, the formula would see
         two different points, and cancellation would magnify the difference."""
-        moved: dict[str, int] = {}
+        moved: dict[str, Value] = {}
         for name, gap in target.gaps if self._rounded else ():
             if name in point and name not in moved and self._lower.inputs(gap) <= self._given | {name}:
                 with contextlib.suppress(Singular):
@@ -149,7 +152,7 @@ class Evaluation:
                         moved[name] = self._lower.graph.args[gap][1]
         return {**point, **moved}
 
-    def partial_sums(self, target: Target, point: Mapping[str, int], bits: Sequence[int]) -> list[Outcome]:
+    def partial_sums(self, target: Target, point: Mapping[str, Value], bits: Sequence[int]) -> list[Outcome]:
         """With its series cut for each number of bits, at a precision that leaves only their error."""
         outcomes, precision = [], 2 * max(bits) + 192
         smallness = precision * (target.nudged and not self._is_plain(target, point))
@@ -160,13 +163,13 @@ class Evaluation:
                 outcomes.append(Outcome(ball, True, self._machine(attempt, point).truncation(target.root)))
         return outcomes
 
-    def _is_plain(self, target: Target, point: Mapping[str, int]) -> bool:
+    def _is_plain(self, target: Target, point: Mapping[str, Value]) -> bool:
         """Whether the value needs no limit."""
         with contextlib.suppress(Singular):
             return bool(self.ball(target.root, point, Attempt(256, 8)).is_finite())
         return False
 
-    def roughly(self, target: Target, point: Mapping[str, int], bits: int) -> arb:
+    def roughly(self, target: Target, point: Mapping[str, Value], bits: int) -> arb:
         """The first try for so many bits, or else a limit. Raises Singular."""
         with contextlib.suppress(Singular):
             if (ball := self.first_ball(target, point, bits)).is_finite():
@@ -194,7 +197,7 @@ class Evaluation:
                         sizes[target.root] = self._probe(target, point, sizes[target.root], bits)
         self._sizes |= sizes
 
-    def _probe(self, target: Target, point: Mapping[str, int], size: arb, bits: int) -> arb:
+    def _probe(self, target: Target, point: Mapping[str, Value], size: arb, bits: int) -> arb:
         if self.failed([check for check in target.checks if self._lower.graph.mask[check.violated]], point):
             return size
         try:
@@ -211,7 +214,7 @@ class Evaluation:
     def _converge(
         self,
         target: Target,
-        point: Mapping[str, int],
+        point: Mapping[str, Value],
         bits: int,
         attempt: Attempt,
         judged: bool,
@@ -262,7 +265,7 @@ class Evaluation:
     def _last_effort(
         self,
         target: Target,
-        point: Mapping[str, int],
+        point: Mapping[str, Value],
         bits: int,
         attempt: Attempt,
         first: Outcome,
@@ -291,7 +294,7 @@ class Evaluation:
     def _limit(
         self,
         target: Target,
-        point: Mapping[str, int],
+        point: Mapping[str, Value],
         bits: int,
         first: Attempt,
         judged: bool,
@@ -313,9 +316,9 @@ class Evaluation:
                 raise Singular
             # The nudges' own effect is far below the change between two of them.
             ball = fine.ball + arb(0, change.abs_upper())
-        return Outcome(ball, coarse.reached and fine.reached, fine.truncation)
+        return Outcome(ball, coarse.reached and fine.reached, fine.truncation, is_limit=True)
 
     def _separating(self, numbers: Mapping[str, Expr]) -> int:
         """Enough bits to tell apart sums and products of two of these numbers, unless rounding joins them."""
         longest = max((int(r.q).bit_length() for n in numbers.values() for r in n.atoms(Rational)), default=0)
-        return 192 if self._rounded else 64 * math.ceil((3 * longest + 100) / 64)
+        return 192 if self._rounded >= numbers.keys() else 64 * math.ceil((3 * longest + 100) / 64)

@@ -43,6 +43,7 @@ class Reference:
         if not error.is_zero() and not value.is_zero():
             digits = max(0, min(digits, math.floor((log2(value) - log2(error) - 1) / _LOG2_10)))
         terms, tail = outcome.truncation or (None, None)
+        estimated = estimated or outcome.is_limit
         return cls(_mpf(value), _mpf(error), digits, terms, tail and _mpf(tail.abs_upper()), estimated)
 
     def _decimals(self) -> tuple[str, str]:

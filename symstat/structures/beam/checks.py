@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Callable, Sequence
 
-from sympy import Add, Expr, Rational, S
+from sympy import Add, Expr, Mul, Rational, S
 
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.joints import Freedom, reaction
@@ -16,11 +16,13 @@ from symstat.formula.nodes import Slope, when
 from symstat.structures.beam.layout import Layout
 from symstat.structures.beam.theory import DEFLECTION, ROTATION, WARPING
 
+_MOST_PLACES = 32
 STEP = Step(
     "Self-check",
     "The residuals of the differential equations in every region, of the conditions at the supports and hinges, of the "
     "jumps under the loads, and of the overall equilibrium of forces and of moments all vanish. They are evaluated at "
-    "the default values, in ball arithmetic of more than 100 digits.",
+    f"the default values, in ball arithmetic of more than 100 digits. Past {_MOST_PLACES} loads, the regions and jumps "
+    "between the supports are sampled evenly.",
 )
 
 
@@ -29,7 +31,7 @@ def check(
 ) -> None:
     checker = _Checker(layout, line, actions, field)
     checker.equations()
-    for k in range(len(checker.places)):
+    for k in checker.sampled:
         checker.jumps(k)
     checker.equilibrium()
 
@@ -50,6 +52,9 @@ class _Checker:
         self.places = sorted({number(at): at for at in positions}.items())
         self.nodes = {number(at): node for node, at in enumerate(layout.nodes)}
         self.nodes |= {number(layout.nodes[node]): node for node in (*layout.supports, *layout.hinges)}
+        stride = 1 + len(self.places) // _MOST_PLACES
+        #: Each check reads every load, so checking at every one of many loads would take quadratic time.
+        self.sampled = [k for k, (at, _) in enumerate(self.places) if k % stride == 0 or at in self.nodes]
         #: For each freedom, the jumps of its force: from supports, and from loads.
         self.acting: dict[Freedom, list[tuple[Expr, Expr]]] = {}
         for freedom in (DEFLECTION, ROTATION, WARPING):
@@ -101,7 +106,8 @@ class _Checker:
             "the warping law": (of("EIw") * Slope(f("slope") - f("rotation"), x), f("Mw")),
             "Mw' = Vw": (Slope(f("Mw"), x), -f("Vw")),
         }
-        for (_, before), (_, after) in itertools.pairwise(self.places):
+        regions = list(itertools.pairwise(at for _, at in self.places))
+        for before, after in (regions[k] for k in self.sampled if k < len(regions)):
             point = {x: before + (after - before) * Rational(3, 7)}
             for claim, terms in equations.items():
                 self.verify(claim, *((term, point) for term in terms))
@@ -114,14 +120,16 @@ class _Checker:
             jumps = [-value for position, value in forces if self.number(position) == here]
             force, moved = self.f(freedom.force), self.f(freedom.displacement)
             self.verify(
-                f"the jump of {freedom.force} at {place}", *((sign * force, p) for sign, p in sides), *jumps
+                f"the jump of {freedom.force} at {place}",
+                *((Mul(sign, force, evaluate=False), p) for sign, p in sides),
+                *jumps,
             )
             if node is not None and layout.restraints(node)[freedom].released:
                 self.verify(f"{freedom.force} at the hinge {place}", (force, {x: at}))
             elif len(sides) == 2 and all(freedom in u.freedoms for u in layout.uniforms):
                 self.verify(
                     f"the continuity of {freedom.displacement} at {place}",
-                    *((sign * moved, p) for sign, p in sides),
+                    *((Mul(sign, moved, evaluate=False), p) for sign, p in sides),
                 )
 
     def equilibrium(self) -> None:

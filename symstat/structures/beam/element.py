@@ -33,6 +33,9 @@ class Element(BeamFamily):
         if spec.segments or spec.hinges:
             raise ProblemError("an element is uniform: 'segments' and 'hinges' are unsupported in it")
         ignored: dict[str, object] = {"supports": [], "loads": [], "foundation": None, "axial_force": None}
+        for key in ignored:
+            if getattr(spec, key):
+                work.ignored(key, "an element's matrices are those of the free, unloaded member")
         super().__init__(spec.model_copy(update=ignored), work)
         u = self.uniform = self.layout.uniforms[0]
         if u.EIw == 0:

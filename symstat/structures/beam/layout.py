@@ -9,16 +9,43 @@ from sympy import Add, Dummy, Expr, S
 from symstat.calculus import exact
 from symstat.calculus.joints import Freedom, Restraint, joint
 from symstat.calculus.line_parts import Condition, Piece
+from symstat.calculus.rounding import NEARLY
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Above, Gap, IsZero, when
+from symstat.formula.printing import decimals
 from symstat.structures.base import item_names
 from symstat.structures.beam.keys import BeamKeys, Support
-from symstat.structures.beam.properties import Settings
+from symstat.structures.beam.properties import Settings, warn_of_unread
 from symstat.structures.beam.theory import DEFLECTION, ROTATION, WARPING, Uniform
 from symstat.structures.section.constants import Section
 
 MECHANISM = "it is a mechanism: it can move without straining itself, a spring or a foundation"
+
+
+def _warn_of_idle_keys(spec: BeamKeys, work: Workspace) -> None:
+    if spec.analysis != "static" and spec.loads:
+        work.ignored(
+            "loads", f"the analysis '{spec.analysis}' takes none; an axial force is the key 'axial_force'"
+        )
+    if spec.analysis != "vibration" and spec.masses:
+        work.ignored("masses", "they count in the analysis 'vibration' alone, and have no weight")
+    for i, s in enumerate(spec.supports, 1):
+        idle = {
+            "k": s.holds_deflection and s.k != 0 and "the deflection is held",
+            "kr": s.holds_rotation and s.kr != 0 and "the rotation is held",
+            "settlement": not s.holds_deflection
+            and s.k == 0
+            and s.settlement != 0
+            and "the deflection is free",
+            "rotation": not s.holds_rotation and s.kr == 0 and s.rotation != 0 and "the rotation is free",
+            "warping": spec.theory != "warping" and s.warping is not None and "it needs the theory 'warping'",
+        }
+        for key, reason in idle.items():
+            if reason:
+                work.ignored(f"supports[{i}].{key}", reason)
+            elif key in ("settlement", "rotation") and spec.analysis != "static" and getattr(s, key) != 0:
+                work.ignored(f"supports[{i}].{key}", "it counts in a static analysis alone")
 
 
 class Layout:
@@ -51,23 +78,28 @@ class Layout:
             (node, work.nonnegative("a mass", mass.value)) for node, mass in zip(massive, masses, strict=True)
         ]
         self._check(spec.supports)
+        self._warn_of_close_supports()
+        _warn_of_idle_keys(spec, work)
         sections: dict[int, Section] = {}
         made: dict[tuple[int, ...], Uniform] = {}
-        self.uniforms = []
+        self.uniforms, settings = [], []
         for i in range(len(self.nodes) - 1):
             over = tuple(k for k in range(len(spec.segments)) if limits[2 * k] <= i < limits[2 * k + 1])
             if over not in made:
-                made[over] = made_of(
-                    Settings([top or spec, *(spec.segments[k] for k in over)], work, sections)
-                )
+                settings.append(Settings([top or spec, *(spec.segments[k] for k in over)], work, sections))
+                made[over] = made_of(settings[-1])
             self.uniforms.append(made[over])
+        if spec.analysis != "element":
+            warn_of_unread(settings, top or spec, spec.segments, work)
 
     def on_beam(self, key: str, position: Expr) -> Expr:
         return self.work.within(key, position, S.Zero, self.length)
 
     def _check(self, supports: Sequence[Support]) -> None:
         for before, after in itertools.pairwise(sorted(self.support_nodes)):
-            message = f"supports: two stand at the position {self.nodes[after]}; give one to a position"
+            message = (
+                f"supports: two stand at the position {decimals(self.nodes[after])}; give one to a position"
+            )
             self.work.require(Gap(self.nodes[after], self.nodes[before], self.length), ">", message)
         for before, after in itertools.pairwise(
             [0, *self.hinges, len(self.nodes) - 1] if self.hinges else []
@@ -81,6 +113,18 @@ class Layout:
                 raise ProblemError(f"supports[{i}]: a spring needs its stiffness 'k'")
             if support.holds_rotation or support.kr != 0 or support.warping == "restrained":
                 self.away_from_hinges(f"supports[{i}] restrains the section", support.at)
+
+    def _warn_of_close_supports(self) -> None:
+        """Two supports side by side clamp the beam, and a hinge beside one leaves it a lever of next to no length."""
+        held = [node for node, support in self.supports.items() if support.holds_deflection]
+        marks = sorted({*held, *self.hinges})
+        for before, after in itertools.pairwise(self.nodes[node] for node in marks):
+            share = self.work.with_numbers((after - before) * len(marks) / self.length)
+            if share.is_number and 0 < share < NEARLY:
+                self.work.warn(
+                    f"the supports or hinges at {decimals(before)} and {decimals(after)} nearly coincide, and the "
+                    "forces hang on their distance; if one place is meant, give both the same position"
+                )
 
     def away_from_hinges(self, what: str, position: Expr) -> None:
         signs, message = self.work.signs, f"{what} at a hinge, where it is open which side is meant"

@@ -12,17 +12,31 @@ from symstat.files.schema import Keys
 from symstat.structures.beam.theory import Uniform
 from symstat.structures.section.constants import Section
 
+_SHEARS, _MOVES = "the theory 'timoshenko' or 'warping'", "the analysis 'vibration'"
+_NEEDS = {
+    "GA": f"it needs {_SHEARS}",
+    "EIw": "it needs the theory 'warping'",
+    "E": "it serves a 'section' alone, and a stiffness that is given directly wins",
+    **dict.fromkeys(("G", "nu"), f"it serves a 'section' alone, in torsion or with {_SHEARS}"),
+    **dict.fromkeys(("mass", "rotary_inertia"), f"it needs {_MOVES}, and has no weight"),
+    "density": f"it needs {_MOVES} and a 'section', and has no weight",
+    "warping_inertia": f"it needs {_MOVES} and the theory 'warping'",
+}
+
 
 class Settings:
     """The tables that apply to one piece; the later ones win."""
 
     def __init__(self, tables: Sequence[Keys], work: Workspace, sections: dict[int, Section]) -> None:
         self.tables, self.work = tables, work
+        #: The keys that have been asked for.
+        self.read: set[str] = set()
         if (spec := self["section"]) is not None and id(spec) not in sections:
             sections[id(spec)] = Section(spec, work, "section.")
         self.section = sections.get(id(spec))
 
     def __getitem__(self, key: str) -> Any:
+        self.read.add(key)
         return next(
             (value for table in reversed(self.tables) if (value := getattr(table, key)) is not None), None
         )
@@ -64,6 +78,16 @@ class Settings:
         if self[key] is None and (constant is None or self.section is None or self["density"] is None):
             return S.Zero
         return self.work.nonnegative(key, self.product(key, "density", constant or (lambda section: S.Zero)))
+
+
+def warn_of_unread(
+    settings: Sequence[Settings], top: Keys, segments: Sequence[Keys], work: Workspace
+) -> None:
+    """Of the properties that the theory and the analysis have no use for."""
+    read = set().union(*(each.read for each in settings))
+    for path, table in (("", top), *((f"segments[{i}].", s) for i, s in enumerate(segments, 1))):
+        for key in sorted(table.model_fields_set & _NEEDS.keys() - read):
+            work.ignored(path + key, _NEEDS[key])
 
 
 def uniform(settings: Settings, theory: str, dynamic: bool) -> Uniform:

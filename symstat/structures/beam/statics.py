@@ -5,7 +5,6 @@ from functools import cache, partial
 
 from sympy import Add, Expr, S
 
-from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly, recognise
 from symstat.calculus.joints import reaction
 from symstat.calculus.line import Line, NotUnique
@@ -14,6 +13,7 @@ from symstat.calculus.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Quantity, Step
+from symstat.formula.printing import decimals
 from symstat.structures.base import load_symbols
 from symstat.structures.beam import checks, theory
 from symstat.structures.beam.counting import require_stable
@@ -105,7 +105,7 @@ class Statics(BeamFamily):
         functional = reaction(node, freedom, self.pieces) if restraint.held or restraint.spring != 0 else []
         value = self.line.value(functional) if self.line.has_waves else self.forms.value(functional)
         return Quantity(
-            f"{meaning} of the support at x = {self.layout.nodes[node]}",
+            f"{meaning} of the support at x = {decimals(self.layout.nodes[node])}",
             value,
             shown=partial(self.forms.value, functional),
         )
@@ -118,30 +118,28 @@ class Statics(BeamFamily):
         """A combination of states over a wall; or if `effective`, its integral over its value at s = 0."""
         if (walls := self._walls(label)) is None:
             return None
-        by_piece, lengths = (
-            [weights(*wall) for wall in walls],
-            [section.walls[i].length for _, section, i in walls],
-        )
+        parts = [{k: weights(u, section, k) for k in section.parts(i)} for u, section, i in walls]
+        lengths = [section.length(i) for _, section, i in walls]
 
-        def combined(field: Callable[[str], Expr], at: Callable[[ExpPoly, Expr], Expr]) -> Expr:
-            states = dict.fromkeys(state for piece in by_piece for state in piece)
-            factors = {
-                state: self.line.by_piece(
-                    [
-                        exact.tidy(at(p.get(state, ExpPoly()), l))
-                        for p, l in zip(by_piece, lengths, strict=True)
-                    ]
+        def combined(field: Callable[[str], Expr], at: Expr | None) -> Expr:
+            """At a place on the wall, or with None integrated over it."""
+
+            def factor(state: str, piece: int) -> Expr:
+                _, section, i = walls[piece]
+                of = {k: part.get(state, ExpPoly()) for k, part in parts[piece].items()}.__getitem__
+                return section.over(i, of) if at is None else section.along(i, of, at)
+
+            states = dict.fromkeys(state for piece in parts for part in piece.values() for state in part)
+            return Add(
+                *(
+                    self.line.by_piece([factor(state, piece) for piece in range(len(walls))])
+                    * (1 if state == "1" else field(state))
+                    for state in states
                 )
-                for state in states
-            }
-            return Add(*(factor * (1 if state == "1" else field(state)) for state, factor in factors.items()))
+            )
 
         def value(field: Callable[[str], Expr]) -> Expr:
-            if not effective:
-                return combined(field, lambda weight, _: weight.at(s))
-            return combined(field, lambda weight, l: weight.integral(S.Zero, l)) / combined(
-                field, lambda weight, _: weight.at(S.Zero)
-            )
+            return combined(field, None) / combined(field, S.Zero) if effective else combined(field, s)
 
         axes = (Coordinate(x, S.Zero, self.layout.length), Coordinate(s, S.Zero, self.line.by_piece(lengths)))
         sheet = self.work.sheet
@@ -171,7 +169,7 @@ class Statics(BeamFamily):
         return [equation_step(self.layout), *self.solution_steps()]
 
     def solution_steps(self) -> list[Step]:
-        cuts = ", ".join(map(str, self.layout.nodes))
+        cuts = ", ".join(map(decimals, self.layout.nodes))
         text = (
             f"The member is cut at x = {cuts}. In each piece the solution is a combination of the free solutions, plus a "
             "particular solution and the response to each load's ends. Each support, hinge and cut gives linear conditions."

@@ -13,7 +13,12 @@ from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap
 from symstat.structures.circular_plate import keys
 from symstat.structures.plate.keys import Edge, Point, Temperature
-from symstat.structures.plate.rectangle import free_curvature, isotropic_stiffness, refuse_anisotropy
+from symstat.structures.plate.rectangle import (
+    free_curvature,
+    isotropic_stiffness,
+    refuse_anisotropy,
+    warn_of_idle_springs,
+)
 
 r, theta = Symbol("r"), Symbol("theta")
 MAX_HARMONIC = 100
@@ -108,6 +113,8 @@ class Disc:
 
     def _check_supports(self) -> None:
         work = self.work
+        for rim in self.rims:
+            warn_of_idle_springs(f"edges.{rim.name}", rim.edge, self.work)
         held = [(f"edges.{rim.name}", rim.at, rim.edge) for rim in self.rims]
         for i, support in enumerate(self.supports, 1):
             self._within(f"supports[{i}].at", support.at)
@@ -190,8 +197,9 @@ def _by_radius(value: Expr, key: str) -> list[tuple[Expr, Expr]]:
     found: dict[Expr, Expr] = {}
     for term in Add.make_args(sympy.expand(value, power_exp=False, log=False)):
         factor, shape = term.as_independent(r, as_Add=False)
+        shape = shape or S.One  # SymPy splits 0 into 0 and 0
         exponent = sympy.expand(sympy.powsimp(exact.tidy(r * shape.diff(r) / shape)))
         if exponent.has(r, theta):
             raise ProblemError(f"{key}: '{shape}' is unsupported; it takes sums of powers of r")
         found[exponent] = found.get(exponent, S.Zero) + factor * shape.xreplace({r: S.One})
-    return list(found.items())
+    return [(exponent, factor) for exponent, factor in found.items() if factor != 0]

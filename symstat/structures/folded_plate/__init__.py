@@ -68,6 +68,7 @@ class Solved(Derivation):
         self.names += [f"mode.{k}.{part}" for k in numbers for part in _CONSTANTS]
         self.names += ["Ncr.1", "Ncr"] * (self.buckles and not spec.loads)
         self._sign = cache(lambda number: self.modes.sign(self.modes.numbered(number)))
+        self.chain.warn_of_doubtful_shape()
         self._check_modes()
         for mode in self.modes.all:
             self.amplitude(mode).check()

@@ -1,12 +1,14 @@
 """The section: a chain of plates that neither shear nor widen. Here plates and nodes count from 0."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import sympy
 from sympy import Add, Expr, S
 
 from symstat.calculus import exact
+from symstat.calculus.rounding import NEARLY, joined_points, square_root
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap
@@ -36,6 +38,11 @@ class Chain:
         self.t = [
             work.positive(f"the thickness of plate {i}", t) for i, t in enumerate(self._thicknesses(spec), 1)
         ]
+        if spec.nodes:
+            numbers = range(1, len(spec.nodes) + 1)
+            triples = zip(numbers, numbers[1:], numbers[2:], strict=False)
+            joined = joined_points(work, dict(zip(numbers, spec.nodes, strict=True)), triples)
+            spec = spec.model_copy(update={"nodes": list(joined.values())})
         self.h, self.e = self._plates(spec)
         given = sympy.Tuple(*self.t, *self.h, *itertools.chain(*self.e))
         self.is_short = self.n == 3 and len(given.free_symbols) <= _READABLE_SYMBOLS
@@ -65,6 +72,23 @@ class Chain:
         #: The nodes whose moments statics alone does not give.
         self.redundant = range(2, self.n - 1)
 
+    def warn_of_doubtful_shape(self) -> None:
+        work = self.work
+        if any(work.missing(c) for c in self.points[-1]):
+            return
+        gap = math.dist(*([work.trial(c) for c in point] for point in (self.points[0], self.points[-1])))
+        if gap <= NEARLY * work.trial(Add(*self.h)) / 4:
+            work.warn(
+                f"the chain of plates is {'nearly ' * (gap > 1e-12 * work.trial(self.h[0]))}closed, but this theory is "
+                "for open sections: it is solved as a slit tube, which is far weaker in torsion"
+            )
+        for j, (_, sine) in self._turns.items():
+            if abs(work.trial(sine)) < NEARLY:
+                work.warn(
+                    f"plates {j} and {j + 1} are nearly in line, and the fold between them is taken as a rigid "
+                    "support for both; if one plate is meant, join them"
+                )
+
     def keep(self, name: str, value: Expr) -> Expr:
         return exact.tidy(value) if self.is_short else self.work.sheet.let(name, value)
 
@@ -86,7 +110,9 @@ class Chain:
         for i, (start, end) in enumerate(itertools.pairwise(spec.nodes or ()), 1):
             dy, dz = (sympy.expand_mul(b - a) for a, b in zip(start, end, strict=True))
             # Along an axis the sign is read from the defaults, which keeps the formulas rational.
-            width = (dy + dz) * self.work.likely_sign(dy + dz) if dy * dz == 0 else sympy.sqrt(dy**2 + dz**2)
+            width = (dy + dz) * self.work.likely_sign(dy + dz) if dy * dz == 0 else square_root(dy**2 + dz**2)
+            if width.is_Pow and width.base.is_Rational and width.base.q > 10**15:
+                width = self.work.sheet.let(f"h{i}", width)
             self.work.require(
                 width, ">", f"plate {i} has no width, or has turned round: nodes {i} and {i + 1}"
             )

@@ -7,6 +7,7 @@ import sympy
 from sympy import Add, Expr, Mul, S, Symbol
 
 from symstat.calculus.exact import Ring, TooLarge, tidy
+from symstat.calculus.rounding import square_root
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap, when
@@ -132,7 +133,9 @@ class Names:
             else:
                 outside *= self._positive(base, message) ** (n // 2)
         self.work.require(inside, ">", message)
-        root = sympy.sqrt(inside)
+        root = square_root(inside)
+        if root.is_Pow and root.base.is_Rational and root.base.q > 10**15:
+            return outside * self.let(name, root)
         return outside * root if root.is_number else self.let(name, outside * root)
 
     def _positive(self, value: Expr, message: str) -> Expr:

@@ -17,6 +17,7 @@ from symstat.structures.frame.axes import GLOBAL, PHI, Parabola
 from symstat.structures.frame.checks import SelfCheck
 from symstat.structures.frame.fields import DISPLACEMENTS, FORCES, Fields
 from symstat.structures.frame.force_method import ForceMethod
+from symstat.structures.frame.geometry import warn_if_nearly_degenerate, with_joined_nodes
 from symstat.structures.frame.keys import FrameKeys, Temperature
 from symstat.structures.frame.loads import Loading
 from symstat.structures.frame.naming import Names
@@ -86,6 +87,7 @@ class Frame(Derivation):
     )
 
     def __init__(self, spec: FrameKeys, work: Workspace) -> None:
+        spec = with_joined_nodes(spec, work)
         self.spec, self.work = spec, work
         if spec.moving:
             check_train(spec.moving, spec, work)
@@ -96,6 +98,7 @@ class Frame(Derivation):
         self.loading = Loading(self.structure)
         self.cases = self.loading.cases
         self.method = self._method()
+        warn_if_nearly_degenerate(self.structure)
         settled, moved = self.structure.settled(), self.method.displacements
         acting = [(case.condition, case.actions) for case in self.cases]
         self.fields = Fields(

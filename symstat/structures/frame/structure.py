@@ -231,6 +231,10 @@ class Structure:
             spring = self.work.nonnegative(f"{key}.{_SPRINGS[way]}", getattr(support, _SPRINGS[way]))
             if spring != 0 and way not in held:
                 add(REACTIONS[way], units[way], spring=spring)
+            elif spring != 0:
+                self.work.ignored(f"{key}.{_SPRINGS[way]}", f"the support holds {way}")
+            elif getattr(support, way) != 0 and way not in held and support.direction is None:
+                self.work.ignored(f"{key}.{way}", f"the support leaves {way} free")
 
     def preference(self) -> list[int]:
         """The unknowns in the order in which the primary structure takes them; the last become redundants."""

@@ -184,12 +184,20 @@ def _rigidity(spec: PlateKeys, work: Workspace) -> Rigidity:
     return Rigidity(Dx, Dy, given.D1, work.nonnegative("orthotropic.Dxy", given.Dxy))
 
 
+def warn_of_idle_springs(path: str, edge: Edge, work: Workspace) -> None:
+    for key in ("k", "EI", "kr", "GJ"):
+        is_held = edge.holds_deflection if key in ("k", "EI") else edge.holds_slope
+        if is_held and getattr(edge, key) != 0:
+            work.ignored(f"{path}.{key}", f"a {edge.type} edge holds what it acts on")
+
+
 def read_rectangle(spec: PlateKeys, work: Workspace) -> Rectangle:
     a, b = work.positive("a", spec.a), work.positive("b", spec.b)
     edges, foundation = spec.edges, work.nonnegative("foundation", spec.foundation)
     for name, edge in edges:
         for key in ("k", "kr", "EI", "GJ"):
             work.nonnegative(f"edges.{name}.{key}", getattr(edge, key))
+        warn_of_idle_springs(f"edges.{name}", edge, work)
     x_edges, y_edges = (edges.x0, edges.xa), (edges.y0, edges.yb)
     plate = Rectangle(a, b, _rigidity(spec, work), x_edges, y_edges, (), S.Zero, foundation)
     loads: list[Product] = []
@@ -233,6 +241,8 @@ def _products(
         if axis not in narrow
     }
     if isinstance(load, keys.Moment) and (plate.x_edges if axis == "x" else plate.y_edges)[end].holds_slope:
+        if "type" in load.model_fields_set:
+            work.ignored(key, f"the edge {load.edge} holds the slope, so it takes the moment itself")
         return []
     value = load.value.xreplace({Symbol(axis): given[axis] for axis in narrow})
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from sympy import Expr, S
 
-from symstat.calculus import exact
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
@@ -66,22 +65,21 @@ class Solved(Derivation):
             return None
         if field == "sectorial" and section.is_solid:
             raise ProblemError("a solid rectangle has no sectorial coordinate")
-        value = (section.omega if field == "warping" else section.psi)[i].at(s)
+        value = section.along(i, (section.omega if field == "warping" else section.psi).__getitem__, s)
         meaning = (
             "warping function of shear"
             if field == "warping"
             else "sectorial coordinate about the shear centre"
         )
-        return Quantity(
-            meaning, value, (Coordinate(s, S.Zero, section.walls[i].length),), lambda _: exact.tidy(value)
-        )
+        return Quantity(meaning, value, (Coordinate(s, S.Zero, section.length(i)),))
 
     def steps(self) -> list[Step]:
         def lines(*names: str) -> list[Line]:
             return [Line(name, _CONSTANTS[name][1](self.section)) for name in names]
 
         stresses = [
-            Line(f"t1.{label}", exact.tidy(self.section.t1[i].at(s))) for label, i in self.labels.items()
+            Line(f"t1.{label}", self.section.along(i, self.section.t1.__getitem__, s))
+            for label, i in self.labels.items()
         ]
         return [
             Step(
@@ -130,7 +128,9 @@ def outline(section: Section, numbers: Numbers) -> Sketch:
         faces = [*(centre + offset), *(centre - offset)[::-1]]
         sketch.shapes.append(Stroke([(z.real, z.imag) for z in faces], "thin", filled=True))
         sketch.shapes.append(Stroke([(z.real, z.imag) for z in centre]))
-        if label := next((label for label, index in section.names.items() if index == i), ""):
+        if label := next(
+            (label for label, index in section.names.items() if section.parts(index)[0] == i), ""
+        ):
             place = centre[len(centre) // 2] * 0.5 + centre[len(centre) // 2 + 1] * 0.5
             sketch.shapes.append(Text((place.real, place.imag), label))
     return sketch

@@ -1,7 +1,7 @@
 """The constants and the warping functions of a thin-walled section."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from sympy import Add, Expr, S
 from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.workspace import Workspace
+from symstat.formula.nodes import AtLeast, Gap, If
 from symstat.structures.section import solid
 from symstat.structures.section.keys import SectionKeys
 from symstat.structures.section.walls import read_walls
@@ -46,6 +47,27 @@ class Section:
         self.z = [wall.z + _constant(-self.zc) for wall in self.walls]
         self.Iy, self.Iyz = self.integral("Iy", self.z, self.z), self.integral("Iyz", self.y, self.z)
         self.Iz = self.A * spec.b**2 / 12 if spec.b and self.is_solid else self.integral("Iz", self.y, self.y)
+
+    def parts(self, drawn: int) -> list[int]:
+        """The walls between joints that make up a wall as it was drawn."""
+        return [i for i, wall in enumerate(self.walls) if wall.drawn == drawn]
+
+    def length(self, drawn: int) -> Expr:
+        last = self.walls[self.parts(drawn)[-1]]
+        return last.offset + last.length
+
+    def along(self, drawn: int, of: Callable[[int], ExpPoly], at: Expr) -> Expr:
+        """A function that is given part by part, at the distance `at` from the start of a drawn wall."""
+        first, *others = self.parts(drawn)
+        value = exact.tidy(of(first).at(at))
+        for i in others if at != 0 else ():
+            offset = self.walls[i].offset
+            value = If(AtLeast(Gap(at, offset, self.length(drawn))), exact.tidy(of(i).at(at - offset)), value)
+        return value
+
+    def over(self, drawn: int, of: Callable[[int], ExpPoly]) -> Expr:
+        """Its integral along the drawn wall."""
+        return exact.tidy(Add(*(of(i).integral(S.Zero, self.walls[i].length) for i in self.parts(drawn))))
 
     def short(self, name: str, value: Expr) -> Expr:
         value = exact.tidy(value)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import Field, PlainValidator, ValidationInfo
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
@@ -55,7 +55,9 @@ def define(formulas: Mapping[str, Expr], work: Workspace) -> dict[str, Expr]:
             s.name for s in value.free_symbols if s.name in formulas and s.name not in defined
         ):
             raise ProblemError(f"quantities.{name}: it uses '{early[0]}' before that is defined")
-        defined[name] = work.sheet.name(name, value.xreplace({Symbol(n): v for n, v in defined.items()}))
+        defined[name] = work.sheet.name(
+            name, value.xreplace({s: defined[s.name] for s in value.free_symbols if s.name in defined})
+        )
     for name, value in work.defaults.items():
         if used := sorted(s.name for s in value.free_symbols if s.name in formulas):
             raise ProblemError(f"values.{name}: it cannot use the quantity '{used[0]}'")

@@ -4,12 +4,14 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
 import sympy
 from sympy import Add, Expr, Matrix, Rational, S
 
 from symstat.calculus import exact
 from symstat.calculus.exppoly import ExpPoly
 from symstat.calculus.profiles import Band, Profile, Spike
+from symstat.calculus.rounding import NEARLY, WITHIN_ROUNDING
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Above, AtLeast, Gap, If, IsZero
@@ -106,6 +108,24 @@ class Slab:
         self.rails = [*self.edges[0], *self.edges[1], *self.lines]
         self._refuse_redundancy()
         self._require_no_mechanism()
+        self._warn_if_columns_line_up()
+
+    def _warn_if_columns_line_up(self) -> None:
+        places = [[self.work.with_numbers(c) for c in (*column.at, *self.lengths)] for column in self.columns]
+        is_held = self.lines or any(e.type != "free" or e.is_elastic for _, e in self.spec.edges)
+        if is_held or len(places) < 3 or not all(c.is_number for place in places for c in place):
+            return
+        shares = np.array([[float(px / a), float(py / b)] for px, py, a, b in places])
+        offset = np.linalg.svd(shares - shares.mean(axis=0), compute_uv=False)[-1]
+        if offset <= WITHIN_ROUNDING:
+            raise ProblemError(
+                "it is a mechanism: the columns stand in one line, and the slab can turn about it"
+            )
+        if offset < NEARLY:
+            self.work.warn(
+                "supports: the columns stand nearly in one line, so the slab is nearly a mechanism and its forces "
+                "hang on that offset; check their places, or hold an edge"
+            )
 
     def _nudged(self, load: Product) -> Product:
         """The integrals of a wave divide by its rate, which may be zero."""
@@ -188,15 +208,18 @@ class Slab:
             )
         k, bending = work.nonnegative(f"{key}.k", support.k), work.nonnegative(f"{key}.EI", support.EI)
         if support.at:
-            at = support.at
-            for position, length in zip(at, self.lengths, strict=True):
+            along_x, along_y = (
                 work.within(f"{key}.at", position, S.Zero, length)
+                for position, length in zip(support.at, self.lengths, strict=True)
+            )
+            at = along_x, along_y
             size = None if support.size == (0, 0) else support.size
             force = self._capital(key, label, at, size) if size else (point_force(at, key),)
             self.columns.append(Column(label, at, k if needed else None, size, force))
             return
         axis, position = (0, support.y) if support.x is None else (1, support.x)
         length = self.lengths[1 - axis]
+        position = work.joined(key, position, S.Zero, length)
         for gap in (Gap(position, 0, length), Gap(length, position, length)):
             work.require(
                 gap, ">", f"{key}: the line lies outside the plate or on an edge; it must be strictly inside"
