@@ -6,5 +6,9 @@ MOVED = {f"symstat.{folder}": folder for folder in ("codegen", "generated", "exa
 
 setup(
     package_dir={"symstat": "symstat", **MOVED},
-    packages=[*find_packages(include=["symstat", "symstat.*"]), *MOVED],
+    packages=[
+        *find_packages(include=["symstat", "symstat.*"]),
+        *MOVED,
+        *(f"symstat.codegen.{inner}" for inner in find_packages("codegen")),
+    ],
 )

@@ -22,6 +22,7 @@ import sympy
 from timing import race
 
 import symstat
+from symstat.api.solution import analysis_of
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 CHANCE = np.random.default_rng(1)
@@ -243,10 +244,10 @@ def families() -> Iterator[Row]:
         inputs = {key: CHANCE.uniform(*limits, 20_000) for key, limits in ranges.items()}
         accuracy = (
             errors(solution, name, inputs, {"symstat": function(**inputs)}, 1)
-            if solution._quantity(name).digits >= 12
+            if analysis_of(solution).quantity(name).digits >= 12
             else "estimated"
         )
-        digits = min(17, solution._quantity(name).digits + 5 * (accuracy != "estimated"))
+        digits = min(17, analysis_of(solution).quantity(name).digits + 5 * (accuracy != "estimated"))
 
         def one(
             solution: Any = solution, name: str = name, ranges: Any = ranges, digits: int = digits

@@ -5,15 +5,18 @@ import shutil
 import sys
 from pathlib import Path
 
-import symstat
-from symstat.codegen import cache, toolchain
+from symstat.api.analysis import Analysis
+from symstat.codegen.building import cache, toolchain
 
 
 def regenerate(folder: Path) -> None:
     """quantities.txt names what is compiled."""
-    problem, names = symstat.load(folder / "problem.toml"), (folder / "quantities.txt").read_text().split()
-    problem.solve().compile(*names)
-    build = cache.root() / cache.key(problem._text, names)
+    analysis, names = (
+        Analysis.of_file(str(folder / "problem.toml")),
+        (folder / "quantities.txt").read_text().split(),
+    )
+    analysis.engine(names)
+    build = cache.root() / cache.key(analysis.description.text, names)
     for file in (*toolchain.SOURCES, cache.SAMPLES):
         shutil.copyfile(build / file, folder / file)
     manifest = json.loads((build / cache.MANIFEST).read_bytes())

@@ -13,11 +13,12 @@ from symstat.errors import (
     ProblemError,
     SingularError,
     SymstatError,
+    SymstatWarning,
     VerificationError,
 )
 
 if TYPE_CHECKING:
-    from symstat.problem import (
+    from symstat.api.problem import (
         BarrelShell,
         Beam,
         CircularPlate,
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
         load,
         loads,
     )
-    from symstat.solution import Solution
+    from symstat.api.solution import Solution
 
 __version__ = "0.1.0"
 # From a checkout's root, the subpackages that live at its top level come from the installed copy.
@@ -57,6 +58,7 @@ __all__ = [
     "SingularError",
     "Solution",
     "SymstatError",
+    "SymstatWarning",
     "Torsion",
     "TriangularPlate",
     "VerificationError",
@@ -69,7 +71,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'symstat' has no attribute {name!r}")
-    home = "symstat.solution" if name == "Solution" else "symstat.problem"
+    home = "symstat.api.solution" if name == "Solution" else "symstat.api.problem"
     return getattr(importlib.import_module(home), name)
 
 

@@ -3,129 +3,129 @@
  * which the kernels in _native.pyx cannot vouch for their result. */
 #include "kernel.h"
 
-/* operation, group, memo, operands */
+/* The graph: operation, group, memo, and the rows of the operands. Comments give a row's number and its name. */
 static const ss_node NODES[] = {
-    {SS_NUMBER, 0, -1, 0, 0, 0},
-    {SS_NUMBER, 0, -1, 1, 0, 0},
-    {SS_NUMBER, 0, -1, 2, 0, 0},
-    {SS_NUMBER, 0, -1, 3, 0, 0},
-    {SS_NUMBER, 0, -1, 4, 0, 0},
-    {SS_NUMBER, 0, -1, 5, 0, 0},
-    {SS_INPUT, 0, -1, 9, 5, 0}, /* 6: W */
-    {SS_NUMBER, 0, -1, 6, 0, 0},
-    {SS_NUMBER, 0, -1, 7, 0, 0},
-    {SS_DIV, 0, -1, 7, 8, 0},
-    {SS_MUL, 0, -1, 6, 9, 0},
-    {SS_INPUT, 0, -1, 5, 0, 0}, /* 11: l */
-    {SS_MUL, 0, -1, 11, 11, 0},
-    {SS_MUL, 0, -1, 11, 12, 0},
-    {SS_INPUT, 0, -1, 8, 4, 0}, /* 14: q */
-    {SS_INPUT, 0, -1, 6, 2, 0}, /* 15: EI1 */
-    {SS_NUMBER, 0, -1, 8, 0, 0},
-    {SS_DIV, 0, -1, 7, 16, 0},
-    {SS_MUL, 0, -1, 15, 17, 0},
-    {SS_MUL, 0, -1, 14, 18, 0},
-    {SS_MUL, 0, -1, 13, 19, 0},
-    {SS_INPUT, 0, -1, 4, 1, 0}, /* 21: h */
-    {SS_INPUT, 0, -1, 7, 3, 0}, /* 22: EI2 */
-    {SS_MUL, 0, -1, 21, 22, 0},
-    {SS_MUL, 0, -1, 15, 8, 0},
-    {SS_MUL, 0, -1, 11, 24, 0},
-    {SS_ADD, 0, -1, 23, 25, 0}, /* 26: D2 */
-    {SS_MUL, 0, -1, 21, 26, 0},
-    {SS_DIV, 0, -1, 20, 27, 0},
-    {SS_ADD, 0, -1, 10, 28, 0}, /* 29: X2 */
-    {SS_NEG, 0, -1, 29, 0, 0},
-    {SS_SUB, 0, -1, 30, 6, 0}, /* 31: fx_A */
-    {SS_NEG, 0, -1, 21, 0, 0},
-    {SS_AT_LEAST, 0, -1, 32, 0, 0},
-    {SS_NEG, 0, -1, 15, 0, 0},
-    {SS_AT_LEAST, 0, -1, 34, 0, 0},
-    {SS_NEG, 0, -1, 11, 0, 0},
-    {SS_AT_LEAST, 0, -1, 36, 0, 0},
-    {SS_NEG, 0, -1, 22, 0, 0},
-    {SS_AT_LEAST, 0, -1, 38, 0, 0},
-    {SS_MUL, 0, -1, 11, 14, 0},
-    {SS_NUMBER, 0, -1, 9, 0, 0},
-    {SS_DIV, 0, -1, 41, 8, 0},
-    {SS_MUL, 0, -1, 11, 42, 0},
-    {SS_MUL, 0, -1, 14, 43, 0},
-    {SS_MUL, 0, -1, 21, 21, 0},
-    {SS_NUMBER, 0, -1, 10, 0, 0},
-    {SS_MUL, 0, -1, 22, 46, 0},
-    {SS_MUL, 0, -1, 6, 47, 0},
-    {SS_MUL, 0, -1, 45, 48, 0},
-    {SS_MUL, 0, -1, 15, 11, 0},
-    {SS_NUMBER, 0, -1, 11, 0, 0},
-    {SS_MUL, 0, -1, 22, 51, 0},
-    {SS_MUL, 0, -1, 21, 52, 0},
-    {SS_ADD, 0, -1, 50, 53, 0}, /* 54: D1 */
-    {SS_MUL, 0, -1, 11, 54, 0},
-    {SS_DIV, 0, -1, 49, 55, 0},
-    {SS_ADD, 0, -1, 44, 56, 0}, /* 57: X1 */
-    {SS_SUB, 0, -1, 40, 57, 0}, /* 58: fy_A */
-    {SS_MUL, 0, -1, 21, 6, 0},
-    {SS_MUL, 0, -1, 21, 47, 0},
-    {SS_ADD, 0, -1, 50, 60, 0},
-    {SS_MUL, 0, -1, 6, 42, 0},
-    {SS_MUL, 0, -1, 21, 62, 0},
-    {SS_MUL, 0, -1, 61, 63, 0},
-    {SS_DIV, 0, -1, 64, 54, 0},
-    {SS_DIV, 0, -1, 41, 0, 0},
-    {SS_MUL, 0, -1, 15, 66, 0},
-    {SS_MUL, 0, -1, 14, 67, 0},
-    {SS_MUL, 0, -1, 13, 68, 0},
-    {SS_DIV, 0, -1, 69, 26, 0},
-    {SS_ADD, 0, -1, 65, 70, 0}, /* 71: X3 */
-    {SS_SUB, 0, -1, 59, 71, 0},
-    {SS_MUL, 0, -1, 14, 42, 0},
-    {SS_MUL, 0, -1, 12, 73, 0},
-    {SS_MUL, 0, -1, 11, 57, 0},
-    {SS_SUB, 0, -1, 74, 75, 0},
-    {SS_ADD, 0, -1, 72, 76, 0}, /* 77: moment_A */
-    {SS_MUL, 0, -1, 21, 29, 0},
-    {SS_ADD, 0, -1, 75, 78, 0},
-    {SS_MUL, 0, -1, 9, 14, 0},
-    {SS_MUL, 0, -1, 12, 80, 0},
-    {SS_ADD, 0, -1, 71, 81, 0},
-    {SS_ADD, 0, -1, 79, 82, 0}, /* 83: M_AB_B */
-    {SS_INPUT, 1, -1, 0, -1, 0}, /* 84: s */
-    {SS_MUL, 0, -1, 11, 9, 0},
-    {SS_MUL, 0, -1, 14, 85, 0},
-    {SS_DIV, 0, -1, 83, 11, 0},
-    {SS_ADD, 0, -1, 71, 78, 0}, /* 88: M_BC_C */
-    {SS_NEG, 0, -1, 88, 0, 0},
-    {SS_DIV, 0, -1, 89, 11, 0},
-    {SS_ADD, 0, -1, 87, 90, 0},
-    {SS_ADD, 0, -1, 86, 91, 0}, /* 92: Fy_BC */
-    {SS_MUL, 0, -1, 11, 92, 0},
-    {SS_NEG, 0, -1, 93, 0, 0},
-    {SS_MUL, 1, -1, 84, 81, 0},
-    {SS_ADD, 1, -1, 94, 95, 0},
-    {SS_MUL, 1, -1, 84, 96, 0},
-    {SS_ADD, 1, -1, 83, 97, 0},
-    {SS_NUMBER, 0, -1, 12, 0, 0},
-    {SS_GAP, 1, -1, 84, 99, 41},
-    {SS_NEG, 1, -1, 100, 0, 0},
-    {SS_ABOVE, 1, -1, 101, 0, 0},
-    {SS_GAP, 1, -1, 84, 41, 41},
-    {SS_ABOVE, 1, -1, 103, 0, 0},
-    {SS_NUMBER, 0, -1, 13, 0, 0},
-    {SS_NUMBER, 0, -1, 14, 0, 0},
-    {SS_DIV, 0, -1, 105, 106, 0},
-    {SS_NUMBER, 0, -1, 15, 0, 0},
-    {SS_DIV, 0, -1, 108, 106, 0},
-    {SS_NUMBER, 0, -1, 16, 0, 0},
-    {SS_DIV, 0, -1, 110, 106, 0},
-    {SS_NUMBER, 0, -1, 17, 0, 0},
-    {SS_DIV, 0, -1, 112, 106, 0},
-    {SS_DIV, 0, -1, 41, 106, 0},
-    {SS_NUMBER, 0, -1, 18, 0, 0},
-    {SS_DIV, 0, -1, 115, 106, 0},
-    {SS_NUMBER, 0, -1, 19, 0, 0},
-    {SS_DIV, 0, -1, 41, 117, 0},
-    {SS_NUMBER, 0, -1, 20, 0, 0},
-    {SS_DIV, 0, -1, 119, 117, 0},
+    {OP_NUMBER, 0, -1, 0, 0, 0},
+    {OP_NUMBER, 0, -1, 1, 0, 0},
+    {OP_NUMBER, 0, -1, 2, 0, 0},
+    {OP_NUMBER, 0, -1, 3, 0, 0},
+    {OP_NUMBER, 0, -1, 4, 0, 0},
+    {OP_NUMBER, 0, -1, 5, 0, 0},
+    {OP_INPUT, 0, -1, 9, 5, 0}, /* 6: W */
+    {OP_NUMBER, 0, -1, 6, 0, 0},
+    {OP_NUMBER, 0, -1, 7, 0, 0},
+    {OP_DIV, 0, -1, 7, 8, 0},
+    {OP_MUL, 0, -1, 6, 9, 0},
+    {OP_INPUT, 0, -1, 5, 0, 0}, /* 11: l */
+    {OP_MUL, 0, -1, 11, 11, 0},
+    {OP_MUL, 0, -1, 11, 12, 0},
+    {OP_INPUT, 0, -1, 8, 4, 0}, /* 14: q */
+    {OP_INPUT, 0, -1, 6, 2, 0}, /* 15: EI1 */
+    {OP_NUMBER, 0, -1, 8, 0, 0},
+    {OP_DIV, 0, -1, 7, 16, 0},
+    {OP_MUL, 0, -1, 15, 17, 0},
+    {OP_MUL, 0, -1, 14, 18, 0},
+    {OP_MUL, 0, -1, 13, 19, 0},
+    {OP_INPUT, 0, -1, 4, 1, 0}, /* 21: h */
+    {OP_INPUT, 0, -1, 7, 3, 0}, /* 22: EI2 */
+    {OP_MUL, 0, -1, 21, 22, 0},
+    {OP_MUL, 0, -1, 15, 8, 0},
+    {OP_MUL, 0, -1, 11, 24, 0},
+    {OP_ADD, 0, -1, 23, 25, 0}, /* 26: D2 */
+    {OP_MUL, 0, -1, 21, 26, 0},
+    {OP_DIV, 0, -1, 20, 27, 0},
+    {OP_ADD, 0, -1, 10, 28, 0}, /* 29: X2 */
+    {OP_NEG, 0, -1, 29, 0, 0},
+    {OP_SUB, 0, -1, 30, 6, 0}, /* 31: fx_A */
+    {OP_NEG, 0, -1, 21, 0, 0},
+    {OP_AT_LEAST, 0, -1, 32, 0, 0},
+    {OP_NEG, 0, -1, 15, 0, 0},
+    {OP_AT_LEAST, 0, -1, 34, 0, 0},
+    {OP_NEG, 0, -1, 11, 0, 0},
+    {OP_AT_LEAST, 0, -1, 36, 0, 0},
+    {OP_NEG, 0, -1, 22, 0, 0},
+    {OP_AT_LEAST, 0, -1, 38, 0, 0},
+    {OP_MUL, 0, -1, 11, 14, 0},
+    {OP_NUMBER, 0, -1, 9, 0, 0},
+    {OP_DIV, 0, -1, 41, 8, 0},
+    {OP_MUL, 0, -1, 11, 42, 0},
+    {OP_MUL, 0, -1, 14, 43, 0},
+    {OP_MUL, 0, -1, 21, 21, 0},
+    {OP_NUMBER, 0, -1, 10, 0, 0},
+    {OP_MUL, 0, -1, 22, 46, 0},
+    {OP_MUL, 0, -1, 6, 47, 0},
+    {OP_MUL, 0, -1, 45, 48, 0},
+    {OP_MUL, 0, -1, 15, 11, 0},
+    {OP_NUMBER, 0, -1, 11, 0, 0},
+    {OP_MUL, 0, -1, 22, 51, 0},
+    {OP_MUL, 0, -1, 21, 52, 0},
+    {OP_ADD, 0, -1, 50, 53, 0}, /* 54: D1 */
+    {OP_MUL, 0, -1, 11, 54, 0},
+    {OP_DIV, 0, -1, 49, 55, 0},
+    {OP_ADD, 0, -1, 44, 56, 0}, /* 57: X1 */
+    {OP_SUB, 0, -1, 40, 57, 0}, /* 58: fy_A */
+    {OP_MUL, 0, -1, 21, 6, 0},
+    {OP_MUL, 0, -1, 21, 47, 0},
+    {OP_ADD, 0, -1, 50, 60, 0},
+    {OP_MUL, 0, -1, 6, 42, 0},
+    {OP_MUL, 0, -1, 21, 62, 0},
+    {OP_MUL, 0, -1, 61, 63, 0},
+    {OP_DIV, 0, -1, 64, 54, 0},
+    {OP_DIV, 0, -1, 41, 0, 0},
+    {OP_MUL, 0, -1, 15, 66, 0},
+    {OP_MUL, 0, -1, 14, 67, 0},
+    {OP_MUL, 0, -1, 13, 68, 0},
+    {OP_DIV, 0, -1, 69, 26, 0},
+    {OP_ADD, 0, -1, 65, 70, 0}, /* 71: X3 */
+    {OP_SUB, 0, -1, 59, 71, 0},
+    {OP_MUL, 0, -1, 14, 42, 0},
+    {OP_MUL, 0, -1, 12, 73, 0},
+    {OP_MUL, 0, -1, 11, 57, 0},
+    {OP_SUB, 0, -1, 74, 75, 0},
+    {OP_ADD, 0, -1, 72, 76, 0}, /* 77: moment_A */
+    {OP_MUL, 0, -1, 21, 29, 0},
+    {OP_ADD, 0, -1, 75, 78, 0},
+    {OP_MUL, 0, -1, 9, 14, 0},
+    {OP_MUL, 0, -1, 12, 80, 0},
+    {OP_ADD, 0, -1, 71, 81, 0},
+    {OP_ADD, 0, -1, 79, 82, 0}, /* 83: M_AB_B */
+    {OP_INPUT, 1, -1, 0, -1, 0}, /* 84: s */
+    {OP_MUL, 0, -1, 11, 9, 0},
+    {OP_MUL, 0, -1, 14, 85, 0},
+    {OP_DIV, 0, -1, 83, 11, 0},
+    {OP_ADD, 0, -1, 71, 78, 0}, /* 88: M_BC_C */
+    {OP_NEG, 0, -1, 88, 0, 0},
+    {OP_DIV, 0, -1, 89, 11, 0},
+    {OP_ADD, 0, -1, 87, 90, 0},
+    {OP_ADD, 0, -1, 86, 91, 0}, /* 92: Fy_BC */
+    {OP_MUL, 0, -1, 11, 92, 0},
+    {OP_NEG, 0, -1, 93, 0, 0},
+    {OP_MUL, 1, -1, 84, 81, 0},
+    {OP_ADD, 1, -1, 94, 95, 0},
+    {OP_MUL, 1, -1, 84, 96, 0},
+    {OP_ADD, 1, -1, 83, 97, 0},
+    {OP_NUMBER, 0, -1, 12, 0, 0},
+    {OP_GAP, 1, -1, 84, 99, 41},
+    {OP_NEG, 1, -1, 100, 0, 0},
+    {OP_ABOVE, 1, -1, 101, 0, 0},
+    {OP_GAP, 1, -1, 84, 41, 41},
+    {OP_ABOVE, 1, -1, 103, 0, 0},
+    {OP_NUMBER, 0, -1, 13, 0, 0},
+    {OP_NUMBER, 0, -1, 14, 0, 0},
+    {OP_DIV, 0, -1, 105, 106, 0},
+    {OP_NUMBER, 0, -1, 15, 0, 0},
+    {OP_DIV, 0, -1, 108, 106, 0},
+    {OP_NUMBER, 0, -1, 16, 0, 0},
+    {OP_DIV, 0, -1, 110, 106, 0},
+    {OP_NUMBER, 0, -1, 17, 0, 0},
+    {OP_DIV, 0, -1, 112, 106, 0},
+    {OP_DIV, 0, -1, 41, 106, 0},
+    {OP_NUMBER, 0, -1, 18, 0, 0},
+    {OP_DIV, 0, -1, 115, 106, 0},
+    {OP_NUMBER, 0, -1, 19, 0, 0},
+    {OP_DIV, 0, -1, 41, 117, 0},
+    {OP_NUMBER, 0, -1, 20, 0, 0},
+    {OP_DIV, 0, -1, 119, 117, 0},
 };
 
 static const uint64_t MASKS[] = { 0u, 1u };
@@ -139,50 +139,74 @@ static const double NUMBERS[] = {
 static const int32_t POOL[] = {
     33, 35, 37, 39, 33, 35, 37, 39, 33, 35, 37, 39, 33, 35, 37, 39, 102, 104, 0, 107,
     99, 41, 109, 111, 113, 42, 114, 116, 118, 120, 99, 41, 9, 10, 83, 94, 81, -1, -1, 0,
-    1, 2, 3, 4, 5, 6, 7, 8, 9, 5, 0, -1, 4, 1, -1, 6, 2, -1, 7, 3,
-    -1, 8, 4, -1, 9, 5, -1, 0,
+    1, 2, 3, 4, 5, 6, 7, 8, 9, 0,
 };
 
-/* kernel, bare kernel, condition, index, count, constants, sources */
+/* Each term is a kernel with its constants. */
 static const ss_term TERMS[] = {
-    {0, -1, 41, -1, 41, {34, 0}, {34, 0}},
-    {1, -1, 41, -1, 41, {34, 0}, {34, 0}},
-    {2, -1, 41, -1, 41, {34, 0}, {34, 0}},
-    {3, -1, 41, -1, 41, {34, 0}, {34, 0}},
-    {4, -1, 41, -1, 41, {34, 0}, {34, 0}},
-    {5, -1, 41, -1, 41, {34, 0}, {34, 0}},
-    {7, 6, 41, -1, 41, {34, 3}, {37, 1}},
-    {8, -1, 41, -1, 41, {38, 0}, {38, 1}},
-    {9, -1, 41, -1, 41, {39, 0}, {39, 0}},
-    {10, -1, 41, -1, 41, {39, 0}, {39, 0}},
+    /* 0: reaction.A.fx, by reaction_A_fx_sweep_1: (-X2) - W */
+    { .kernel = 0, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
+    /* 1: outside_domain, by outside_domain_sweep_1: [(-EI2) >= 0] + [(-l) >= 0] + [... >= 0] + ... */
+    { .kernel = 1, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
+    /* 2: reaction.A.fy, by reaction_A_fy_sweep_1: l*q - X1 */
+    { .kernel = 2, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
+    /* 3: reaction.A.moment, by reaction_A_moment_sweep_1: h*W - X3 + l*l*q*1/2 - l*X1 */
+    { .kernel = 3, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
+    /* 4: member.BC.M, by member_BC_M_sweep_1: M_AB_B + s*((-l*Fy_BC) + s*l*l*...) */
+    { .kernel = 4, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
+    /* 5: member.BC.M, by member_BC_M_term_1: M_AB_B + s*((-l*Fy_BC) + s*l*l*...) */
+    { .kernel = 6, .unchecked = 5, .active = 41, .variable = -1, .count = 41, .constants = {34, 3}, .sources = {37, 1} },
+    /* 6: outside_domain, by outside_domain_sweep_2: [s > 1] + [(-(s - 0)) > 0] + [... >= 0] + ... */
+    { .kernel = 7, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {38, 0}, .sources = {38, 0} },
+    /* 7: outside_domain, by outside_domain_term_1: [(-(s - 0)) > 0] + [s > 1] */
+    { .kernel = 8, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {38, 0}, .sources = {38, 1} },
+    /* 8: end_of_axis, by end_of_axis_sweep_1: 0 */
+    { .kernel = 9, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {39, 0}, .sources = {39, 0} },
+    /* 9: end_of_axis, by end_of_axis_sweep_2: 1 */
+    { .kernel = 10, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {39, 0}, .sources = {39, 0} },
     {0},
 };
 
+/* The terms that are added up, as stretches of the pool. */
 static const ss_span SUMS[] = {
-{39, 1}, {40, 1}, {41, 0}, {41, 1}, {42, 1}, {43, 1}, {44, 1}, {45, 1}, {46, 1}, {47, 1}, 
-{48, 1}, 
+    {39, 1}, {40, 1}, {41, 0}, {41, 1}, {42, 1}, {43, 1}, {44, 1}, {45, 1}, {46, 1}, {47, 1},
+    {48, 1},
+};
+
+static const ss_default DEFAULTS[] = {
+    { .input = 5, .node = 0, .sweep = -1 }, /* l */
+    { .input = 4, .node = 1, .sweep = -1 }, /* h */
+    { .input = 6, .node = 2, .sweep = -1 }, /* EI1 */
+    { .input = 7, .node = 3, .sweep = -1 }, /* EI2 */
+    { .input = 8, .node = 4, .sweep = -1 }, /* q */
+    { .input = 9, .node = 5, .sweep = -1 }, /* W */
+    {0},
 };
 
 static const ss_quantity QUANTITIES[] = {
     /* reaction.A.fx */
-    {31, 0, 0, 0, 0, {-1, 0}, {2, 1}, {0, 4}, {4, 0}, {4, 0},
-     {4, 0}, {4, 0}, {4, 0}, {4, 0}, 1e-12},
+    { .root = 31, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 0,
+      .violations.hoisted = 2, .violations.sweep = 1, .checks = {0, 4}, .axes = {4, 0}, .probes = {4, 0}, .box = {4,
+      0}, .marks = {4, 0}, .sweep_ends = {4, 0}, .products = {4, 0}, .tolerance = 1e-12 },
     /* reaction.A.fy */
-    {58, 0, 0, 0, 0, {-1, 3}, {2, 1}, {4, 4}, {8, 0}, {8, 0},
-     {8, 0}, {8, 0}, {8, 0}, {8, 0}, 1e-12},
+    { .root = 58, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 3,
+      .violations.hoisted = 2, .violations.sweep = 1, .checks = {4, 4}, .axes = {8, 0}, .probes = {8, 0}, .box = {8,
+      0}, .marks = {8, 0}, .sweep_ends = {8, 0}, .products = {8, 0}, .tolerance = 1e-12 },
     /* reaction.A.moment */
-    {77, 0, 0, 0, 0, {-1, 4}, {2, 1}, {8, 4}, {12, 0}, {12, 0},
-     {12, 0}, {12, 0}, {12, 0}, {12, 0}, 1e-12},
+    { .root = 77, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 4,
+      .violations.hoisted = 2, .violations.sweep = 1, .checks = {8, 4}, .axes = {12, 0}, .probes = {12, 0}, .box =
+      {12, 0}, .marks = {12, 0}, .sweep_ends = {12, 0}, .products = {12, 0}, .tolerance = 1e-12 },
     /* member.BC.M */
-    {98, 1, 0, 0, 0, {7, 5}, {8, 6}, {12, 6}, {18, 1}, {19, 11},
-     {30, 2}, {32, 0}, {32, 2}, {34, 0}, 1e-12},
+    { .root = 98, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 6, .value.sweep = 5,
+      .violations.hoisted = 8, .violations.sweep = 7, .checks = {12, 6}, .axes = {18, 1}, .probes = {19, 11}, .box =
+      {30, 2}, .marks = {32, 0}, .sweep_ends = {32, 2}, .products = {34, 0}, .tolerance = 1e-12 },
 };
 
 static ss_kernel *KERNELS[12];
 
 static const ss_program PROGRAM = {
     .node_count = 121, .register_count = 121, .group_count = 2, .memo_count = 0,
-    .input_count = 10, .sum_count = 11, .term_count = 10, .quantity_count = 4,
+    .input_count = 10, .default_count = 6, .sum_count = 11, .term_count = 10, .quantity_count = 4,
     .nodes = NODES, .masks = MASKS, .numbers = NUMBERS, .pool = POOL, .terms = TERMS, .sums = SUMS,
-    .quantities = QUANTITIES, .defaults = {49, 18}, .kernels = KERNELS,
+    .quantities = QUANTITIES, .defaults = DEFAULTS, .kernels = KERNELS,
 };

@@ -6,8 +6,9 @@ from functools import partial
 
 from sympy import Abs, Dummy, Expr, Function, Symbol
 
-from symstat.formula.graph import TESTS, Graph
 from symstat.formula.model import Block, Line, LinearSystem, Output, Sheet
+from symstat.ir.graph import Graph
+from symstat.ir.ops import TESTS, Op
 
 
 class Rebinding:
@@ -81,11 +82,11 @@ def degree(g: Graph, root: int, variable: int) -> int | None:
         op, below = g.op[node], [degrees[arg] for arg in g.args[node]]
         if not g.mask[node] & g.mask[variable] or op in TESTS:
             degrees[node] = 0
-        elif op in ("add", "sub", "neg", "gap", "select", "output", "variable"):
+        elif op in (Op.ADD, Op.SUB, Op.NEG, Op.GAP, Op.SELECT, Op.OUTPUT, Op.VARIABLE):
             degrees[node] = max(below, default=1)
-        elif op == "mul" or (op == "div" and not below[1]):
+        elif op == Op.MUL or (op == Op.DIV and not below[1]):
             degrees[node] = sum(below)
-        elif op == "block" and g.data[node][0] == "linear" and not any(below[: g.data[node][1][2]]):
+        elif op == Op.BLOCK and g.data[node][0] == "linear" and not any(below[: g.data[node][1][2]]):
             degrees[node] = max(below)
         else:
             degrees[node] = float("inf") if any(below) else 0

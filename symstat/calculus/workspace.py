@@ -12,17 +12,17 @@ import sympy
 from flint import arb
 from sympy import Expr, Rational, S, Symbol
 
-from symstat.calculus.exppoly import ExpPoly, Wave
+from symstat.calculus.algebra.exppoly import ExpPoly, Wave
+from symstat.calculus.algebra.signs import Signs
 from symstat.calculus.rounding import Positions, is_rounded
-from symstat.calculus.signs import Signs
 from symstat.errors import ProblemError, VerificationError
 from symstat.formula.display import plain
-from symstat.formula.graph import POINT_MASK
-from symstat.formula.lowering import Lowering
 from symstat.formula.model import Assumption, Quantity, Sheet
 from symstat.formula.nodes import Above, Approach, AtLeast, Gap, Nudge
 from symstat.formula.printing import decimals
-from symstat.formula.program import lower_checks, lower_quantity, resolve_defaults
+from symstat.ir.graph import POINT_MASK
+from symstat.ir.lowering import Lowering
+from symstat.ir.targets import lower_checks, lower_quantity, resolve_defaults
 from symstat.reference.machine import Attempt, Singular, working_precision
 from symstat.reference.refine import Evaluation, log2
 

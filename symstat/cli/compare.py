@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import symstat
 from symstat.cli import inputs, output
 from symstat.errors import ProblemError, VerificationError
 
 if TYPE_CHECKING:
-    from symstat.comparison import Score
+    from symstat.api.comparison import Score
 
 
 def _record(score: "Score", digits: int) -> dict[str, Any]:
@@ -34,10 +33,10 @@ def _place(where: dict[str, Any]) -> str:
 
 
 def _as_text(scores: dict[str, dict[float, "Score"]], digits: int, size: str | None) -> str:
-    from symstat.comparison import orders
+    from symstat.api.comparison import orders
 
     rows, notes = (
-        [["quantity", size or "", "points", "error", "digits", "order" * bool(size), "worst at"]],
+        [["quantity", size or "", "points", "error", "digits", ("order" if size else ""), "worst at"]],
         [],
     )
     for name, meshes in scores.items():
@@ -46,9 +45,13 @@ def _as_text(scores: dict[str, dict[float, "Score"]], digits: int, size: str | N
             figures = [f"{score.error:.2e}", f"{score.digits(digits):.1f}"] if score.points else ["-", "-"]
             exact = worst and f"{_place(worst)}: {worst['value']}, exact {worst['reference']}"
             observed = "" if order is None else f"{order:.2f}"
-            rows.append([name, f"{mesh:g}" * bool(size), str(score.points), *figures, observed, exact or ""])
+            rows.append(
+                [name, (f"{mesh:g}" if size else ""), str(score.points), *figures, observed, exact or ""]
+            )
             if score.singular:
-                places = "; ".join(map(_place, score.singular[:3])) + "; ..." * (score.singular_count > 3)
+                places = "; ".join(map(_place, score.singular[:3])) + (
+                    "; ..." if score.singular_count > 3 else ""
+                )
                 notes.append(f"{name} is singular at {score.singular_count} point(s), not scored: {places}")
     kept = [[cell for cell, title in zip(row, rows[0], strict=True) if title] for row in rows]
     return "\n".join(
@@ -85,22 +88,24 @@ def compare(
     \b
     Example:  symstat compare plate.toml results.csv --size h --tolerance 1e-3
     """
-    from symstat.comparison import Comparison, orders
+    from symstat.api.analysis import Analysis
+    from symstat.api.comparison import Comparison, orders
+    from symstat.api.references import References, check_digits
     from symstat.files.columns import Columns, Names
 
     request = inputs.read_request(words)
     if request.sweeps:
         raise ProblemError("compare takes its points from the table, and no range")
     with output.progress("deriving"):
-        solution = symstat.load(file).solve()
-    if size and (size in solution.inputs or size in solution):
+        analysis = Analysis.of_file(file)
+    if size and (size in analysis.inputs or size in analysis):
         raise ProblemError(
             f"the column '{size}' could be the mesh size or the problem's own '{size}'; rename it"
         )
-    solution._check_digits(digits)
+    check_digits(digits)
     comparison, names = (
-        Comparison(solution, request.fixed, digits),
-        Names(solution.inputs, solution.quantities, solution),
+        Comparison(References(analysis), request.fixed, digits),
+        Names(analysis.inputs, analysis.names, analysis),
     )
     left_out = [*ignore, *filter(None, [size])]
     with (
@@ -131,7 +136,7 @@ def compare(
                 {"size": h, "order": p, **_record(meshes[h], digits)} for h, p in orders(meshes).items()
             ]
             data[name] |= {"order": listed[-1]["order"], "meshes": listed}
-        output.print_json(data)
+        output.print_json(data, by_quantity=True)
     else:
         click.echo(_as_text(comparison.scores, digits, size))
     if failed:

@@ -5,25 +5,24 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import symstat
 from symstat.cli import output
 
 if TYPE_CHECKING:
-    from symstat.solution import Solution
+    from symstat.api.formulas import Formulas
 
 
-def assumptions(solution: "Solution") -> list[str]:
+def assumptions(formulas: "Formulas") -> list[str]:
     from symstat.formula import printing
 
-    return [f"{printing.text(a.lhs)} {a.rel_op} {printing.text(a.rhs)}" for a in solution.assumptions]
+    return [f"{printing.text(a.lhs)} {a.rel_op} {printing.text(a.rhs)}" for a in formulas.assumptions]
 
 
-def formulas_as_json(solution: "Solution", names: Sequence[str]) -> dict[str, Any]:
+def formulas_as_json(formulas: "Formulas", names: Sequence[str]) -> dict[str, Any]:
     from symstat.formula import printing
 
-    loads, data = solution._derivation.loads, {}
+    loads, data = formulas.loads, {}
     for name in names:
-        passage = solution._passage(name, at_defaults=False)
+        passage = formulas.passage(name, at_defaults=False)
         formula = passage.lines[0].right
         data[name] = {
             "expression": printing.text(formula, loads),
@@ -47,30 +46,33 @@ def derive(file: str, names: tuple[str, ...], form: str, steps: bool, as_json: b
     \b
     Example:  symstat derive beam.toml reaction.B.force --steps
     """
+    from symstat.api.analysis import Analysis
+    from symstat.api.formulas import Formulas
+    from symstat.api.steps import Steps
     from symstat.formula import printing
 
     with output.progress("deriving"):
-        solution = symstat.load(file).solve()
-        wanted, loads = names or solution.quantities, solution._derivation.loads
+        formulas = Formulas(Analysis.of_file(file))
+        wanted, loads = names or formulas.analysis.names, formulas.loads
         if as_json or form == "json":
             listed = [
                 {"title": s.title, "text": str(s), "latex": s.latex()}
-                for s in (solution.steps if steps else ())
+                for s in (Steps(formulas.steps, formulas.loads) if steps else ())
             ]
             return output.print_json(
-                formulas_as_json(solution, wanted) | ({"(steps)": listed} if steps else {})
+                formulas_as_json(formulas, wanted) | ({"(steps)": listed} if steps else {}), by_quantity=True
             )
-        passages = solution._passages(wanted)
-        assumed = "Assumed: " + ", ".join(assumptions(solution)) if solution.assumptions else ""
+        passages = formulas.passages(wanted)
+        assumed = "Assumed: " + ", ".join(assumptions(formulas)) if formulas.assumptions else ""
         if form == "latex":
             parts = [
-                solution.steps.latex() if steps else "",
+                Steps(formulas.steps, formulas.loads).latex() if steps else "",
                 *(printing.passage_latex(p, loads) for p in passages),
             ]
             parts.append(printing.escaped(assumed))
         else:
             parts = [
-                str(solution.steps) if steps else "",
+                str(Steps(formulas.steps, formulas.loads)) if steps else "",
                 *(printing.passage_text(p, loads) for p in passages),
                 assumed,
             ]

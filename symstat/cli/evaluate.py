@@ -1,32 +1,37 @@
 """`symstat eval`."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
-import symstat
 from symstat.cli import inputs, output
-from symstat.errors import DomainError, suggestion
+from symstat.errors import DomainError, SymstatWarning, suggestion
 from symstat.files.text import read_problem
 
 if TYPE_CHECKING:
-    from symstat.codegen.evaluator import Evaluator
+    from symstat.codegen.runtime.python.engine import Engine
 
 
-def find_evaluator(text: str, names: Sequence[str]) -> "Evaluator":
-    from symstat.codegen import cache
+def find_evaluator(text: str, names: Sequence[str]) -> "Engine":
+    from symstat.codegen.building import cache
 
     for wanted in (names, ()):
         found = cache.find(cache.key(text, wanted))
         if found is not None and set(names) <= set(found.quantities):
+            for message in found.manifest["warnings"]:
+                warnings.warn(message, SymstatWarning, stacklevel=1)
             return found
     with output.progress("deriving, compiling and certifying"):
-        return symstat.loads(text).solve().compile(*names)
+        from symstat.api.analysis import Analysis
+        from symstat.api.description import describe_text
+
+        return Analysis(describe_text(text)).engine(names)
 
 
 def _results(
-    evaluator: "Evaluator", request: inputs.Request, tables: Iterable[Mapping[str, Any]]
+    evaluator: "Engine", request: inputs.Request, tables: Iterable[Mapping[str, Any]]
 ) -> Iterator[dict[str, Any]]:
     import numpy as np
 
@@ -34,9 +39,9 @@ def _results(
 
     names = request.names or evaluator.quantities
     for rows in tables:
-        for given, shape in blocks(request, evaluator._manifest["values"], rows):
+        for given, shape in blocks(request, evaluator.manifest["values"], rows):
             columns = {inputs.heading(name, names): given[name] for name in (*rows, *request.sweeps)}
-            columns |= evaluator._some(names, given)
+            columns |= evaluator.values(names, given)
             yield {name: np.broadcast_to(column, shape).ravel() for name, column in columns.items()}
 
 
@@ -50,7 +55,8 @@ def _show(chunks: Iterable[Mapping[str, Any]], several: bool, target: str | None
             {n: list(map(output.finite, c.tolist())) for n, c in rows.items()} for rows in chunks
         )
         output.print_json(
-            {name: {"value": values if several else values[0]} for name, values in lists.items()}
+            {name: {"value": values if several else values[0]} for name, values in lists.items()},
+            by_quantity=True,
         )
     else:
         output.print_rows(
@@ -86,13 +92,13 @@ def evaluate(
     request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else inputs.MAX_POINTS)
     evaluator = find_evaluator(read_problem(file), request.names)
     for name in (*request.fixed, *request.sweeps):
-        if name not in evaluator.inputs:
-            raise DomainError(f"unknown input '{name}'{suggestion(name, evaluator.inputs)}")
+        if name not in evaluator.slots:
+            raise DomainError(f"unknown input '{name}'{suggestion(name, evaluator.slots)}")
     with output.progress("evaluating"):
         if not points:
             return _show(_results(evaluator, request, [{}]), bool(request.sweeps), target, as_json)
-        listed = {*evaluator.quantities, *evaluator._manifest["listed"]}
-        with inputs.table_of(points, request, Names(evaluator.inputs, listed, listed), ignore) as (
+        listed = {*evaluator.quantities, *evaluator.manifest["listed"]}
+        with inputs.table_of(points, request, Names(evaluator.slots, listed, listed), ignore) as (
             table,
             columns,
         ):

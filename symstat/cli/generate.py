@@ -4,9 +4,7 @@ from pathlib import Path
 
 import click
 
-import symstat
 from symstat.cli import output
-from symstat.files.text import read_problem
 
 
 @click.command()
@@ -23,12 +21,13 @@ def generate(file: str, names: tuple[str, ...], folder: Path, name: str | None, 
     \b
     Example:  symstat generate beam.toml -o beam-evaluator && pip install ./beam-evaluator
     """
-    from symstat.codegen.package import package_name, write_package
-    from symstat.packaging import package_files
+    from symstat.api.analysis import Analysis
+    from symstat.api.packaging import package_files
+    from symstat.codegen.building.package import package_name, write_package
 
-    text, name = read_problem(file), package_name(name or Path(file).stem, chosen=name is not None)
+    name = package_name(name or Path(file).stem, chosen=name is not None)
     with output.progress("deriving, compiling and certifying"):
-        files = package_files(symstat.loads(text).solve(), text, names, name)
+        files = package_files(Analysis.of_file(file), names, name)
     write_package(folder, files)
     if as_json:
         output.print_json({"package": name, "folder": str(folder), "files": sorted(files)})

@@ -16,7 +16,19 @@ from symstat.errors import ProblemError
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def print_json(data: Any) -> None:
+#: The warnings that this command has shown.
+WARNINGS: list[str] = []
+
+
+def print_json(data: dict[str, Any], by_quantity: bool = False) -> None:
+    """Where the keys are quantities, each one's record takes the warnings, so that no key is anything else."""
+    if WARNINGS and by_quantity:
+        data = {
+            k: record | {"warnings": WARNINGS} if isinstance(record, dict) else record
+            for k, record in data.items()
+        }
+    elif WARNINGS:
+        data = data | {"warnings": WARNINGS}
     click.echo(json.dumps(data, indent=2, allow_nan=False))
 
 
@@ -35,7 +47,9 @@ def print_rows(chunks: Iterable[Mapping[str, Sequence[str]]], several: bool) -> 
     for columns in chunks:
         if not several:
             return click.echo(table([[name, "=", cells[0]] for name, cells in columns.items()]))
-        rows = [*[tuple(columns)] * (not widths), *zip(*columns.values(), strict=True)]
+        rows = list(zip(*columns.values(), strict=True))
+        if not widths:
+            rows.insert(0, tuple(columns))
         widths = widths or [max(map(len, column)) for column in zip(*rows, strict=True)]
         click.echo("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
 

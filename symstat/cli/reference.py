@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import symstat
 from symstat.cli import inputs, output
 from symstat.errors import SingularError
 
 if TYPE_CHECKING:
-    from symstat.solution import Solution
+    from symstat.api.references import References
 
 _MAX_POINTS = 10_000_000
 _ROWS = 256
@@ -20,7 +19,7 @@ Row = dict[str, Any]
 
 
 def _rows(
-    solution: "Solution",
+    references: "References",
     request: inputs.Request,
     table: Iterable[Mapping[str, str]],
     digits: int,
@@ -28,7 +27,7 @@ def _rows(
 ) -> Iterator[Row]:
     from symstat.files.expressions import from_cell
 
-    names = request.names or solution.quantities
+    names = request.names or references.analysis.names
     for cells in table:
         for steps in itertools.product(*map(range, request.shape)):
             given: dict[str, Any] = {name: from_cell(cell) for name, cell in cells.items()} | request.fixed
@@ -38,22 +37,25 @@ def _rows(
             found: Row = {}
             for name in names:
                 try:
-                    found[name] = solution.reference(name, digits=digits, **given)
+                    found[name] = references.value(name, given, digits)
                 except SingularError:
                     if len(names) == 1 and not several:
                         raise
                     found[name] = None
             place = {name: cell for name, cell in cells.items() if "/" not in cell}
             varying = {
-                n: place.get(n) or solution._input_number(n, given, digits) for n in (*cells, *request.sweeps)
+                n: place.get(n) or references.input_number(n, given, digits)
+                for n in (*cells, *request.sweeps)
             }
             yield {inputs.heading(name, names): text for name, text in varying.items()} | found
 
 
 def _record(cell: Any) -> dict[str, Any]:
+    from symstat.reference.result import as_json
+
     if isinstance(cell, str):
         return {"value": cell}
-    return {"value": None, "error": None} if cell is None else dict(cell._as_json())
+    return {"value": None, "error": None} if cell is None else as_json(cell)
 
 
 def _as_columns(rows: Sequence[Row]) -> dict[str, list[str]]:
@@ -81,7 +83,7 @@ def _show(rows: Iterator[Row], several: bool, target: str | None, as_json: bool)
             data[name] = (
                 {key: [record.get(key) for record in records] for key in keys} if several else records[0]
             )
-        output.print_json(data)
+        output.print_json(data, by_quantity=True)
     else:
         texts = (
             {name: [str(row[name] or "singular") for row in batch] for name in batch[0]} for batch in batches
@@ -112,21 +114,25 @@ def reference(
     Examples:  symstat reference plate.toml w x=a/2 y=b/2 --digits 50
                symstat reference plate.toml w Mx --points nodes.csv -o exact.csv
     """
+    from symstat.api.analysis import Analysis
+    from symstat.api.references import References
     from symstat.files.columns import Names
 
     output.check_target(target, as_json, file)
     request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else _MAX_POINTS)
     with output.progress("deriving"):
-        solution = symstat.load(file).solve()
+        analysis = Analysis.of_file(file)
     several = bool(points or request.sweeps)
     with output.progress("evaluating"):
         if not points:
-            return _show(_rows(solution, request, [{}], digits, several), several, target, as_json)
-        names = Names(solution.inputs, solution.quantities, solution)
+            return _show(
+                _rows(References(analysis), request, [{}], digits, several), several, target, as_json
+            )
+        names = Names(analysis.inputs, analysis.names, analysis)
         with inputs.table_of(points, request, names, ignore) as (table, columns):
             cells = (
                 dict(zip(columns.inputs, row, strict=True))
                 for chunk in table.chunks()
                 for row in zip(*map(chunk.texts, columns.inputs.values()), strict=True)
             )
-            _show(_rows(solution, request, cells, digits, several), several, target, as_json)
+            _show(_rows(References(analysis), request, cells, digits, several), several, target, as_json)

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-import symstat
 from symstat.cli import output
 
 
@@ -19,18 +18,20 @@ def report(file: str, names: tuple[str, ...], target: str | None, as_json: bool)
     \b
     Example:  symstat report beam.toml -o beam.html
     """
+    from symstat.api.analysis import Analysis
+    from symstat.codegen.runtime.python.evaluator import Evaluator
     from symstat.files.saving import replacing
     from symstat.report.page import page
 
     target = target or f"{Path(file).stem}.html"
     output.check_target(target, as_json and target == "-", file)
     with output.progress("deriving"):
-        solution = symstat.load(file).solve()
+        analysis = Analysis.of_file(file)
     with replacing(target) as out:
         with output.progress("compiling and certifying"):
-            evaluator = solution.compile(*names)
+            evaluator = Evaluator(analysis.engine(names))
         with output.progress("drawing"):
-            out.write(page(solution, evaluator).encode())
+            out.write(page(analysis, evaluator).encode())
     if as_json:
         output.print_json({"report": target})
     elif target != "-":

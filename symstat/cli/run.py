@@ -4,7 +4,6 @@ import textwrap
 
 import click
 
-import symstat
 from symstat.cli import output
 from symstat.cli.derive import assumptions, formulas_as_json
 
@@ -18,39 +17,40 @@ _MANY = 40
 @output.json_option
 def run(file: str, as_json: bool) -> None:
     """Derive, compile and verify; show the formulas, the key values and the certificate."""
+    from symstat.api.analysis import Analysis
+    from symstat.api.formulas import Formulas
+    from symstat.api.key_values import key_values
+    from symstat.codegen.runtime.python.evaluator import Evaluator
     from symstat.formula import printing
-    from symstat.survey import key_values
 
     with output.progress("deriving"):
-        solution = symstat.load(file).solve()
+        analysis = Analysis.of_file(file)
+        formulas = Formulas(analysis)
     with output.progress("compiling and certifying"):
-        evaluator = solution.compile()
-        values = key_values(solution, evaluator)
+        evaluator = Evaluator(analysis.engine())
+        values = key_values(analysis, evaluator)
     if as_json:
         return output.print_json(
             {
-                "formulas": formulas_as_json(solution, solution.quantities),
-                "assumptions": assumptions(solution),
+                "formulas": formulas_as_json(formulas, analysis.names),
+                "assumptions": assumptions(formulas),
                 "values": {name: found.as_json() for name, found in values.items()},
                 "certificate": evaluator.certificate,
             }
         )
-    texts = [
-        printing.passage_text(p, solution._derivation.loads)
-        for p in solution._passages(solution.quantities[:_MANY])
-    ]
+    texts = [printing.passage_text(p, formulas.loads) for p in formulas.passages(analysis.names[:_MANY])]
     shown = texts[
         : next((i for i, text in enumerate(texts) if len(text) > _LONG * (2 if i == 0 else 1)), len(texts))
     ]
-    if len(shown) < len(solution.quantities):
-        shown.append(f"`symstat derive` prints the formulas from {solution.quantities[len(shown)]} on.")
+    if len(shown) < len(analysis.names):
+        shown.append(f"`symstat derive` prints the formulas from {analysis.names[len(shown)]} on.")
     assumed = (
-        textwrap.fill("Assumed: " + ", ".join(assumptions(solution)), 96) if solution.assumptions else ""
+        textwrap.fill("Assumed: " + ", ".join(assumptions(formulas)), 96) if formulas.assumptions else ""
     )
     rows = [row for name, found in values.items() for row in found.rows(name)]
     parts = [
-        solution.problem.title,
-        textwrap.fill(solution._derivation.signs, 96),
+        analysis.description.title,
+        textwrap.fill(analysis.derivation.signs, 96),
         "Formulas\n" + textwrap.indent("\n".join(shown), "  "),
         assumed,
         "Key values at the defaults\n" + output.table(rows, "  ")

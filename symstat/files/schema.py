@@ -142,3 +142,7 @@ _CAUSES = {
     **dict.fromkeys(("model_type", "model_attributes_type", "dict_type"), "expected a table"),
     **dict.fromkeys(("list_type", "tuple_type"), "expected a list"),
 }
+
+
+def word_as_table(value: object) -> object:
+    return {"type": value} if isinstance(value, str) else value

@@ -84,7 +84,7 @@ class _Parser:
         hint = (
             "; write * for a product"
             if kind != 3 or token == "("
-            else "; the decimal sign is a point" * (token == ",")
+            else ("; the decimal sign is a point" if token == "," else "")
         )
         return self.fail(f"unexpected {shortened(token)}{hint}")
 
@@ -149,7 +149,9 @@ class _Parser:
         self.close()
         least, most = FUNCTIONS.get(name, (1, 1))
         if not least <= len(parts) <= most:
-            raise self.fail(f"{name} takes {least}{' or more' * (most > least)} argument{'s' * (least > 1)}")
+            raise self.fail(
+                f"{name} takes {least}{(' or more' if most > least else '')} argument{('s' if least > 1 else '')}"
+            )
         return Tree("call", name, tuple(parts))
 
 

@@ -93,7 +93,7 @@ def plain(expression: Expr, decide: Decide = lambda condition: condition) -> Exp
     def _branches(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
         if condition.is_Number:
             return visit(then if condition else otherwise)
-        if isinstance(condition, nodes.Vanishes) or (
+        if isinstance(condition, nodes.KnownZero) or (
             isinstance(condition, nodes.IsZero) and then == 0 and otherwise.has(condition.args[0])
         ):
             return visit(otherwise)  # only the guard of a factor that may be zero

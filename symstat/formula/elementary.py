@@ -6,7 +6,7 @@ import sympy
 from sympy import Abs, Expr, S, exp, log, sqrt
 from sympy.functions.combinatorial.numbers import stirling
 
-from symstat.formula.nodes import Above, AtLeast, If, IsZero, Leans, Node
+from symstat.formula.nodes import Above, AtLeast, If, IsZero, Node, RoughlyAbove
 
 
 class Expm1(Node):
@@ -16,7 +16,7 @@ class Expm1(Node):
 
 
 def _odd(x: Expr, of_size: Callable[[Expr], Expr]) -> Expr:
-    return If(Leans(x), of_size(x), -of_size(-x))
+    return If(RoughlyAbove(x), of_size(x), -of_size(-x))
 
 
 def _atan2(y: Expr, x: Expr) -> Expr:
@@ -58,7 +58,7 @@ def real_power(base: Expr, exponent: Expr) -> Expr:
     sign = 1 - 2 * (whole - 2 * sympy.floor(whole / 2 + S.One / 4, evaluate=False))
     negative = If(IsZero(exponent - whole), sympy.Mul(sign, size, evaluate=False), S.NaN)
     at_zero = If(AtLeast(exponent), IsZero(exponent), S.NaN)
-    return If(IsZero(base), at_zero, If(Leans(base), size, negative))
+    return If(IsZero(base), at_zero, If(RoughlyAbove(base), size, negative))
 
 
 def elementary_polylog(s: int, d: Expr, t: Expr) -> Expr:

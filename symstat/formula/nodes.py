@@ -84,13 +84,13 @@ class IsZero(Test):
     signs = (0,)
 
 
-class Vanishes(Test):
+class KnownZero(Test):
     """1 only where the argument is known to be exactly 0, and never undecided: it skips needless work."""
 
     signs = (0,)
 
 
-class Leans(Test):
+class RoughlyAbove(Test):
     """1 where the argument is about > 0: the switch between two forms that are both right near it."""
 
     signs = (1,)

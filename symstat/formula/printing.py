@@ -179,7 +179,7 @@ def passage_text(passage: Passage, loads: Sequence[Symbol] = ()) -> str:
     where = [textwrap.indent(line_text(line, loads), "    ") for line in passage.where]
     notes = [textwrap.fill(note, 96, initial_indent="  ", subsequent_indent="  ") for note in passage.notes]
     return "\n".join(
-        [*(line_text(line, loads) for line in passage.lines), *["  where"] * bool(where), *where, *notes]
+        [*(line_text(line, loads) for line in passage.lines), *(["  where"] if where else []), *where, *notes]
     )
 
 
@@ -187,7 +187,7 @@ def passage_latex(passage: Passage, loads: Sequence[Symbol] = ()) -> str:
     lines, where = (
         [rf"\[ {line_latex(line, loads)} \]" for line in part] for part in (passage.lines, passage.where)
     )
-    return "\n".join([*lines, *["where"] * bool(where), *where, *map(escaped, passage.notes)])
+    return "\n".join([*lines, *(["where"] if where else []), *where, *map(escaped, passage.notes)])
 
 
 def escaped(prose: str) -> str:

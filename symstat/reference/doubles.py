@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-from symstat.formula.graph import Graph
+from symstat.ir.graph import Graph
 from symstat.reference.machine import Machine
 
 Array = NDArray[np.float64]

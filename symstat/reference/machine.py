@@ -9,21 +9,19 @@ import importlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq
 from sympy import Expr
 
-from symstat.formula.graph import POINT_MASK, Graph, exclusive
-from symstat.formula.lowering import Lowering
+from symstat.constants import MAX_TERMS, NUDGE_MODULUS, NUDGE_OFFSET, ROUNDING
 from symstat.formula.model import Sheet
+from symstat.ir.blocks import SIGNATURES, BlockData
+from symstat.ir.graph import POINT_MASK, Graph, exclusive
+from symstat.ir.lowering import Lowering
+from symstat.ir.ops import Op
 
-#: Inputs that went through a double count as equal within this share of the structure's size.
-ROUNDING = 2.0**-50
-MAX_TERMS = 1_000_000
 _KEPT_TERMS = 5000
-#: The blocks that cut nothing short.
-_DIRECT = frozenset({"linear", "banded", "modes"})
 _ZERO, _ONE, _EITHER, UNDECIDED = arb(0), arb(1), arb(0.5, 0.5), arb("nan")
 
 
@@ -44,7 +42,7 @@ class Attempt:
 
 #: The value of an input: a node of the graph, or an exact number. A number that a caller gives stays out of the
 #: graph, which would else grow with every point asked for.
-Value = int | Expr
+Value: TypeAlias = int | Expr
 
 
 @contextlib.contextmanager
@@ -55,8 +53,7 @@ def working_precision(bits: int) -> Iterator[None]:
 
 
 def nudge_factor(index: int, smallness: int) -> float:
-    """Differs between nudges and between trials, so that two trials come from two directions."""
-    return 1 + (index + 1) * (37 + smallness) * (index + 3) % 61 / 64
+    return 1 + (index + 1) * (NUDGE_OFFSET + smallness) * (index + 3) % NUDGE_MODULUS / 64
 
 
 class Machine:
@@ -116,25 +113,25 @@ class Machine:
         if (known := store.get(node)) is not None:
             return known
         op, args = g.op[node], g.args[node]
-        if op == "mul":
+        if op is _MUL:
             result = self.value(args[0]) * self.value(args[1])
-        elif op == "add":
+        elif op is _ADD:
             result = self.value(args[0]) + self.value(args[1])
-        elif op == "sub":
+        elif op is _SUB:
             result = self.value(args[0]) - self.value(args[1])
         elif op in _STRICT:
             result = _STRICT[op](*[self.value(arg) for arg in args])
         else:
-            result = getattr(self, "_" + op)(g.data[node], *args)
+            result = _LAZY[op](self, g.data[node], *args)
         store[node] = result
         return result
 
     def truncation(self, root: int) -> tuple[int, arb] | None:
         """The most terms that a series under the root took, and the bounds on their tails together."""
         g, terms, tail = self.graph, 0, _ZERO
-        for node in g.needed([root], "sum", "tail"):
+        for node in g.needed([root], Op.SUM, Op.TAIL):
             if node in self._stores[g.mask[node]]:
-                if g.op[node] == "sum":
+                if g.op[node] == Op.SUM:
                     terms = max(terms, self._count(g.args[node][1]) or 0)
                 else:
                     tail += self.value(node).rad()
@@ -152,8 +149,6 @@ class Machine:
     def _nudge(self, index: int) -> arb:
         smallness = self.attempt.smallness
         return arb(2) ** -smallness * nudge_factor(index, smallness) if smallness else _ZERO
-
-    _approach = _nudge
 
     def _input(self, name: str) -> arb:
         value = self.parameters[name]
@@ -195,15 +190,14 @@ class Machine:
             total += self.value(term)
         return total
 
-    def _block(self, data: tuple[str, tuple[int, ...], int], *operands: int) -> list[arb]:
+    def _block(self, data: BlockData, *operands: int) -> list[arb]:
         g, key = self.graph, (data, operands)
-        shared = (
-            data[0] in _DIRECT and not any(g.mask[n] for n in operands) and not g.needed(operands, "bits")
-        )
+        is_fixed = SIGNATURES[data.kind].is_direct and not any(g.mask[n] for n in operands)
+        shared = is_fixed and not g.needed(operands, Op.BITS)
         if shared and key in self._solved:
             return self._solved[key]
-        module = importlib.import_module(f"symstat.reference.blocks.{data[0]}")
-        results = module.evaluate(self, data[1], operands) or [UNDECIDED] * data[2]
+        module = importlib.import_module(f"symstat.reference.blocks.{data.kind}")
+        results = module.evaluate(self, data.options, operands) or [UNDECIDED] * data.results
         return self._solved.setdefault(key, results) if shared else results
 
     def _output(self, position: int, block: int) -> arb:
@@ -242,23 +236,41 @@ def _verdict(true: bool, false: bool) -> arb:
     return _ONE if true else _ZERO if false else _EITHER
 
 
-_STRICT: dict[str, Callable[..., arb]] = {
-    "div": _divide,
-    "neg": lambda a: -a,
-    "abs": abs,
-    "sqrt": _sqrt,
-    "exp": arb.exp,
-    "expm1": arb.expm1,
-    "log": _log,
-    "sin": arb.sin,
-    "cos": arb.cos,
-    "atan2": _atan2,
-    "floor": arb.floor,
-    "needs": _needs,
-    "tail": lambda bound: arb(0, bound.abs_upper()) if bound.is_finite() else UNDECIDED,
-    "at_least": lambda a: _verdict(a >= 0, a < 0),
-    "above": lambda a: _verdict(a > 0, a <= 0),
-    "is_zero": lambda a: _verdict(a.is_zero(), not a.contains(0)),
-    "vanishes": lambda a: _verdict(a.is_zero(), True),
-    "leans": lambda a: _verdict(a.mid() > 0, a.is_finite()),
+# Looking up a member of an enum takes as long as adding two balls.
+_ADD, _SUB, _MUL = Op.ADD, Op.SUB, Op.MUL
+#: These get the node's data and its operands as nodes.
+_LAZY: dict[Op, Callable[..., Any]] = {
+    Op.NUMBER: Machine._number,
+    Op.PI: Machine._pi,
+    Op.BITS: Machine._bits,
+    Op.NUDGE: Machine._nudge,
+    Op.APPROACH: Machine._nudge,
+    Op.INPUT: Machine._input,
+    Op.VARIABLE: Machine._variable,
+    Op.SELECT: Machine._select,
+    Op.GAP: Machine._gap,
+    Op.SUM: Machine._sum,
+    Op.BLOCK: Machine._block,
+    Op.OUTPUT: Machine._output,
+}
+#: These get the values of their operands.
+_STRICT: dict[Op, Callable[..., arb]] = {
+    Op.DIV: _divide,
+    Op.NEG: lambda a: -a,
+    Op.ABS: abs,
+    Op.SQRT: _sqrt,
+    Op.EXP: arb.exp,
+    Op.EXPM1: arb.expm1,
+    Op.LOG: _log,
+    Op.SIN: arb.sin,
+    Op.COS: arb.cos,
+    Op.ATAN2: _atan2,
+    Op.FLOOR: arb.floor,
+    Op.NEEDS: _needs,
+    Op.TAIL: lambda bound: arb(0, bound.abs_upper()) if bound.is_finite() else UNDECIDED,
+    Op.AT_LEAST: lambda a: _verdict(a >= 0, a < 0),
+    Op.ABOVE: lambda a: _verdict(a > 0, a <= 0),
+    Op.IS_ZERO: lambda a: _verdict(a.is_zero(), not a.contains(0)),
+    Op.KNOWN_ZERO: lambda a: _verdict(a.is_zero(), True),
+    Op.ROUGHLY_ABOVE: lambda a: _verdict(a.mid() > 0, a.is_finite()),
 }

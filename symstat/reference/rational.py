@@ -8,21 +8,22 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 from sympy import Expr, Rational
 
-from symstat.formula.graph import Graph, exclusive
+from symstat.ir.graph import Graph, exclusive
+from symstat.ir.ops import Op
 
 _STRICT: dict[str, Any] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-    "abs": abs,
-    "floor": lambda a: fmpq(a.floor()),
-    "gap": lambda a, b, extent: a - b,
-    "at_least": lambda a: fmpq(int(a >= 0)),
-    "above": lambda a: fmpq(int(a > 0)),
-    "leans": lambda a: fmpq(int(a > 0)),
-    "is_zero": lambda a: fmpq(int(a == 0)),
+    Op.ADD: operator.add,
+    Op.SUB: operator.sub,
+    Op.MUL: operator.mul,
+    Op.DIV: operator.truediv,
+    Op.NEG: operator.neg,
+    Op.ABS: abs,
+    Op.FLOOR: lambda a: fmpq(a.floor()),
+    Op.GAP: lambda a, b, extent: a - b,
+    Op.AT_LEAST: lambda a: fmpq(int(a >= 0)),
+    Op.ABOVE: lambda a: fmpq(int(a > 0)),
+    Op.ROUGHLY_ABOVE: lambda a: fmpq(int(a > 0)),
+    Op.IS_ZERO: lambda a: fmpq(int(a == 0)),
 }
 
 
@@ -36,18 +37,18 @@ def exactly(g: Graph, root: int, inputs: Mapping[str, Expr]) -> Rational | None:
     @cache
     def value(node: int) -> Any:
         op, args, data = g.op[node], g.args[node], g.data[node]
-        if op == "number" or (op == "input" and inputs[data].is_Rational):
-            number = data if op == "number" else inputs[data]
+        if op == Op.NUMBER or (op == Op.INPUT and inputs[data].is_Rational):
+            number = data if op == Op.NUMBER else inputs[data]
             return fmpq(int(number.numerator), int(number.denominator))
-        if op == "nudge":
+        if op == Op.NUDGE:
             return fmpq(0)
-        if op == "select":
+        if op == Op.SELECT:
             return value(args[1 if value(args[0]) else 2])
-        if op == "output":
+        if op == Op.OUTPUT:
             return value(args[0])[data]
-        if op == "block" and data[0] == "pick":
+        if op == Op.BLOCK and data[0] == "pick":
             return [value(n) for n in args[1 + (int(value(args[0]).p) - 1) * data[2] :][: data[2]]]
-        if op == "block" and data[0] == "banded":
+        if op == Op.BLOCK and data[0] == "banded":
             size, _, entries, *places = data[1]
             matrix = fmpq_mat(size, size)
             for k in range(entries):

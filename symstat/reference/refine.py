@@ -10,8 +10,9 @@ from typing import Any
 from flint import arb
 from sympy import Expr, Rational
 
-from symstat.formula.lowering import Lowering
-from symstat.formula.program import Check, Target
+from symstat.constants import DOUBLE_BITS
+from symstat.ir.lowering import Lowering
+from symstat.ir.targets import Check, Target
 from symstat.reference.machine import UNDECIDED, Attempt, Machine, Singular, Value, working_precision
 
 SECONDS = 180.0
@@ -25,7 +26,7 @@ _ESTIMATED_ZERO_SHARE = 2.0**-4
 #: A quadrature errs by a share of the field even where its own terms are tiny. This is that share, beyond BITS.
 _QUADRATURE_BITS = 9
 #: An estimated sum also gets the two probes on edges, as a shell's moments and shears may live on those alone.
-_HEAVY_PROBES = {False: 4, True: 7}
+_COSTLY_PROBES = {False: 4, True: 7}
 
 
 class OutOfTime(Singular):
@@ -75,7 +76,7 @@ class Evaluation:
     def rough(self, node: int, point: Mapping[str, Value]) -> float:
         """A position or a condition, as the compiled code sees it; NaN if it is singular."""
         try:
-            return float(self.ball(node, point, Attempt(192, 58)).mid())
+            return float(self.ball(node, point, Attempt(192, DOUBLE_BITS)).mid())
         except Singular:
             return math.nan
 
@@ -188,7 +189,9 @@ class Evaluation:
         for k in range(max(len(target.probes) for target in targets)):
             for target in targets:
                 if k < len(target.probes) and not (
-                    target.heavy and k >= _HEAVY_PROBES[target.quantity.estimated] and sizes[target.root] > 0
+                    target.costly
+                    and k >= _COSTLY_PROBES[target.quantity.estimated]
+                    and sizes[target.root] > 0
                 ):
                     point = {
                         axis.name: node for axis, node in zip(target.axes, target.probes[k], strict=True)
@@ -238,7 +241,7 @@ class Evaluation:
                 attempt = replace(attempt, precision=3 * attempt.precision, bits=longer)
                 continue
             with working_precision(attempt.precision):
-                truncation = self._machine(attempt, point).truncation(target.root) if target.heavy else None
+                truncation = self._machine(attempt, point).truncation(target.root) if target.costly else None
                 if judged and target.quantity.estimated and target.truncation is None and not ball.is_exact():
                     ball += arb(0, self.field_size(target) * arb(2) ** -(attempt.bits + _QUADRATURE_BITS))
             missing = log2(ball.rad()) - self._allowed(target, ball, bits, judged)
@@ -258,7 +261,7 @@ class Evaluation:
                 return best
             if attempt.precision + step > _MAX_PRECISION or time.monotonic() + 4 * spent > deadline:
                 return best
-            # More BITS make an estimated process dearer and may deepen its cancellation, so precision goes first.
+            # More BITS make an estimated process costlier and may deepen its cancellation, so precision goes first.
             refined = stalled or not target.quantity.estimated
             attempt = replace(attempt, precision=attempt.precision + step, bits=attempt.bits + step * refined)
 
@@ -288,7 +291,7 @@ class Evaluation:
         share = _ESTIMATED_ZERO_SHARE if target.quantity.estimated and ball.contains(0) else _FIELD_SHARE
         field = log2(self.field_size(target) * share) - bits if judged else -math.inf
         if ball.contains(0) and field == -math.inf:
-            return -bits - _ZERO_BITS[target.heavy or not judged]
+            return -bits - _ZERO_BITS[target.costly or not judged]
         return max(own, field)
 
     def _limit(

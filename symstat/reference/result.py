@@ -35,50 +35,14 @@ class Reference:
     #: Whether the error is an estimate, and not a proven bound.
     estimated: bool = False
 
-    @classmethod
-    def _of(cls, outcome: Outcome, digits: int, estimated: bool) -> "Reference":
-        """Call at the ball's own precision or above."""
-        ball = outcome.ball
-        value, error = (arb(0), ball.abs_upper()) if ball.contains(0) else (ball.mid(), ball.rad())
-        if not error.is_zero() and not value.is_zero():
-            digits = max(0, min(digits, math.floor((log2(value) - log2(error) - 1) / _LOG2_10)))
-        terms, tail = outcome.truncation or (None, None)
-        estimated = estimated or outcome.is_limit
-        return cls(_mpf(value), _mpf(error), digits, terms, tail and _mpf(tail.abs_upper()), estimated)
-
-    def _decimals(self) -> tuple[str, str]:
-        """The value with the digits that hold, and an error that covers this rounding too."""
-        mp = mpmath.MPContext()
-        mp.dps = self.digits + 20
-        value = (
-            mp.nstr(self.value, max(self.digits, 1), strip_zeros=False) if self.digits and self.value else "0"
-        )
-        value = value.replace(".e", "e").rstrip(".")
-        slack = abs(mp.mpf(value) - self.value) + self.error
-        return value, _rounded_up(
-            slack + abs(self.value) * mp.mpf(10) ** (2 - mp.dps) * (not self._is(value))
-        )
-
-    def _is(self, written: str) -> bool:
-        sign, mantissa, exponent, _ = self.value._mpf_
-        return (
-            abs(exponent) < 10_000
-            and len(written) < 4000
-            and Fraction(decimal.Decimal(written))
-            == (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
-        )
-
-    def _as_json(self) -> dict[str, Any]:
-        value, error = self._decimals()
-        series = {} if self.terms is None else {"terms": self.terms, "tail": _rounded_up(self.tail or 0)}
-        return {"value": value, "error": error, **series, **({"estimated": True} if self.estimated else {})}
-
     def __float__(self) -> float:
         return float(mpmath.libmp.to_float(self.value._mpf_, rnd="n"))
 
     def __str__(self) -> str:
-        value, error = self._decimals()
-        notes = ["estimated"] * self.estimated + [f"{self.terms} terms"] * (self.terms is not None)
+        value, error = as_decimals(self)
+        notes = ["estimated"] if self.estimated else []
+        if self.terms is not None:
+            notes.append(f"{self.terms} terms")
         return f"{value} ± {error}" + (f" ({', '.join(notes)})" if notes else "")
 
     def __repr__(self) -> str:
@@ -86,6 +50,44 @@ class Reference:
 
     def _repr_html_(self) -> str:
         return f'<code style="overflow-wrap: anywhere">{self}</code>'
+
+
+def reference_of(outcome: Outcome, digits: int, estimated: bool) -> Reference:
+    """Call at the ball's own precision or above."""
+    ball = outcome.ball
+    value, error = (arb(0), ball.abs_upper()) if ball.contains(0) else (ball.mid(), ball.rad())
+    if not error.is_zero() and not value.is_zero():
+        digits = max(0, min(digits, math.floor((log2(value) - log2(error) - 1) / _LOG2_10)))
+    terms, tail = outcome.truncation or (None, None)
+    tail = tail and _mpf(tail.abs_upper())
+    return Reference(_mpf(value), _mpf(error), digits, terms, tail, estimated or outcome.is_limit)
+
+
+def as_decimals(found: Reference) -> tuple[str, str]:
+    """The value with the digits that hold, and an error that covers this rounding too."""
+    mp = mpmath.MPContext()
+    mp.dps = found.digits + 20
+    value = mp.nstr(found.value, found.digits, strip_zeros=False) if found.digits and found.value else "0"
+    value = value.replace(".e", "e").rstrip(".")
+    slack = abs(mp.mpf(value) - found.value) + found.error
+    if not _is_written_exactly(found.value, value):
+        slack += abs(found.value) * mp.mpf(10) ** (2 - mp.dps)
+    return value, _rounded_up(slack)
+
+
+def _is_written_exactly(value: Any, written: str) -> bool:
+    sign, mantissa, exponent, _ = value._mpf_
+    if abs(exponent) >= 10_000 or len(written) >= 4000:
+        return False
+    return bool(
+        Fraction(decimal.Decimal(written)) == (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    )
+
+
+def as_json(found: Reference) -> dict[str, Any]:
+    value, error = as_decimals(found)
+    series = {} if found.terms is None else {"terms": found.terms, "tail": _rounded_up(found.tail or 0)}
+    return {"value": value, "error": error, **series, **({"estimated": True} if found.estimated else {})}
 
 
 def _rounded_up(error: Any) -> str:

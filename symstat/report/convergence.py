@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from symstat.formula.program import Target
+from symstat.ir.targets import Target
 from symstat.reference.machine import Singular, working_precision
 from symstat.reference.refine import Evaluation
 from symstat.report.drawing import LOAD, RESULT

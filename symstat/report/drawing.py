@@ -8,7 +8,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from symstat.structures.sketch import Arrow, Mark, Point, Sketch, Stroke, Text
+from symstat.structures.common.sketch import Arrow, Mark, Point, Sketch, Stroke, Text
 
 INK, LOAD, RESULT, FAINT = "#22262b", "#b3382c", "#1f5f9e", "#7b838c"
 #: Colour, width and dashes.

@@ -17,14 +17,16 @@ from matplotlib.figure import Figure
 from sympy import Expr, Rational, Symbol
 
 from symstat import __version__
-from symstat.codegen.evaluator import Evaluator
+from symstat.api.analysis import Analysis
+from symstat.api.formulas import Formulas
+from symstat.api.key_values import Domain, KeyValues, key_values
+from symstat.codegen.runtime.python.certificate import certificate_rows
+from symstat.codegen.runtime.python.evaluator import Evaluator
 from symstat.errors import DomainError
 from symstat.formula import printing
-from symstat.formula.program import resolve_defaults
+from symstat.ir.targets import resolve_defaults
 from symstat.reference.refine import Evaluation
 from symstat.report import convergence, drawing, plots, typesetting
-from symstat.solution import Solution
-from symstat.survey import Domain, KeyValues, key_values
 
 #: Past these, a report leaves the rest to a report of named quantities.
 _MAX_PLOTS, _MAX_FORMULAS = 36, 60
@@ -46,20 +48,22 @@ class Picture:
 class _Numbers:
     """What a sketch reads: the problem at its defaults."""
 
-    def __init__(self, solution: Solution, evaluator: Evaluator) -> None:
-        self._solution, self._evaluator = solution, evaluator
+    def __init__(self, analysis: Analysis, evaluator: Evaluator) -> None:
+        self._analysis, self._evaluator = analysis, evaluator
 
     def __call__(self, value: Expr, /, **coordinates: float) -> float:
-        return self._solution._work.trial(
+        return self._analysis.work.trial(
             value, {Symbol(name): Rational(at) for name, at in coordinates.items()}
         )
 
     def quantity(self, name: str, /, **inputs: Any) -> Any:
         known = name in self._evaluator.quantities
         stand_ins: dict[str, Any] = {
-            key: float(value) for key, value in self._solution._work.stand_ins.items()
+            key: float(value) for key, value in self._analysis.work.stand_ins.items()
         }
-        return (self._evaluator if known else self._solution._evaluator_of(name))[name](**stand_ins | inputs)
+        return (self._evaluator if known else Evaluator(self._analysis.engine_of(name)))[name](
+            **stand_ins | inputs
+        )
 
 
 def _picture(caption: str, draw: Callable[[Axes], None], wide: bool = False) -> Picture:
@@ -74,23 +78,23 @@ def _picture(caption: str, draw: Callable[[Axes], None], wide: bool = False) -> 
     return Picture(caption, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode(), wide)
 
 
-def _fields(solution: Solution, evaluator: Evaluator, values: dict[str, KeyValues]) -> Iterator[Picture]:
+def _fields(analysis: Analysis, evaluator: Evaluator, values: dict[str, KeyValues]) -> Iterator[Picture]:
     for name in values:
-        target = solution._target(name)
+        target = analysis.target(name)
         if len(target.axes) in (1, 2):
-            domain = Domain(solution, target)
+            domain = Domain(analysis, target)
             draw = partial(
-                plots.draw_field, solution=solution, name=name, domain=domain, function=evaluator[name]
+                plots.draw_field, analysis=analysis, name=name, domain=domain, function=evaluator[name]
             )
             with contextlib.suppress(DomainError):
                 yield _picture(f"{name}: {target.quantity.meaning}", draw)
 
 
-def _series(solution: Solution, values: dict[str, KeyValues]) -> Iterator[Picture]:
-    work = solution._work
+def _series(analysis: Analysis, values: dict[str, KeyValues]) -> Iterator[Picture]:
+    work = analysis.work
     evaluation = Evaluation(work.lower, resolve_defaults(work.defaults, {}))
-    for target in map(solution._target, values):
-        if target.heavy and (found := convergence.convergence(evaluation, target)):
+    for target in map(analysis.target, values):
+        if target.costly and (found := convergence.convergence(evaluation, target)):
             place = ", ".join(f"{name} = {at:.4g}" for name, at in found.place.items())
             draw = partial(convergence.draw, found=found, estimated=target.quantity.estimated)
             yield _picture(target.name + (f" at {place}" if place else ""), draw)
@@ -100,8 +104,8 @@ def _shortest(value: float) -> str:
     return f"{value:.6g}" if float(f"{value:.6g}") == value else f"{value:.12g}"
 
 
-def _inputs(solution: Solution) -> Iterator[tuple[Markup, str]]:
-    work = solution._work
+def _inputs(analysis: Analysis) -> Iterator[tuple[Markup, str]]:
+    work = analysis.work
     for name in work.symbols:
         default = work.defaults.get(name)
         number = _shortest(float(work.numbers[name])) if name in work.numbers else ""
@@ -112,10 +116,11 @@ def _inputs(solution: Solution) -> Iterator[tuple[Markup, str]]:
         )
 
 
-def page(solution: Solution, evaluator: Evaluator) -> str:
-    derivation, values = solution._derivation, key_values(solution, evaluator)
-    sketches = derivation.sketches(_Numbers(solution, evaluator))
-    fields = [name for name in values if solution._target(name).axes]
+def page(analysis: Analysis, evaluator: Evaluator) -> str:
+    derivation, values = analysis.derivation, key_values(analysis, evaluator)
+    formulas = Formulas(analysis)
+    sketches = derivation.sketches(_Numbers(analysis, evaluator))
+    fields = [name for name in values if analysis.target(name).axes]
     plotted = {name: values[name] for name in fields[:_MAX_PLOTS]}
     numbers = {name: found for name, found in values.items() if name not in fields}
     folder = resources.files(__package__)
@@ -123,21 +128,23 @@ def page(solution: Solution, evaluator: Evaluator) -> str:
     return environment.from_string(folder.joinpath("page.html.jinja").read_text(encoding="utf-8")).render(
         style=Markup(folder.joinpath("page.css").read_text(encoding="utf-8")),
         version=__version__,
-        problem=solution.problem,
+        problem=analysis.description,
         signs=derivation.signs,
-        to_scale=not solution._work.stand_ins,
+        to_scale=not analysis.work.stand_ins,
         sketches=[_picture(s.title, partial(drawing.draw, sketch=s), wide=True) for s in sketches],
-        inputs=list(_inputs(solution)),
-        assumptions=[typesetting.math(printing.latex(assumption)) for assumption in solution.assumptions],
+        inputs=list(_inputs(analysis)),
+        assumptions=[typesetting.math(printing.latex(assumption)) for assumption in formulas.assumptions],
         numbers=numbers,
         extremes={name: values[name] for name in fields},
-        meaning=lambda name: solution._quantity(name).meaning,
-        plots=list(_fields(solution, evaluator, plotted)),
+        meaning=lambda name: analysis.quantity(name).meaning,
+        plots=list(_fields(analysis, evaluator, plotted)),
         unplotted=len(fields) - len(plotted),
-        series=list(_series(solution, plotted | dict(list(numbers.items())[:_MAX_PLOTS]))),
-        formulas=solution._passages(evaluator.quantities[:_MAX_FORMULAS]),
+        series=list(_series(analysis, plotted | dict(list(numbers.items())[:_MAX_PLOTS]))),
+        formulas=formulas.passages(evaluator.quantities[:_MAX_FORMULAS]),
         unprinted=max(0, len(evaluator.quantities) - _MAX_FORMULAS),
-        steps=solution.steps,
+        steps=formulas.steps,
         equation=partial(typesetting.equation, loads=derivation.loads),
+        warnings=[*analysis.warnings, *analysis.work.notes],
+        certificate_rows=certificate_rows(evaluator.certificate)[1:],
         certificate=evaluator.certificate,
     )

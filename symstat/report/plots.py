@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import MaxNLocator
 
-from symstat.codegen.evaluator import Array
+from symstat.api.key_values import Domain
+from symstat.codegen.runtime.python.engine import Array
+from symstat.codegen.runtime.python.evaluator import Evaluator
 from symstat.errors import DomainError
 from symstat.report.drawing import FAINT, INK, RESULT
-from symstat.survey import Domain
 
 if TYPE_CHECKING:
-    from symstat.solution import Solution
+    from symstat.api.analysis import Analysis
 
 _STEPS = {1: 400, 2: 48}
 #: Pairs of coordinates that are lengths at right angles, so that a plot is to scale.
@@ -22,21 +23,21 @@ _PLANES = ({"x", "y"}, {"x", "z"}, {"r", "theta"})
 _MOST_SLENDER = 6
 
 
-def plot(solution: "Solution", name: str, ax: Axes | None, inputs: Mapping[str, Any]) -> Axes:
-    domain = Domain(solution, solution._target(name), inputs)
+def plot(analysis: "Analysis", name: str, ax: Axes | None, inputs: Mapping[str, Any]) -> Axes:
+    domain = Domain(analysis, analysis.target(name), inputs)
     if len(domain.axes) not in (1, 2):
         raise DomainError(f"a plot needs one or two free coordinates, and '{name}' has {len(domain.axes)}")
-    function = solution._evaluator_of(name)[name]
+    function = Evaluator(analysis.engine_of(name))[name]
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.gca()
-    draw_field(ax, solution, name, domain, function)
+    draw_field(ax, analysis, name, domain, function)
     return ax
 
 
 def draw_field(
-    ax: Axes, solution: "Solution", name: str, domain: Domain, function: Callable[..., Array]
+    ax: Axes, analysis: "Analysis", name: str, domain: Domain, function: Callable[..., Array]
 ) -> None:
     steps = _STEPS[len(domain.axes)]
     points = domain.points([domain.grid(i, steps) for i in range(len(domain.axes))])
@@ -50,7 +51,7 @@ def draw_field(
         across, upward = _contours(ax, name, points, values)
     ax.set_xlabel(across, parse_math=False)
     ax.set_ylabel(upward, parse_math=False)
-    if upward.partition(".")[0] in solution._derivation.downward:
+    if upward.partition(".")[0] in analysis.derivation.downward:
         ax.yaxis.set_inverted(True)
 
 

@@ -33,13 +33,13 @@ def _pieces(e: Expr, loads: Sequence[Symbol], sign: str = "") -> Markup:
         return _sign(sign) + Markup('<span class="cases">{}</span>').format(Markup().join(rows))
     if len(printing.text(e)) < _LINE and not (e.is_Add and any(t.is_Piecewise for t in e.args)):
         return math(
-            f"{{}}{sign} " * bool(sign)
+            (f"{{}}{sign} " if sign else "")
             + (rf"\left({printing.latex(e, loads)}\right)" if sign and e.is_Add else printing.latex(e, loads))
         )
     if e.is_Add:
         terms = [(term, term.could_extract_minus_sign() and term.is_Mul) for term in printing.terms(e, loads)]
         parts = (
-            _pieces(-t if minus else t, loads, "-" if minus else "+" * (k > 0))
+            _pieces(-t if minus else t, loads, "-" if minus else ("+" if k > 0 else ""))
             for k, (t, minus) in enumerate(terms)
         )
         body = Markup(" ").join(parts)

@@ -3,6 +3,8 @@
 import itertools
 import math
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -10,11 +12,15 @@ from helpers import expression, mp
 
 import symstat
 from hunting.problems import CYCLE, Dice
-from symstat.problem import _from_keys
+from symstat.api.problem import from_keys
+from symstat.api.references import References
+from symstat.api.solution import analysis_of
+
+POSITIONS = {"at", "x", "y", "r", "s", "hinges", "nodes", "from", "to", "length"}
 
 
 def solved(keys):
-    return _from_keys(dict(keys)).solve()
+    return from_keys(dict(keys)).solve()
 
 
 def exact(number):
@@ -62,6 +68,40 @@ class Hunt:
             self.same(
                 f"units of {name} at {at}", found, self.ball(solution, name, at), mp.mpf(1000) ** sum(powers)
             )
+
+    def doubles(self):
+        """Coordinates as a spreadsheet computes them: each one off by a few roundings of its own."""
+        dice = Dice(self.seed)
+
+        def computed(value, is_position=False):
+            if isinstance(value, dict):
+                return {
+                    k: computed(v, k in POSITIONS or (is_position and k not in ("values", "t")))
+                    for k, v in value.items()
+                }
+            if isinstance(value, list | tuple):
+                return [computed(item, is_position) for item in value]
+            if is_position and isinstance(value, Fraction):
+                return Decimal(f"{float(value) * (1 + dice.randint(-3, 3) * 2**-52):.16e}")
+            return value
+
+        solution = solved(computed(self.trial.keys))
+        for (name, at), found in zip(self.looks, self.found, strict=True):
+            rounded = self.ball(solution, name, {key: float(expression(str(v))) for key, v in at.items()})
+            size = References(analysis_of(self.solution)).field_size(name, at)
+            if found and rounded:
+                self.same(
+                    f"{name} at {at} in doubles",
+                    (found[0], found[1] + 1e-7 * max(size, abs(found[0]))),
+                    rounded,
+                )
+
+    def threads(self):
+        solution = solved(self.trial.keys)
+        with ThreadPoolExecutor(4) as pool:
+            found = list(pool.map(lambda look: self.ball(solution, *look), self.looks * 2))
+        for look, alone, shared in zip(self.looks * 2, self.found * 2, found, strict=True):
+            self.same(f"{look} among threads", alone, shared)
 
     def superposition(self):
         loads = self.trial.keys.get("loads", [])
@@ -127,13 +167,15 @@ class Hunt:
                 self.ball(self.solution, name, at | values, min(16, self.trial.digits + 2)) for at in places
             ]
             wanted = np.array([math.nan if ball is None else float(ball[0]) for ball in balls])
-            size = max(
-                np.nanmax(np.append(abs(wanted), 1e-27)), self.solution._field_size(name, places[0] | values)
-            )
+            field = References(analysis_of(self.solution)).field_size(name, places[0] | values)
+            size = max(np.nanmax(np.append(abs(wanted), 0)), field)
             allowed = evaluator.certificate["quantities"][name]["tolerance"] * size
-            for count in (6, 4200 if self.trial.digits > 14 else 300):
+            for count in (6, 12, 4200 if self.trial.digits > 14 else 300):
+                given = (
+                    {key: np.full(count, value) for key, value in values.items()} if count == 12 else values
+                )
                 inputs = {key: np.resize([at[key] for at in places], count) for key in places[0]}
-                got = evaluator[name](**values, **inputs, out=np.empty(count))[:6]
+                got = evaluator[name](**given, **inputs, out=np.empty(count))[:6]
                 np.testing.assert_allclose(
                     got, wanted, rtol=0, atol=allowed, err_msg=f"{name} at {places} with {values}"
                 )
@@ -145,7 +187,7 @@ def hunt(seed, compiled):
         "bounds",
         "equilibrium",
         "twins",
-        ("units", "superposition", "reciprocity")[seed // len(CYCLE) % 3],
+        ("units", "superposition", "reciprocity", "doubles", "threads")[seed // len(CYCLE) % 5],
     ):
         getattr(problem, check)()
     if compiled:

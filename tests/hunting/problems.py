@@ -588,7 +588,7 @@ def barrel_shell(d):
     )
 
 
-#: The dear kinds come up less often.
+#: The costly kinds come up less often.
 CYCLE = [
     *[beam, frame, plate, beam, folded_plate, torsion, circular_plate, beam, equation, eigenvalues] * 2,
     *[formula, section, wall, triangular_plate, beam, frame, bedded_plate, barrel_shell, slab],

@@ -6,7 +6,7 @@ from sympy import Expr, Rational, S
 from symstat.calculus.workspace import Point
 from symstat.formula.model import Step
 from symstat.formula.nodes import Real, Slope
-from symstat.structures.barrel_shell.harmonic import Harmonic, at_edge
+from symstat.structures.barrel_shell.harmonic import ShellHarmonic, at_edge
 from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi
 from symstat.structures.barrel_shell.theory import ALONG, ROUND, equilibrium
 
@@ -23,7 +23,7 @@ MEMBRANE_STEP = Step(
 )
 
 
-def check(roof: Roof, harmonic: Harmonic) -> None:
+def check(roof: Roof, harmonic: ShellHarmonic) -> None:
     for loading in range(len(roof.loadings)):
         for barrel in range(roof.barrels):
             _check_barrel(roof, harmonic, loading, barrel)
@@ -31,7 +31,7 @@ def check(roof: Roof, harmonic: Harmonic) -> None:
             _check_edge(roof, harmonic, loading, edge)
 
 
-def _check_barrel(roof: Roof, harmonic: Harmonic, loading: int, barrel: int) -> None:
+def _check_barrel(roof: Roof, harmonic: ShellHarmonic, loading: int, barrel: int) -> None:
     point = {phi: roof.half_angle * Rational(889, 1009)}
     surface = roof.loadings[loading].surface[barrel].items()
     tangential = sympy.Add(*(pattern.tangential * shape.diff(phi) for pattern, shape in surface))
@@ -46,7 +46,7 @@ def _check_barrel(roof: Roof, harmonic: Harmonic, loading: int, barrel: int) -> 
         roof.work.verify(f"the equilibrium of barrel {barrel + 1}", *((term, point) for term in terms))
 
 
-def _check_edge(roof: Roof, harmonic: Harmonic, loading: int, j: int) -> None:
+def _check_edge(roof: Roof, harmonic: ShellHarmonic, loading: int, j: int) -> None:
     edge, claim = roof.edges[j], f"a condition of edge {j + 1}"
 
     def of_shell(barrel: int, side: int, freedom: str, force: bool) -> tuple[Expr, Point]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from symstat.structures.barrel_shell import keys
 from symstat.structures.barrel_shell.roof import Roof
-from symstat.structures.sketch import Arrow, Mark, Numbers, Point, Shape, Sketch, Stroke, Text
+from symstat.structures.common.sketch import Arrow, Mark, Numbers, Point, Shape, Sketch, Stroke, Text
 
 #: Each diagram's quantity, the share of the span where it is cut, and whether positive values are drawn inward.
 _DIAGRAMS = (("Nx", 0.5, False), ("Nphi", 0.5, False), ("Mphi", 0.5, True), ("Nxphi", 0.25, False))

@@ -12,8 +12,15 @@ from functools import cached_property
 import sympy
 from sympy import Add, Expr, S
 
-from symstat.calculus.quartic_waves import SQUARE, Pair, PlainPair, WaveNumber, plain_pairs, wave_pairs
 from symstat.formula.nodes import Gap
+from symstat.structures.barrel_shell.quartic_waves import (
+    SQUARE,
+    Pair,
+    PlainPair,
+    WaveNumber,
+    plain_pairs,
+    wave_pairs,
+)
 from symstat.structures.barrel_shell.roof import FREEDOMS, Pattern, Roof, phi
 
 #: Wraps a wave of some rate that has run a distance, so that it can be left out once it has faded.
@@ -51,7 +58,7 @@ def _combined(*parts: tuple[Expr, Combination]) -> Combination:
     return total
 
 
-class Harmonic:
+class ShellHarmonic:
     def __init__(self, roof: Roof, wave_number: Expr, fade: Fade = unfaded) -> None:
         self.roof, self.theory, self.fade = roof, roof.theory, fade
         self.number = WaveNumber(roof.work, wave_number)
@@ -234,7 +241,7 @@ class Harmonic:
         return self._let(name, Add(*(c * self.of_barrel(loading, barrel, own, angle) for own, c in parts)))
 
 
-class PlainHarmonic(Harmonic):
+class PlainHarmonic(ShellHarmonic):
     """For people: plain exponentials, and no names that only serve computation."""
 
     def _let(self, name: str, value: Expr) -> Expr:

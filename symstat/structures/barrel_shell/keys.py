@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, StrictBool, StrictInt
 from sympy import S
 
-from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying, Whole
-from symstat.structures.plate.keys import word_as_table
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying, Whole, word_as_table
 
 MAX_BARRELS = 50
 MAX_HARMONIC = 10**9

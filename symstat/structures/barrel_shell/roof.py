@@ -7,13 +7,13 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Matrix, Rational, S, Symbol
 
-from symstat.calculus.exppoly import recognise
-from symstat.calculus.profiles import Band
+from symstat.calculus.algebra.exppoly import recognise
+from symstat.calculus.series.profiles import Band
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError, suggestion
 from symstat.structures.barrel_shell import keys
 from symstat.structures.barrel_shell.theory import Theory
-from symstat.structures.base import item_names
+from symstat.structures.common.base import item_names
 
 x, phi = Symbol("x"), Symbol("phi")
 FREEDOMS = ("ux", "uy", "uz", "rotation")

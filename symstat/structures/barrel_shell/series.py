@@ -7,12 +7,12 @@ from typing import Protocol
 import sympy
 from sympy import Abs, Add, Dummy, Expr, S
 
-from symstat.calculus import exact
-from symstat.calculus.profiles import sine_amplitude, smoothed
-from symstat.calculus.quartic_waves import SQUARE
-from symstat.calculus.slow_sums import Contour, Term, least, reach_of
+from symstat.calculus.algebra import exact
+from symstat.calculus.series.profiles import sine_amplitude, smoothed
+from symstat.calculus.series.slow_sums import Contour, Term, least, reach_of
 from symstat.formula.nodes import BITS, IsZero, Real, Series, when
-from symstat.structures.barrel_shell.harmonic import SIDES, Harmonic, at_edge
+from symstat.structures.barrel_shell.harmonic import SIDES, ShellHarmonic, at_edge
+from symstat.structures.barrel_shell.quartic_waves import SQUARE
 from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi, x
 
 
@@ -39,7 +39,7 @@ class Converged:
         first = S.Pi * roof.radius / roof.length
         steepest = sympy.sqrt(1 + first**2 + first / sympy.root(roof.theory.k, 4))
         self._first_rate = roof.work.sheet.let("m_first", steepest)
-        self.harmonic = Harmonic(roof, self.contour.alpha * roof.radius, self._fade)
+        self.harmonic = ShellHarmonic(roof, self.contour.alpha * roof.radius, self._fade)
 
     def _fade(self, rate: Expr, distance: Expr, wave: Expr) -> Expr:
         return self.contour.unless_faded(self.contour.damping(rate, self._first_rate) * distance, wave)
@@ -69,7 +69,7 @@ class Converged:
 class Truncated:
     """Without any wave numbers it is the whole series, for people to read."""
 
-    def __init__(self, roof: Roof, numbers: Sequence[int], kind: type[Harmonic] = Harmonic) -> None:
+    def __init__(self, roof: Roof, numbers: Sequence[int], kind: type[ShellHarmonic] = ShellHarmonic) -> None:
         self.roof, self.index, self.count = (
             roof,
             Dummy("j" if numbers else "n"),

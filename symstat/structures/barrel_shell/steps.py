@@ -3,10 +3,10 @@
 import sympy
 from sympy import Add, Expr, Function, Matrix, S
 
-from symstat.calculus import exact
-from symstat.calculus.quartic_waves import MU, SQUARE
+from symstat.calculus.algebra import exact
 from symstat.formula.model import Line, Step
 from symstat.structures.barrel_shell import checks
+from symstat.structures.barrel_shell.quartic_waves import MU, SQUARE
 from symstat.structures.barrel_shell.roof import Roof, phi, x
 from symstat.structures.barrel_shell.theory import ALONG, NAMES, ROUND, definitions
 

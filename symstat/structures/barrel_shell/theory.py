@@ -9,9 +9,9 @@ from functools import cached_property
 import sympy
 from sympy import Dummy, Expr, Matrix, S
 
-from symstat.calculus import exact
-from symstat.calculus.quartic_waves import MU, SQUARE
+from symstat.calculus.algebra import exact
 from symstat.errors import VerificationError
+from symstat.structures.barrel_shell.quartic_waves import MU, SQUARE
 
 #: The derivatives along the span and round the arc.
 ALONG, ROUND = Dummy("d_x"), Dummy("d_phi")

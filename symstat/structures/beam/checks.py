@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 from sympy import Add, Expr, Mul, Rational, S
 
-from symstat.calculus.exppoly import ExpPoly
-from symstat.calculus.joints import Freedom, reaction
-from symstat.calculus.line import Line
-from symstat.calculus.line_parts import Impulse, Spread
+from symstat.calculus.algebra.exppoly import ExpPoly
+from symstat.calculus.bvp.joints import Freedom, reaction
+from symstat.calculus.bvp.line import Line
+from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.calculus.workspace import JUST
 from symstat.formula.model import Step
 from symstat.formula.nodes import Slope, when
@@ -114,7 +114,9 @@ class _Checker:
 
     def jumps(self, k: int) -> None:
         (here, at), x, layout = self.places[k], self.line.x, self.layout
-        sides = [(-1, {x: at - JUST * layout.length})] * (k > 0) + [(1, {x: at})] * (k < len(self.places) - 1)
+        sides = ([(-1, {x: at - JUST * layout.length})] if k > 0 else []) + (
+            [(1, {x: at})] if k < len(self.places) - 1 else []
+        )
         node, place = self.nodes.get(here), f"x = {at}"
         for freedom, forces in self.acting.items():
             jumps = [-value for position, value in forces if self.number(position) == here]

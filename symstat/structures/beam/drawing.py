@@ -4,26 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sympy import Expr
 
 from symstat.formula import printing
 from symstat.structures.beam.keys import Concentrated, Distributed, Temperature
 from symstat.structures.beam.layout import Layout
-from symstat.structures.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
-
-
-def spread_load(
-    value: Expr, limits: tuple[float, float], base: float, height: float, numbers: Numbers
-) -> list[Shape]:
-    along = np.linspace(*limits, 41)
-    values = np.array([numbers(value, x=at) for at in along])
-    scaled = values / (np.abs(values).max() or 1) * height
-    top = base - min(scaled.min(), 0)
-    outline = [(limits[0], top), *zip(along, top + scaled, strict=True), (limits[1], top)]
-    return [
-        Stroke(outline, "load", filled=True),
-        Text((along[30], base + height * 1.1), printing.text(value), "load"),
-    ]
+from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text, spread_load
 
 
 def side_view(

@@ -7,8 +7,8 @@ from typing import ClassVar
 import sympy
 from sympy import Abs, Add, Dummy, Expr, Max, Rational, S
 
-from symstat.calculus.line import Line
-from symstat.calculus.line_forms import Forms
+from symstat.calculus.bvp.line import Line
+from symstat.calculus.bvp.line_forms import Forms
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula import model

@@ -6,11 +6,11 @@ from functools import cached_property
 
 from sympy import Add, Dummy, Expr, S
 
-from symstat.calculus import exact
-from symstat.calculus.exppoly import ExpPoly
-from symstat.calculus.joints import one_sided
-from symstat.calculus.line import Line
-from symstat.calculus.line_forms import Forms
+from symstat.calculus.algebra import exact
+from symstat.calculus.algebra.exppoly import ExpPoly
+from symstat.calculus.bvp.joints import one_sided
+from symstat.calculus.bvp.line import Line
+from symstat.calculus.bvp.line_forms import Forms
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula import model

@@ -5,13 +5,13 @@ from sympy import Function, S, Symbol
 
 from symstat.calculus.workspace import Workspace
 from symstat.formula.model import Line, Step
-from symstat.structures.base import Derivation
 from symstat.structures.beam import drawing
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.layout import Layout
 from symstat.structures.beam.properties import uniform
-from symstat.structures.section import outline
-from symstat.structures.sketch import Numbers, Sketch
+from symstat.structures.common.base import Derivation
+from symstat.structures.common.sketch import Numbers, Sketch
+from symstat.structures.section.derivation import outline
 
 x = Symbol("x")
 

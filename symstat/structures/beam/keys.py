@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from sympy import S
 
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
-from symstat.structures.moving.keys import Train
+from symstat.structures.common.moving.keys import Train
 from symstat.structures.section.keys import SectionKeys
 
 

@@ -6,18 +6,18 @@ from typing import Any
 
 from sympy import Add, Dummy, Expr, S
 
-from symstat.calculus import exact
-from symstat.calculus.joints import Freedom, Restraint, joint
-from symstat.calculus.line_parts import Condition, Piece
+from symstat.calculus.algebra import exact
+from symstat.calculus.bvp.joints import Freedom, Restraint, joint
+from symstat.calculus.bvp.line_parts import Condition, Piece
 from symstat.calculus.rounding import NEARLY
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Above, Gap, IsZero, when
 from symstat.formula.printing import decimals
-from symstat.structures.base import item_names
 from symstat.structures.beam.keys import BeamKeys, Support
 from symstat.structures.beam.properties import Settings, warn_of_unread
 from symstat.structures.beam.theory import DEFLECTION, ROTATION, WARPING, Uniform
+from symstat.structures.common.base import item_names
 from symstat.structures.section.constants import Section
 
 MECHANISM = "it is a mechanism: it can move without straining itself, a spring or a foundation"
@@ -164,7 +164,7 @@ class Layout:
             for row, holds, spring in zip(
                 motion(node), (s.holds_deflection, s.holds_rotation), (s.k, s.kr), strict=True
             ):
-                held += [row] * holds
+                held += [row] if holds else []
                 sprung.append((spring, row))
         for i, u in enumerate(self.uniforms):
             tension = u.N if self.work.signs.is_nonnegative(u.N) else when(Above(u.N), u.N)

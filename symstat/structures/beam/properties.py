@@ -50,7 +50,7 @@ class Settings:
             self.work.require(1 + self["nu"], ">", "nu must be greater than -1")
             return self._modulus("E", wanted) / (2 * (1 + self["nu"]))
         if self[key] is None:
-            also = " or 'nu'" * (key == "G")
+            also = " or 'nu'" if key == "G" else ""
             raise ProblemError(f"the key '{key}'{also} is missing: with the section it gives {wanted}")
         return (
             self.work.nonnegative(key, self[key]) if key == "density" else self.work.positive(key, self[key])

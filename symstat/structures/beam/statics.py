@@ -5,22 +5,22 @@ from functools import cache, partial
 
 from sympy import Add, Expr, S
 
-from symstat.calculus.exppoly import ExpPoly, recognise
-from symstat.calculus.joints import reaction
-from symstat.calculus.line import Line, NotUnique
-from symstat.calculus.line_forms import Forms
-from symstat.calculus.line_parts import Impulse, Spread
+from symstat.calculus.algebra.exppoly import ExpPoly, recognise
+from symstat.calculus.bvp.joints import reaction
+from symstat.calculus.bvp.line import Line, NotUnique
+from symstat.calculus.bvp.line_forms import Forms
+from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Quantity, Step
 from symstat.formula.printing import decimals
-from symstat.structures.base import load_symbols
 from symstat.structures.beam import checks, theory
 from symstat.structures.beam.counting import require_stable
 from symstat.structures.beam.family import BeamFamily, equation_step, x
 from symstat.structures.beam.keys import BeamKeys, Concentrated, Distributed, Temperature
 from symstat.structures.beam.layout import MECHANISM, Layout
 from symstat.structures.beam.theory import DEFLECTION, ROTATION, Uniform
+from symstat.structures.common.base import load_symbols
 from symstat.structures.section.constants import Section
 from symstat.structures.section.walls import s
 

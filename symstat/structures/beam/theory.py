@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 
 from sympy import Dummy, Expr, S
 
-from symstat.calculus import exact
-from symstat.calculus.joints import Freedom
-from symstat.calculus.line_parts import Piece
-from symstat.calculus.roots import companion, even_operator
+from symstat.calculus.algebra import exact
+from symstat.calculus.bvp.joints import Freedom
+from symstat.calculus.bvp.line_parts import Piece
+from symstat.calculus.bvp.roots import companion, even_operator
 from symstat.calculus.workspace import Workspace
 from symstat.structures.section.constants import Section
 
@@ -45,7 +45,12 @@ class Uniform:
     @property
     def freedoms(self) -> list[Freedom]:
         """Without bending stiffness it is a string."""
-        return [DEFLECTION, *[ROTATION] * (self.EI != 0), *[WARPING] * (self.EIw != 0)]
+        freedoms = [DEFLECTION]
+        if self.EI != 0:
+            freedoms.append(ROTATION)
+        if self.EIw != 0:
+            freedoms.append(WARPING)
+        return freedoms
 
 
 def equations(u: Uniform, f2: Expr = S.Zero) -> tuple[list[Expr], dict[str, list[Expr]]]:

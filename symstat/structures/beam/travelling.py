@@ -4,18 +4,18 @@ from dataclasses import replace
 
 from sympy import S
 
-from symstat.calculus.line_parts import Impulse, Spread
+from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula import printing
 from symstat.formula.model import Quantity, Step
 from symstat.formula.nodes import AtLeast, Gap
-from symstat.structures.base import load_symbols
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.statics import Statics
-from symstat.structures.moving.extremes import Extremes, Section
-from symstat.structures.moving.train import check_train, train_step
-from symstat.structures.sketch import Arrow, Numbers, Sketch
+from symstat.structures.common.base import load_symbols
+from symstat.structures.common.moving.extremes import Extremes, SearchPath
+from symstat.structures.common.moving.train import check_train, train_step
+from symstat.structures.common.sketch import Arrow, Numbers, Sketch
 
 
 class Travelling(Statics):
@@ -38,10 +38,10 @@ class Travelling(Statics):
             wheels.append(Impulse(at, {"R": -wheel.value}, is_on))
         return wheels
 
-    def _section(self, name: str) -> Section:
+    def _section(self, name: str) -> SearchPath:
         fixed = self.actions[: len(self.spec.loads)]
         marks = [at for a in fixed for at in ((a.start, a.end) if isinstance(a, Spread) else (a.at,))]
-        return Section([*self.layout.nodes, *marks], (S.Zero, S.One))
+        return SearchPath([*self.layout.nodes, *marks], (S.Zero, S.One))
 
     def quantity(self, name: str) -> Quantity | None:
         return self._extremes.quantity(name) or super().quantity(name)

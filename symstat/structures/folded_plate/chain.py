@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import sympy
 from sympy import Add, Expr, S
 
-from symstat.calculus import exact
+from symstat.calculus.algebra import exact
 from symstat.calculus.rounding import NEARLY, joined_points, square_root
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
@@ -78,8 +78,9 @@ class Chain:
             return
         gap = math.dist(*([work.trial(c) for c in point] for point in (self.points[0], self.points[-1])))
         if gap <= NEARLY * work.trial(Add(*self.h)) / 4:
+            state = "nearly closed" if gap > 1e-12 * work.trial(self.h[0]) else "closed"
             work.warn(
-                f"the chain of plates is {'nearly ' * (gap > 1e-12 * work.trial(self.h[0]))}closed, but this theory is "
+                f"the chain of plates is {state}, but this theory is "
                 "for open sections: it is solved as a slit tube, which is far weaker in torsion"
             )
         for j, (_, sine) in self._turns.items():

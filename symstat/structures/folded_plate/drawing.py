@@ -8,10 +8,10 @@ import numpy as np
 from sympy import Rational
 
 from symstat.formula import printing
-from symstat.structures.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
+from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
 
 if TYPE_CHECKING:
-    from symstat.structures.folded_plate import Solved
+    from symstat.structures.folded_plate.derivation import FoldedPlateDerivation
 
 _MODES_SHOWN, _PER_ROW = 12, 4
 
@@ -24,7 +24,7 @@ def _scaled(values: Any, size: float) -> Any:
     return np.asarray(values) * size / (np.abs(values).max() or 1)
 
 
-def _section(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
+def _section(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sketch:
     size = np.ptp(points, axis=0).max()
     corner = tuple(points.min(axis=0) - size / 6)
     shapes: list[Shape] = [
@@ -52,7 +52,7 @@ def _section(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
     return Sketch("The section, with its nodes and loads", shapes)
 
 
-def _span(solved: "Solved", numbers: Numbers) -> Sketch:
+def _span(solved: "FoldedPlateDerivation", numbers: Numbers) -> Sketch:
     nodes = [numbers(node) for node in solved.span.nodes]
     unit = nodes[-1] / 30
     shapes: list[Shape] = [Stroke([(0, 0), (nodes[-1], 0)]), Arrow((-3 * unit, 0), (1, 0), "x", True)]
@@ -74,7 +74,7 @@ def _span(solved: "Solved", numbers: Numbers) -> Sketch:
     return Sketch("The span, with its supports and the ranges of the loads", shapes)
 
 
-def _modes(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
+def _modes(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sketch:
     extent = np.ptp(points, axis=0)
     shapes: list[Shape] = []
     for k, number in enumerate(range(2, min(len(points), _MODES_SHOWN + 1) + 1)):
@@ -91,7 +91,7 @@ def _modes(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
     return Sketch("The modes: the displacements of the nodes", shapes)
 
 
-def _deformed(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
+def _deformed(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sketch:
     along, nodes = np.linspace(0, numbers(solved.span.length), 121), range(1, len(points) + 1)
     uy, uz, sigma = (
         np.array([numbers.quantity(f"node.{j}.{part}", x=along) for j in nodes])
@@ -120,7 +120,7 @@ def _deformed(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
     return Sketch("The deformed section and its longitudinal stresses, where each is greatest", shapes)
 
 
-def _signature(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
+def _signature(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sketch:
     lengths = np.ptp(points, axis=0).max() * np.geomspace(1, 200, 49 if len(points) < 16 else 17)
     curve = [(length, numbers(solved.buckling_load(1, Rational(f"{length:.4g}")))) for length in lengths]
     return Sketch(
@@ -128,7 +128,7 @@ def _signature(solved: "Solved", points: Any, numbers: Numbers) -> Sketch:
     )
 
 
-def sketches(solved: "Solved", numbers: Numbers) -> list[Sketch]:
+def sketches(solved: "FoldedPlateDerivation", numbers: Numbers) -> list[Sketch]:
     points = np.array([[numbers(y), numbers(z)] for y, z in solved.chain.points])
     found = [_section(solved, points, numbers), _span(solved, numbers), _modes(solved, points, numbers)]
     found += [_deformed(solved, points, numbers)] if solved.loadings else []

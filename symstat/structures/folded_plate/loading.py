@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from sympy import Abs, Add, Expr, S, Symbol
 
-from symstat.calculus.exppoly import ExpPoly, recognise
-from symstat.calculus.line_parts import Impulse, Spread
+from symstat.calculus.algebra.exppoly import ExpPoly, recognise
+from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap, Needs, switched, when
 from symstat.structures.folded_plate.chain import Chain, Vector, dot, left_of, tridiagonal

@@ -6,10 +6,10 @@ from functools import cache
 
 from sympy import Add, Expr, Rational, S
 
-from symstat.calculus.joints import Restraint, joint
-from symstat.calculus.line import Line
-from symstat.calculus.line_forms import Forms
-from symstat.calculus.line_parts import Impulse
+from symstat.calculus.bvp.joints import Restraint, joint
+from symstat.calculus.bvp.line import Line
+from symstat.calculus.bvp.line_forms import Forms
+from symstat.calculus.bvp.line_parts import Impulse
 from symstat.calculus.workspace import JUST, Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Slope
@@ -41,7 +41,7 @@ class Span:
 
     def held(self, distorts: bool) -> tuple[set[int], set[int]]:
         """The nodes where V is held, and those where V' is."""
-        holding = {"pinned", "clamped", *["diaphragm"] * distorts}
+        holding = {"pinned", "clamped", *(["diaphragm"] if distorts else [])}
         return (
             {node for node, kind in self.supports if kind in holding},
             {node for node, kind in self.supports if kind in ("clamped", "guided")},
@@ -52,12 +52,12 @@ class Amplitude:
     """V(x) of a mode. Its states are those of the analogous beam: w is V, rotation V', and M is W."""
 
     def __init__(
-        self, span: Span, modes: Modes, mode: Mode, loads: Sequence[Loading], bare: bool = False
+        self, span: Span, modes: Modes, mode: Mode, loads: Sequence[Loading], as_beam: bool = False
     ) -> None:
-        """`bare` drops D and B."""
+        """`as_beam` drops D and B."""
         self.span, self.modes, self.mode, self.loads, work = span, modes, mode, loads, span.work
         let = work.sheet.let
-        named = [span.E * mode.C, S.Zero if bare else span.G * mode.D, S.Zero if bare else mode.B]
+        named = [span.E * mode.C, S.Zero if as_beam else span.G * mode.D, S.Zero if as_beam else mode.B]
         self.EC, self.GD, self.B = named[0], let(f"GD_{mode.label}", named[1]), named[2]
         if self.GD != 0 or self.B != 0:
             self.EC = let(f"EC_{mode.label}", self.EC)
@@ -123,7 +123,9 @@ class Amplitude:
                     "the equation", *((term, before + (after - before) * Rational(3, 7)) for term in terms_of)
                 )
         for k, (here, at) in enumerate(places):
-            sides = [(-1, at - JUST * span.length)] * (k > 0) + [(1, at)] * (k < len(places) - 1)
+            sides = ([(-1, at - JUST * span.length)] if k > 0 else []) + (
+                [(1, at)] if k < len(places) - 1 else []
+            )
             jumps = [
                 (-a.jumps["R"], at) for a in self.actions if isinstance(a, Impulse) and number(a.at) == here
             ]

@@ -7,10 +7,10 @@ from functools import cached_property
 import sympy
 from sympy import Abs, Add, Dummy, Expr, Function, Rational, S
 
-from symstat.calculus.eigenproblems import eigenpairs
 from symstat.formula.model import Line
-from symstat.formula.nodes import Above, AtLeast, Gap, If, Leans, Series
+from symstat.formula.nodes import Above, AtLeast, Gap, If, RoughlyAbove, Series
 from symstat.structures.folded_plate.chain import Chain, Vector, dot, left_of, tridiagonal
+from symstat.structures.folded_plate.eigenproblems import eigenpairs
 
 #: What symmetry makes zero or equal is told from the rest by this share.
 _TIE = Rational(1, 2**70)
@@ -191,8 +191,8 @@ class Modes:
             c, s = If(first, 1, 0), If(first, 0, 1)
         else:
             spread = let("spread", sympy.sqrt((iy - iz) ** 2 + 4 * skew**2))
-            c = If(Leans(iy - iz), iy - iz + spread, 2 * skew)
-            s = If(Leans(iy - iz), 2 * skew, spread - iy + iz)
+            c = If(RoughlyAbove(iy - iz), iy - iz + spread, 2 * skew)
+            s = If(RoughlyAbove(iy - iz), 2 * skew, spread - iy + iz)
             differ, size = Above(spread - _TIE * (iy + iz)), sympy.sqrt(c**2 + s**2)
             c, s = If(differ, c / size, 1), If(differ, s / size, 0)
         direction = let("cos_2", c), let("sin_2", s)

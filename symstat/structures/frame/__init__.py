@@ -1,5 +1,1 @@
-"""kind = "frame"."""
-
-from symstat.structures.frame.statics import Frame as Solved
-
-__all__ = ["Solved"]
+"""kind = "frame": frames, arches and trusses."""

@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 from sympy import Add, Expr, Rational, S
 
-from symstat.calculus.integrals import s
 from symstat.calculus.workspace import Point
 from symstat.formula.nodes import Gap, If, IsZero, Slope, when
 from symstat.structures.frame import rank
 from symstat.structures.frame.axes import scaled, to_right
 from symstat.structures.frame.fields import DISPLACEMENTS, FORCES, Fields
+from symstat.structures.frame.integrals import s
 from symstat.structures.frame.loads import Case
 from symstat.structures.frame.member import Member, Stretch
 
@@ -30,7 +30,7 @@ class SelfCheck:
         """`moved` holds the displacements as they were solved for, before any support's own was put in."""
         self._fields, self._cases, self._field, self._moved = fields, cases, field, moved
         self._structure = fields.structure
-        self._work, self._firm = self._structure.work, self._structure.names.firm
+        self._work, self._nudged = self._structure.work, self._structure.names.nudged
 
     def run(self) -> None:
         self._equilibrium()
@@ -48,7 +48,7 @@ class SelfCheck:
     def _section_forces(self, member: Member) -> tuple[Expr, ...]:
         """The force in global axes, and the moment."""
         axis = member.axis
-        tangent = tuple(self._firm(axis.at(part * axis.slowness)) for part in axis.velocity)
+        tangent = tuple(self._nudged(axis.at(part * axis.slowness)) for part in axis.velocity)
         if self._structure.is_spatial:
             return scaled(self._field(member, "N"), tangent)
         normal, shear, moment = (self._field(member, name) for name in FORCES)
@@ -68,11 +68,11 @@ class SelfCheck:
                     for condition, effect in self._fields.effects(member):
                         if effect.action.impulse:  # a load on the very end is in no field
                             there = IsZero(Gap(effect.starts[0], end, 1))
-                            terms.append(when(condition, when(there, self._firm(effect.action.impulse[k]))))
+                            terms.append(when(condition, when(there, self._nudged(effect.action.impulse[k]))))
         for (node, way), row in structure.rows.items():
             loads = rank.total(self._cases, (case.nodal.get(row, S.Zero) for case in self._cases))
             reaction = self._fields.reaction(node, way) if node in structure.supports else S.Zero
-            acting[node, way, None] += [self._firm(loads), self._firm(reaction)]
+            acting[node, way, None] += [self._nudged(loads), self._nudged(reaction)]
         for (node, way, _), terms in acting.items():
             self._verify(f"the equilibrium of node {node} along {way}", *terms)
 
@@ -82,7 +82,7 @@ class SelfCheck:
                 gives = [entry * self._moved[row] for row, entry in unknown.column.items()] + [unknown.ground]
                 if unknown.spring is not None:
                     gives = [*(unknown.spring * part for part in gives), -self._fields.force(j)]
-                self._verify(f"the condition that goes with {unknown.meaning}", *map(self._firm, gives))
+                self._verify(f"the condition that goes with {unknown.meaning}", *map(self._nudged, gives))
 
     def _elongation(self, member: Member) -> None:
         j, structure = member.unknowns["N"], self._structure
@@ -94,7 +94,7 @@ class SelfCheck:
         elastic = member.body.flexibility("N", "N") * self._fields.force(j)
         gap = rank.total(self._cases, (case.gaps.get(j, S.Zero) for case in self._cases))
         self._verify(
-            f"the elongation of member {member.label}", *map(self._firm, (*stretching, elastic, gap))
+            f"the elongation of member {member.label}", *map(self._nudged, (*stretching, elastic, gap))
         )
 
     def _given(self, member: Member, part: Callable[[Stretch], Expr]) -> Expr:
@@ -107,7 +107,7 @@ class SelfCheck:
                     self._work.beyond(s, stretch.start, S.Zero, S.One), member.axis.at(part(stretch)), value
                 )
             parts.append(when(condition, value))
-        return self._firm(Add(*parts))
+        return self._nudged(Add(*parts))
 
     def _laws(self, member: Member) -> None:
         axis = member.axis
@@ -115,7 +115,7 @@ class SelfCheck:
             self._field(member, name) for name in (*FORCES, *DISPLACEMENTS)
         )
         speed, vx, vy, bending, axial, shearing = (
-            self._firm(axis.at(value)) for value in (axis.speed, *axis.velocity, *member.body.compliance)
+            self._nudged(axis.at(value)) for value in (axis.speed, *axis.velocity, *member.body.compliance)
         )
         fx, fy, _ = self._section_forces(member)
         laws = {
@@ -138,5 +138,7 @@ class SelfCheck:
             for way in DISPLACEMENTS[: 3 if ("start", "end")[end] in member.unknowns else 2]:
                 claim = f"the fit of member {member.label} to node {node} in {way}"
                 self._verify(
-                    claim, (self._field(member, way), {s: S(end)}), -self._firm(self._fields.node(node, way))
+                    claim,
+                    (self._field(member, way), {s: S(end)}),
+                    -self._nudged(self._fields.node(node, way)),
                 )

@@ -6,11 +6,11 @@ from functools import cached_property
 
 from sympy import Add, Expr, S
 
-from symstat.calculus import exact
-from symstat.calculus.echelon import Echelon, add_multiple, dot
-from symstat.calculus.exact import Ratio, Ring, Row, TooLarge
+from symstat.calculus.algebra import exact
+from symstat.calculus.algebra.exact import Ratio, Ring, Row, TooLarge
 from symstat.errors import ProblemError
 from symstat.structures.frame import rank
+from symstat.structures.frame.echelon import Echelon, add_multiple, dot
 from symstat.structures.frame.loads import Case
 from symstat.structures.frame.naming import READABLE_TERMS
 from symstat.structures.frame.structure import Structure
@@ -69,7 +69,7 @@ class ForceMethod:
             for i in range(len(structure.rows))
         ]
         subject = "the primary structure" if self.released else "the structure"
-        advice = "; solve again with these values" * bool(self.released)
+        advice = "; solve again with these values" if self.released else ""
         for factor in echelon.critical_factors():
             self._require_nonzero(factor, f"{subject} becomes a mechanism{advice}")
 
@@ -116,7 +116,7 @@ class ForceMethod:
         size, factored = len(self.matrix), self.ring.factored
 
         def named(i: int, j: int, value: Expr) -> Expr:
-            return value if value == 0 else self.names.name(f"delta_{i}{'x' * (size > 9)}{j}", value)
+            return value if value == 0 else self.names.name(f"delta_{i}{('x' if size > 9 else '')}{j}", value)
 
         upper = {
             (i, j): named(i + 1, j + 1, factored(self.matrix[i][j]))

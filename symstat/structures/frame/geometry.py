@@ -48,8 +48,9 @@ def warn_if_nearly_degenerate(structure: Structure) -> None:
     for j, unknown in enumerate(unknowns):
         for i, entry in unknown.column.items():
             matrix[i, j] = float(entry) if entry.is_Rational else work.trial(entry)
-    matrix[[i for (_, way), i in structure.rows.items() if way not in structure.translations]] /= size
-    matrix /= np.linalg.norm(matrix, axis=0)
+    with np.errstate(all="ignore"):
+        matrix[[i for (_, way), i in structure.rows.items() if way not in structure.translations]] /= size
+        matrix /= np.linalg.norm(matrix, axis=0)
     nodes = [node for node, _ in structure.rows]
     if (motion := _softest_motion(matrix)) is not None:
         work.warn(

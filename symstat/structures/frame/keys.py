@@ -7,7 +7,7 @@ from sympy import Expr, S
 
 from symstat.errors import ProblemError
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying, reading
-from symstat.structures.moving.keys import MemberNames, PathTrain
+from symstat.structures.common.moving.keys import MemberNames, PathTrain
 
 Vector = tuple[Expr, ...]
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, S
 
-from symstat.calculus.exact import is_zero, tidy
-from symstat.calculus.integrals import NoClosedForm, varies
+from symstat.calculus.algebra.exact import is_zero, tidy
 from symstat.errors import ProblemError
 from symstat.formula.nodes import AtLeast, Gap, If
+from symstat.structures.common.moving.keys import PathTrain
 from symstat.structures.frame.axes import PHI, UP, inner, plus, scaled, to_right
+from symstat.structures.frame.integrals import NoClosedForm, varies
 from symstat.structures.frame.keys import Distributed, Load, Misfit, Moment, Point, Temperature, Vector
 from symstat.structures.frame.member import NO_FORCE, Action, Member, Stretch
 from symstat.structures.frame.structure import Structure, look_up, require_smooth
-from symstat.structures.moving.keys import PathTrain
 
 
 @dataclass(eq=False)
@@ -131,7 +131,7 @@ class Loading:
     ) -> list[tuple[Expr, Expr]]:
         follows_slope = any(isinstance(value, Expr) and value.has(PHI) for _, value in load)
         start, end = self.work.stretch(f"{key}.s", load.s, S.Zero, S.One)
-        return member.axis.ranges([*directions, *[UP] * follows_slope], start, end)
+        return member.axis.ranges([*directions, *([UP] if follows_slope else [])], start, end)
 
     def _warming(self, key: str, load: Temperature, member: Member) -> Iterator[Stretch]:
         if load.difference != 0 and load.depth is None:
@@ -158,7 +158,9 @@ class Loading:
         axis, heading = member.axis, self._heading(key, load.direction, member)
         follows = isinstance(load.direction, str)
         carried: Vector = (S.Zero,) * 3
-        for start, end in self._ranges(key, load, member, [heading] * (load.projected and not follows)):
+        for start, end in self._ranges(
+            key, load, member, ([heading] if load.projected and (not follows) else [])
+        ):
             if follows:
                 measure = S(int(not (load.projected and load.direction == "tangent")))
             else:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
 
-from symstat.calculus.exact import Ring, TooLarge, tidy
+from symstat.calculus.algebra.exact import Ring, TooLarge, tidy
 from symstat.calculus.rounding import square_root
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
@@ -35,21 +35,21 @@ class Names:
     def __init__(self, work: Workspace, loads: Sequence[Symbol], delicate: Iterable[Symbol]) -> None:
         """At special values of the `delicate` symbols a formula may be 0/0: a taper of zero, say."""
         self.work, self._loads = work, set(loads)
-        self._nudged = {symbol: symbol + work.nudge() for symbol in sorted(delicate, key=str)}
+        self._with_nudge = {symbol: symbol + work.nudge() for symbol in sorted(delicate, key=str)}
         self._counts = Counter[str]()
         self._numbered: dict[Expr, Expr] = {}
 
-    def firm(self, value: Expr) -> Expr:
+    def nudged(self, value: Expr) -> Expr:
         """The form to compute with: where it is 0/0, the readers take the limit."""
-        if self._nudged.keys().isdisjoint(value.free_symbols):
+        if self._with_nudge.keys().isdisjoint(value.free_symbols):
             return value
-        return value.xreplace(self._nudged | {gap: gap for gap in value.atoms(Gap)})
+        return value.xreplace(self._with_nudge | {gap: gap for gap in value.atoms(Gap)})
 
     def let(self, name: str, value: Expr) -> Expr:
-        return value if value.is_Atom else self.work.sheet.let(name, self.firm(value))
+        return value if value.is_Atom else self.work.sheet.let(name, self.nudged(value))
 
     def name(self, name: str, value: Expr) -> Expr:
-        return self.work.sheet.name(name, self.firm(value))
+        return self.work.sheet.name(name, self.nudged(value))
 
     def numbered(self, stem: str, value: Expr) -> Expr:
         if value not in self._numbered:

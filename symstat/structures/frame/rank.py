@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from sympy import Add, Expr, S
 
-from symstat.calculus.echelon import Echelon
-from symstat.calculus.exact import Ring, Row, tidy
+from symstat.calculus.algebra.exact import Ring, Row, tidy
 from symstat.errors import ProblemError
 from symstat.formula.nodes import when
+from symstat.structures.frame.echelon import Echelon
 from symstat.structures.frame.loads import Case
 from symstat.structures.frame.structure import Structure
 
@@ -18,7 +18,7 @@ _LISTED = 6
 
 def _listed(items: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(items))
-    return ", ".join(distinct[:_LISTED]) + ", ..." * (len(distinct) > _LISTED)
+    return ", ".join(distinct[:_LISTED]) + (", ..." if len(distinct) > _LISTED else "")
 
 
 def geometry(structure: Structure) -> list[Expr]:
@@ -134,7 +134,7 @@ def _free_states(structure: Structure) -> list[dict[int, Expr]]:
         }
         if c.EI == 0:
             columns += moments
-            unsheared += [moments] * (c.GA != 0 or (c.EA != 0 and not straight))
+            unsheared += [moments] if c.GA != 0 or (c.EA != 0 and (not straight)) else []
     echelon = Echelon(structure.work, ring, [*equations(structure, ring, columns), *unsheared], columns)
     for entry in (entry for row in echelon.rest for entry in row.values()):
         message = "rigid members that were in line no longer are; solve again with these values"

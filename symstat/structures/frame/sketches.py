@@ -8,11 +8,11 @@ import numpy as np
 from sympy import Expr
 
 from symstat.formula import printing
+from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
 from symstat.structures.frame.fields import Fields
 from symstat.structures.frame.keys import Distributed, Misfit, Moment, Point, Temperature
 from symstat.structures.frame.loads import Loading
 from symstat.structures.frame.member import Member
-from symstat.structures.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
 
 #: With more members, each is drawn from fewer sections and without labels.
 _MANY = 24

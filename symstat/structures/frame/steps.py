@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 import sympy
 from sympy import Add, Expr, S, Symbol
 
-from symstat.calculus.exact import Row, tidy
-from symstat.calculus.integrals import s, varies
+from symstat.calculus.algebra.exact import Row, tidy
 from symstat.formula.model import Line, Step
 from symstat.formula.nodes import If, when
 from symstat.structures.frame.fields import Acting, Fields
 from symstat.structures.frame.force_method import ForceMethod
+from symstat.structures.frame.integrals import s, varies
 from symstat.structures.frame.member import Member
 from symstat.structures.frame.naming import with_fewer_cosines
 from symstat.structures.frame.stiffness_method import StiffnessMethod

@@ -10,10 +10,10 @@ from functools import cache
 
 from sympy import Add, Expr, S
 
-from symstat.calculus import exact
-from symstat.calculus.echelon import Echelon
-from symstat.calculus.exact import Ring, tidy
+from symstat.calculus.algebra import exact
+from symstat.calculus.algebra.exact import Ring, tidy
 from symstat.structures.frame import rank
+from symstat.structures.frame.echelon import Echelon
 from symstat.structures.frame.loads import Case
 from symstat.structures.frame.structure import Structure
 
@@ -52,7 +52,9 @@ class StiffnessMethod:
         for member in self.structure.members:
             c, (chord, *moments) = member.body.compliance, member.unknowns.values()
             if member.axis.is_straight:
-                yield from [[chord]] * (c.EA != 0) + [moments] * (c.EI != 0 and bool(moments))
+                yield from ([[chord]] if c.EA != 0 else []) + (
+                    [moments] if c.EI != 0 and bool(moments) else []
+                )
             elif c.EI != 0:
                 yield [chord, *moments]
         yield from ([j] for j, unknown in enumerate(self.structure.unknowns) if unknown.spring is not None)
@@ -131,11 +133,11 @@ class StiffnessMethod:
         return sorted(places, key=places.__getitem__)
 
     def _solve(self) -> dict[Key, Expr]:
-        order, firm = self._banded_order(), self.names.firm
+        order, nudged = self._banded_order(), self.names.nudged
         places = {key: place for place, key in enumerate(order)}
         rows = [
             {
-                places[other]: firm(entry)
+                places[other]: nudged(entry)
                 for other, parts in self._entries[key].items()
                 if (entry := Add(*parts)) != 0
             }
@@ -143,8 +145,8 @@ class StiffnessMethod:
         ]
         labels = {("u", i): f"{way}_{node}" for (node, way), i in self.structure.rows.items()}
         for j, unknown in enumerate(self.structure.unknowns):
-            labels["X", j] = unknown.name + "_per_length" * (unknown.scale != 1)
-        side = [firm(Add(*self._sides[key])) for key in order]
+            labels["X", j] = unknown.name + ("_per_length" if unknown.scale != 1 else "")
+        side = [nudged(Add(*self._sides[key])) for key in order]
         solved = self.structure.work.sheet.solve(
             rows, [side], [labels.get(key, f"mu{key[1] + 1}") for key in order]
         )

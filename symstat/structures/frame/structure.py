@@ -10,11 +10,11 @@ from functools import cache
 import sympy
 from sympy import Expr, Rational, S
 
-from symstat.calculus.exact import tidy
-from symstat.calculus.integrals import linear_parts, varies
+from symstat.calculus.algebra.exact import tidy
 from symstat.errors import ProblemError, suggestion
-from symstat.structures.base import item_names
+from symstat.structures.common.base import item_names
 from symstat.structures.frame.axes import PHI, UP, Axis, Circle, Parabola, inner
+from symstat.structures.frame.integrals import linear_parts, varies
 from symstat.structures.frame.keys import FrameKeys, MemberKeys, Support, Vector
 from symstat.structures.frame.member import Body, Compliance, Member
 from symstat.structures.frame.naming import Names
@@ -108,7 +108,9 @@ class Structure:
         turning = {n for member in self.spec.members for n in member.nodes if self._is_joined(member, n)}
         turning |= {n for n, s in self.supports.items() if s.type in ("clamped", "guided") or s.kr != 0}
         freedoms = [
-            (n, way) for n in self.nodes for way in (*self.translations, *["rotation"] * (n in turning))
+            (n, way)
+            for n in self.nodes
+            for way in (*self.translations, *(["rotation"] if n in turning else []))
         ]
         return {freedom: row for row, freedom in enumerate(freedoms)}
 
@@ -202,7 +204,7 @@ class Structure:
                 raise ProblemError(f"member {member.label} repeats member {seen[shape]}: it is given twice")
 
     def _add_reactions(self, key: str, support: Support) -> None:
-        ways, node = (*self.translations, *["rotation"] * (not self.is_spatial)), support.node
+        ways, node = (*self.translations, *(["rotation"] if not self.is_spatial else [])), support.node
         ground = tuple(getattr(support, way) for way in ways)
         units = {way: tuple(S(int(way == other)) for other in ways) for way in ways}
 
@@ -221,8 +223,8 @@ class Structure:
         if support.type == "spring" and not support.model_fields_set & set(_SPRINGS.values()):
             raise ProblemError(f"{key}: a spring needs a stiffness, such as 'ky'")
         held = [*self.translations[::-1]] if support.type in ("clamped", "pinned") else []
-        held += [self.translations[-1]] * (slides and support.direction is None)
-        held += ["rotation"] * (support.type in ("clamped", "guided"))
+        held += [self.translations[-1]] if slides and support.direction is None else []
+        held += ["rotation"] if support.type in ("clamped", "guided") else []
         if support.direction is not None:
             add("R", (*support.direction, S.Zero)[: len(ways)], self.direction(key, support.direction))
         for way in held:

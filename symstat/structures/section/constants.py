@@ -8,8 +8,8 @@ from functools import cached_property
 import sympy
 from sympy import Add, Expr, S
 
-from symstat.calculus import exact
-from symstat.calculus.exppoly import ExpPoly
+from symstat.calculus.algebra import exact
+from symstat.calculus.algebra.exppoly import ExpPoly
 from symstat.calculus.workspace import Workspace
 from symstat.formula.nodes import AtLeast, Gap, If
 from symstat.structures.section import solid
@@ -21,6 +21,7 @@ Field = Sequence[ExpPoly]
 #: A formula with more operations than this gets a name.
 _SHORT = 36
 _EXACT_TERMS = 60
+_MOST_SURDS = 3
 
 
 def _constant(value: Expr) -> ExpPoly:
@@ -39,6 +40,7 @@ class Section:
         self.spec, self.work = spec, work
         self.walls, self.names = read_walls(spec, work, path)
         self.is_solid = spec.shape == "rectangle"
+        self._is_numeric = len({w.length for w in self.walls if w.length.atoms(sympy.Dummy)}) > _MOST_SURDS
         self._ones = [_constant(S.One)] * len(self.walls)
         self.A = self.integral("A", self._ones)
         self.yc = self.short("y_c", self.integral("S_z", [wall.y for wall in self.walls]) / self.A)
@@ -70,6 +72,8 @@ class Section:
         return exact.tidy(Add(*(of(i).integral(S.Zero, self.walls[i].length) for i in self.parts(drawn))))
 
     def short(self, name: str, value: Expr) -> Expr:
+        if self._is_numeric:  # nobody reads a formula in a dozen surds, and factoring it takes long
+            return value if value.is_Rational else self.work.sheet.let(name, value)
         value = exact.tidy(value)
         return value if sympy.count_ops(value) <= _SHORT else self.work.sheet.let(name, value)
 
@@ -111,7 +115,7 @@ class Section:
         # One joint's balance follows from the others', and the potential may start anywhere.
         rows[count], right[count] = defaultdict(lambda: S.Zero, {count: S.One}), S.Zero
         try:
-            solved = exact.solve(rows, [right], _EXACT_TERMS)
+            solved = None if self._is_numeric else exact.solve(rows, [right], _EXACT_TERMS)
         except exact.TooLarge:
             solved = None
         found = (

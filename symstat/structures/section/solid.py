@@ -9,14 +9,14 @@ import sympy
 from sympy import Add, Dummy, Expr, Rational, S
 
 from symstat.formula.model import Sheet
-from symstat.formula.nodes import BITS, If, Leans, Polylog, Real, Series, Tail
+from symstat.formula.nodes import BITS, If, Polylog, Real, RoughlyAbove, Series, Tail
 
 
 def _odd_sum(
     sheet: Sheet, width: Expr, depth: Expr, terms: Callable[[Expr, Expr, Expr], dict[int, Expr]]
 ) -> Expr:
     """`terms` gives the coefficient of each power of 1/g, from b, h and T, in which it is at most quadratic."""
-    wide, k, tanh = Leans(width - depth), Dummy("k"), Dummy("T")
+    wide, k, tanh = RoughlyAbove(width - depth), Dummy("k"), Dummy("T")
     b, h = sheet.let("b_short", If(wide, depth, width)), sheet.let("h_long", If(wide, width, depth))
     coefficients, count = terms(b, h, tanh), BITS / 9 + 1
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, S, Symbol
 
-from symstat.calculus import exact
-from symstat.calculus.exppoly import ExpPoly, recognise
+from symstat.calculus.algebra import exact
+from symstat.calculus.algebra.exppoly import ExpPoly, recognise
 from symstat.calculus.rounding import NEARLY, joined_points, offset_from_line, square_root
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap
 from symstat.formula.printing import decimals
-from symstat.structures.base import item_names
+from symstat.structures.common.base import item_names
 from symstat.structures.section.keys import FLANGED, NEEDED, Point, SectionKeys, straight_walls
 
 s = Symbol("s")

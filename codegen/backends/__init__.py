@@ -1,0 +1,1 @@
+"""From kernels and the graph to text."""

@@ -1,0 +1,1 @@
+"""Compilers, the cache, and packages."""

@@ -1,0 +1,77 @@
+"""Decides by which routes each quantity can be computed, and has their kernels made."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from functools import reduce
+
+from sympy import Expr
+
+from symstat.codegen.passes.separation import NotSeparable, Separator
+from symstat.codegen.passes.terms import TermSplitter
+from symstat.codegen.plan import Default, Plan, QuantityPlan, Routes, TablePair
+from symstat.constants import COORDINATES
+from symstat.ir.lowering import Lowering
+from symstat.ir.ops import Op
+from symstat.ir.targets import Target
+
+#: A field with more nodes than this gets no sweep kernel. A lone number may have four times as many.
+_MAX_SWEEP_NODES = 1500
+
+
+def plan_routes(
+    lower: Lowering, targets: Sequence[Target], inputs: Sequence[str], defaults: Mapping[str, Expr]
+) -> Plan:
+    """`inputs` are all names that the problem knows; `defaults` come after those that they use."""
+    parameters = (name for name in inputs if name not in lower.coordinates)
+    slots = {name: i for i, name in enumerate(lower.coordinates)}
+    slots |= {name: i for i, name in enumerate(parameters, COORDINATES)}
+    splitter, planned = TermSplitter(lower.graph, slots), {}
+    for name, value in defaults.items():
+        splitter.subject, node = f"default_{name}", lower(value)
+        planned[name] = Default(node, splitter.sweep(node) if lower.inputs(node) else None)
+    can_sweep = all(d.sweep is not None for d in planned.values() if lower.inputs(d.node))
+    index = lower.variable()
+    quantities = [_plan_quantity(target, splitter, can_sweep, index) for target in targets]
+    kernels = list(splitter.kernels)
+    return Plan(
+        lower.graph, lower.coordinates, slots, planned, quantities, kernels, splitter.terms, splitter.sums
+    )
+
+
+def _plan_quantity(target: Target, splitter: TermSplitter, can_sweep: bool, index: int) -> QuantityPlan:
+    g, axes = splitter.g, target.axes
+    violations = [check.violated for check in target.checks]
+    ends = [node for axis in axes for node in (axis.start, axis.end)]
+    has_fixed_ends = not any(g.mask[node] for node in ends)
+    is_box = target.is_boxed and has_fixed_ends
+    is_short = len(g.reachable([target.built, *violations])) < _MAX_SWEEP_NODES * (1 if axes else 4)
+
+    splitter.subject = target.name
+    sweep = splitter.sweep(target.built, bool(axes)) if can_sweep and is_short and not target.costly else None
+    hoisted = splitter.hoisted(target.stable_root, unchecked=len(axes) == 1) if g.mask[target.built] else None
+    products = _products(target, splitter, index) if is_box and len(axes) == 2 and target.costly else []
+
+    splitter.subject = "outside_domain"
+    sweep_violations = None if sweep is None else splitter.sweep(reduce(g.add, violations, g.zero))
+    hoisted_violations = splitter.hoisted(reduce(g.add, (v for v in violations if g.mask[v]), g.zero))
+    splitter.subject = "end_of_axis"
+    sweep_ends = [splitter.sweep(node) for node in ends] if has_fixed_ends and sweep is not None else []
+
+    gaps = g.needed([target.stable_root], Op.GAP) if len(axes) == 1 else []
+    marks = dict.fromkeys(g.args[n][1] for n in gaps if g.varies(n) and not g.mask[g.args[n][1]])
+    return QuantityPlan(
+        target,
+        Routes(hoisted, None if sweep_violations is None else sweep),
+        Routes(hoisted_violations, sweep_violations),
+        box=ends if is_box else [],
+        marks=[node for node in marks if g.op[node] is not Op.OUTPUT],
+        sweep_ends=[] if None in sweep_ends else [end for end in sweep_ends if end is not None],
+        products=products,
+    )
+
+
+def _products(target: Target, splitter: TermSplitter, index: int) -> list[TablePair]:
+    first, second = (1 << splitter.slots[axis.name] for axis in target.axes)
+    with contextlib.suppress(NotSeparable):
+        return splitter.tabulated(Separator(splitter.g, (first, second), index).products(target.stable_root))
+    return []

@@ -1,0 +1,83 @@
+"""Compares an evaluator with reference values."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .constants import BLOCK, LONG_RUN
+from .engine import Array, Engine
+from .errors import DomainError, VerificationError
+
+#: One quantity at one set of parameters: name, parameters, points, values (None where singular), scale and tolerance.
+Case = Mapping[str, Any]
+
+
+def _with_fixed_parameters(engine: Engine, case: Case) -> Iterator[Array]:
+    """The number of points, and their arrangement, decide which kernels run."""
+    name, count = case["name"], len(case["points"])
+    wanted, described = (engine.quantities.index(name),), engine.manifest["quantities"][name]
+    points = {key: np.array([point[key] for point in case["points"]]) for key in case["points"][0]}
+    for total in (count, max(count, LONG_RUN if described["unchecked"] else 0), max(count, BLOCK)):
+        inputs = {key: np.resize(values, total) for key, values in points.items()}
+        yield engine.evaluate(wanted, case["parameters"] | inputs, [np.empty(total)])[0][:count]
+    if described["products"] and count > 1:
+        first, second = described["axes"]
+        crossed = {first: points[first][:, None], second: points[second][None, :]}
+        yield from map(
+            np.diagonal, engine.on_grid(wanted, engine.columns(case["parameters"] | crossed), 2) or ()
+        )
+
+
+def _with_arrays_of_parameters(engine: Engine, cases: Sequence[Case]) -> list[Array]:
+    """The cases give the same inputs. They go into one call, as the designs of a study do."""
+    rows = [case["parameters"] | point for case in cases for point in case["points"]]
+    inputs = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+    found = engine.evaluate((engine.quantities.index(cases[0]["name"]),), inputs, [np.empty(len(rows))])[0]
+    return np.split(found, np.cumsum([len(case["points"]) for case in cases])[:-1])
+
+
+def _by_each_route(engine: Engine, cases: Iterable[Case]) -> Iterator[tuple[Case, Array]]:
+    alike = defaultdict(list)
+    for case in cases:
+        yield from ((case, found) for found in _with_fixed_parameters(engine, case))
+        alike[case["name"], *sorted(case["parameters"] | case["points"][0])].append(case)
+    for group in alike.values():
+        if group[0]["parameters"]:
+            yield from zip(group, _with_arrays_of_parameters(engine, group), strict=True)
+
+
+def worst_error(engine: Engine, cases: Iterable[Case]) -> float:
+    """Against reference values, where None is singular. Raises if any is beyond its tolerance."""
+    try:
+        return max((_error(case, found) for case, found in _by_each_route(engine, cases)), default=0.0)
+    except DomainError as error:
+        raise VerificationError(f"the evaluator refuses what the reference accepts: {error}") from None
+
+
+def spot_check(engine: Engine, cases: Sequence[Case]) -> None:
+    """A few values, quickly: enough to show a build whose arithmetic is not that of the certified one."""
+    for case in cases:
+        wanted = (engine.quantities.index(case["name"]),)
+        _error(
+            case, np.array([engine.evaluate(wanted, case["parameters"] | p, None)[0] for p in case["points"]])
+        )
+
+
+def _error(case: Case, found: Array) -> float:
+    exact = np.array(case["values"], dtype=float)
+    with np.errstate(all="ignore"):
+        errors = np.abs(found - exact) / np.maximum(np.abs(exact), np.maximum(case["scale"], 1e-290))
+    errors = np.where(
+        np.isfinite(errors), errors, np.where(np.isfinite(found) | np.isfinite(exact), np.inf, 0)
+    )
+    if errors[k := int(errors.argmax())] > case["tolerance"]:
+        place = ", ".join(
+            f"{key}={value!r}" for key, value in (case["points"][k] | case["parameters"]).items()
+        )
+        raise VerificationError(
+            f"the evaluator gives {case['name']} = {float(found[k])!r} at {place or 'the defaults'}, and the "
+            f"reference {float(exact[k])!r}: that is {errors[k]:.1e} of the field"
+        )
+    return float(errors[k])

@@ -1,0 +1,1 @@
+"""The comparison of a build with the reference."""

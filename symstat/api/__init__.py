@@ -1,0 +1,1 @@
+"""What users hold: problems and solutions, and the analysis behind them."""

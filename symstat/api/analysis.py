@@ -1,0 +1,127 @@
+"""A solved problem from the inside: its quantities, their reference values and their evaluators.
+
+Commands and reports work with this. Users hold a Solution, which shows a small part of it.
+"""
+
+import math
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr
+
+from symstat.api.description import Description, describe_text
+from symstat.calculus.workspace import Workspace
+from symstat.errors import ProblemError, SymstatWarning, UnknownQuantityError, suggestion
+from symstat.files.text import read_problem
+from symstat.formula.model import Quantity
+from symstat.ir.graph import exclusive
+from symstat.ir.targets import Check, Target, lower_checks, lower_quantity
+
+if TYPE_CHECKING:
+    from symstat.codegen.runtime.python.engine import Engine
+    from symstat.codegen.verify.samples import Subject
+
+
+class Analysis:
+    def __init__(self, description: Description) -> None:
+        self.description, family = description, description.family
+        with exclusive():
+            self.work = Workspace(family.coordinates, description.parameters, description.values)
+            self.derivation = family.derive(description.spec, self.work)
+        #: The default quantities. Other valid names resolve on demand.
+        self.names = tuple(self.derivation.names)
+        #: The coordinates and the symbols.
+        self.inputs = (*family.coordinates, *self.work.symbols)
+        #: What holds for all quantities.
+        self.assumptions = tuple(self.work.assumptions)
+        self.ranges = {name: self._range(name, *limits) for name, limits in description.ranges.items()}
+        self.warnings = (*description.warnings, *self.work.warnings)
+        self._quantities: dict[str, Quantity] = {}
+        self._targets: dict[str, Target] = {}
+        for message in self.warnings:
+            warnings.warn(message, SymstatWarning, stacklevel=3)
+
+    @classmethod
+    def of_file(cls, path: str) -> "Analysis":
+        return cls(describe_text(read_problem(path)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Analysis, (self.description,)
+
+    def _range(self, name: str, *limits: Expr) -> tuple[float, float]:
+        if missing := [symbol for limit in limits for symbol in self.work.missing(limit)]:
+            raise ProblemError(f"ranges.{name}: '{missing[0]}' has no value")
+        low, high = map(self.work.trial, limits)
+        if not -math.inf < low <= high < math.inf:
+            raise ProblemError(f"ranges.{name}: expected [least, greatest]")
+        return low, high
+
+    def quantity(self, name: Any) -> Quantity:
+        with exclusive():
+            if not isinstance(name, str) or name not in self._quantities:
+                quantity = self.derivation.quantity(name) if isinstance(name, str) else None
+                if quantity is None:
+                    raise UnknownQuantityError(f"unknown quantity '{name}'{suggestion(name, self.names)}")
+                self._quantities[name] = quantity
+            return self._quantities[name]
+
+    def __contains__(self, name: object) -> bool:
+        try:
+            self.quantity(name)
+        except UnknownQuantityError:
+            return False
+        return True
+
+    @cached_property
+    def _checks(self) -> tuple[Check, ...]:
+        return lower_checks(self.work.lower, self.assumptions)
+
+    def target(self, name: str) -> Target:
+        """A quantity as nodes of the graph."""
+        with exclusive():
+            quantity = self.quantity(name)
+            if name not in self._targets:
+                self._targets[name] = lower_quantity(self.work.lower, name, quantity, self._checks)
+            return self._targets[name]
+
+    def engine(self, names: Sequence[str] = ()) -> "Engine":
+        """A certified evaluator of these quantities, or of the default ones. It is built once and then cached."""
+        from symstat.codegen.building import builder, cache
+
+        names = tuple(dict.fromkeys(names))
+        for name in names:
+            self.quantity(name)
+        return builder.build(
+            cache.key(self.description.text, names), lambda: self.subject(names or self.names)
+        )
+
+    def engine_of(self, name: str) -> "Engine":
+        """The evaluator of all quantities if it has been built, and else one of this alone."""
+        from symstat.codegen.building import cache
+
+        found = cache.find(cache.key(self.description.text, ())) if name in self.names else None
+        return self.engine([name]) if found is None else found
+
+    def subject(self, names: Sequence[str]) -> "Subject":
+        from symstat.codegen.verify.samples import Subject
+
+        # A graph of its own makes the generated source independent of what was evaluated before.
+        work = self.work
+        with exclusive():
+            lower = work.lower.fresh()
+            checks = lower_checks(lower, self.assumptions)
+            targets = [
+                lower_quantity(lower, name, self.quantity(name), checks, compiling=True) for name in names
+            ]
+            return Subject(
+                lower,
+                targets,
+                self.inputs,
+                work.defaults,
+                self.ranges,
+                work.stand_ins,
+                self.names,
+                self.warnings,
+            )

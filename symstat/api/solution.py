@@ -1,0 +1,98 @@
+"""A solved problem as users hold it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr
+
+from symstat.api.analysis import Analysis
+from symstat.api.closed_form import expression_of
+from symstat.api.formulas import Formulas
+from symstat.api.references import References
+from symstat.api.steps import Steps
+from symstat.formula import printing
+from symstat.reference.result import Reference
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from symstat.api.problem import Problem
+    from symstat.codegen.runtime.python.evaluator import Evaluator
+
+
+class Solution:
+    """A solved problem. `solution[name]` is a quantity's closed form, in the inputs alone."""
+
+    def __new__(cls, problem: "Problem", analysis: Analysis | None = None) -> "Solution":
+        return problem.solve() if analysis is None else super().__new__(cls)
+
+    def __init__(self, problem: "Problem", analysis: Analysis | None = None) -> None:
+        if analysis is None:
+            return
+        self.problem = problem
+        #: The default quantities. Other valid names resolve on demand.
+        self.quantities = analysis.names
+        #: The coordinates and the symbols.
+        self.inputs = analysis.inputs
+        #: What is doubtful in the input or has no effect, and what was joined within rounding.
+        self.warnings, self.notes = analysis.warnings, tuple(analysis.work.notes)
+        self._analysis, self._formulas, self._references = analysis, Formulas(analysis), References(analysis)
+        self._expressions: dict[str, Expr] = {}
+
+    def __getitem__(self, name: str) -> Expr:
+        self._analysis.quantity(name)
+        if name not in self._expressions:
+            self._expressions[name] = expression_of(self._formulas, self._references, name)
+        return self._expressions[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.quantities)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._analysis
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The derivation. It prints as text, and `steps.latex()` gives LaTeX."""
+        return Steps(self._formulas.steps, self._formulas.loads)
+
+    @property
+    def assumptions(self) -> tuple[Expr, ...]:
+        """What the derivation assumed. Every evaluation checks these."""
+        return self._formulas.assumptions
+
+    def reference(self, name: str, /, *, digits: int = 30, **inputs: Any) -> Reference:
+        """A quantity to so many significant digits, with a bound on its error.
+
+        An input is a number of any kind, or an expression as text. Those left out take their defaults.
+        """
+        return self._references.value(name, inputs, digits)
+
+    def compile(self, *names: str) -> "Evaluator":
+        """A certified evaluator of these quantities, or of all. It is built once and then cached."""
+        from symstat.codegen.runtime.python.evaluator import Evaluator
+
+        return Evaluator(self._analysis.engine(names))
+
+    def plot(self, name: str, /, *, ax: "Axes | None" = None, **inputs: Any) -> "Axes":
+        """Draw a field: a diagram along one coordinate, or contours over two. Inputs left out take their defaults."""
+        from symstat.report.plots import plot
+
+        return plot(self._analysis, name, ax, inputs)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution, (self.problem,)
+
+    def __repr__(self) -> str:
+        more = ", ..." if len(self.quantities) > 8 else ""
+        return f"<Solution of {self.problem!r}: {', '.join(self.quantities[:8])}{more}>"
+
+    def _repr_latex_(self) -> str:
+        passages = self._formulas.passages(self.quantities[:12])
+        return "\n\n".join(printing.passage_latex(passage, self._formulas.loads) for passage in passages)
+
+
+def analysis_of(solution: Solution) -> Analysis:
+    """For tests and benchmarks."""
+    return solution._analysis

@@ -1,0 +1,1 @@
+"""Exact algebra: rational functions, exponential polynomials and signs."""

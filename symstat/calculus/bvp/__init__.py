@@ -1,0 +1,1 @@
+"""Linear boundary-value problems with constant coefficients, on the pieces of a line."""

@@ -1,0 +1,1 @@
+"""Fourier series of loads, and their sums."""

@@ -1,0 +1,26 @@
+"""kind = "beam"."""
+
+from collections.abc import Callable
+
+from symstat.calculus.workspace import Workspace
+from symstat.structures.beam.eigenvalues import Buckling, Vibration
+from symstat.structures.beam.element import Element
+from symstat.structures.beam.keys import BeamKeys
+from symstat.structures.beam.statics import Statics
+from symstat.structures.beam.travelling import Travelling
+from symstat.structures.common.base import Derivation
+
+_ANALYSES: dict[str, Callable[[BeamKeys, Workspace], Derivation]] = {
+    "static": Statics,
+    "buckling": Buckling,
+    "vibration": Vibration,
+    "element": Element,
+}
+
+
+class BeamDerivation(Statics):
+    @classmethod
+    def derive(cls, spec: BeamKeys, work: Workspace) -> Derivation:
+        if spec.moving is not None:
+            return Travelling(spec, work)
+        return _ANALYSES[spec.analysis](spec, work)

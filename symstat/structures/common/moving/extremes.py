@@ -1,0 +1,130 @@
+"""The quantities upper.Q, lower.Q, max.Q and min.Q, with where they occur."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from sympy import Dummy, Expr, S, Symbol
+
+from symstat.calculus.rebinding import Rebinding, degree
+from symstat.calculus.workspace import Workspace
+from symstat.errors import ProblemError
+from symstat.formula.model import Block, Line, Quantity
+from symstat.structures.common.moving.governing import Candidates, governing
+from symstat.structures.common.moving.keys import Train
+
+_SIGNS = {"upper": 1, "max": 1, "lower": -1, "min": -1}
+_MAX_DEGREE = 12
+_POSITION, _SHARE = Dummy("position"), Dummy("share")
+
+
+@dataclass(frozen=True)
+class SearchPath:
+    """What the search needs to know of a field."""
+
+    #: The values of the coordinate at which the fixed loads, the supports or the stiffness change its formula.
+    marks: Sequence[Expr]
+    #: a and b in x = a + b coordinate, if the wheels run along it.
+    line: tuple[Expr, Expr] | None
+    #: p and q, where the field is p/sqrt(1 + q^2) with q linear in the coordinate.
+    quotient: tuple[Expr, Expr] | None = None
+
+
+class Extremes:
+    def __init__(
+        self,
+        work: Workspace,
+        train: Train,
+        stations: Sequence[Expr],
+        plain: Callable[[str], Quantity | None],
+        section: Callable[[str], SearchPath],
+    ) -> None:
+        """`stations` are the x at which a passing wheel changes every formula, from end to end of the path."""
+        self._work, self._train, self._stations = work, train, stations
+        self._plain, self._section = cache(plain), section
+        self._along_path = Rebinding(work.sheet, {train.at: _POSITION})
+        self._along_section = cache(lambda c: Rebinding(work.sheet, {c.symbol: c.end * _SHARE}))
+        self._peak = cache(self._search)
+
+    def quantity(self, name: str) -> Quantity | None:
+        kind, _, rest = name.partition(".")
+        subject, _, part = rest.rpartition(".")
+        if part not in ("at", "s", "x"):
+            subject, part = rest, ""
+        if kind not in _SIGNS or (plain := self._plain(subject)) is None:
+            return None
+        sweeps = kind in ("max", "min") and bool(plain.coordinates)
+        if part in ("s", "x") and not (sweeps and part == plain.coordinates[0].symbol.name):
+            return None
+        if sweeps and subject.rpartition(".")[2] not in ("N", "V", "M"):
+            envelope = "upper" if kind == "max" else "lower"
+            raise ProblemError(
+                f"{name}: only N, V and M have this; here it is unsupported, but {envelope}.{subject} is the envelope"
+            )
+        value, position, section = self._peak(subject, _SIGNS[kind], sweeps)
+        extreme = f"{'greatest' if _SIGNS[kind] > 0 else 'least'} value of {subject} under the train"
+        meaning, result = {"": (extreme, value), "at": (f"position for the {extreme}", position)}.get(
+            part, (f"section with the {extreme}", section)
+        )
+        return replace(
+            plain,
+            meaning=meaning,
+            value=result,
+            coordinates=() if sweeps else plain.coordinates,
+            shown=None,
+            stable=None,
+        )
+
+    def _degree(self, subject: str, value: Expr, variable: Symbol) -> int:
+        lower = self._work.lower
+        found = degree(lower.graph, lower(value), lower(variable))
+        if found is None or found > _MAX_DEGREE:
+            what = (
+                "the train's position" if variable == _POSITION else "the section (the envelopes need not be)"
+            )
+            raise ProblemError(
+                f"the extremes of {subject} are unsupported here: piece by piece it must be a polynomial, "
+                f"of degree {_MAX_DEGREE} at most, in {what}"
+            )
+        return found
+
+    def _search(self, subject: str, sign: int, sweeps: bool) -> tuple[Expr, Expr, Expr]:
+        plain = self._plain(subject)
+        assert plain is not None
+        section = self._section(subject) if plain.coordinates else SearchPath((), None)
+        offsets = list(dict.fromkeys(wheel.offset for wheel in self._train.loads))
+        value, slope, extent = plain.value, (S.Zero, S.Zero), S.One
+        marks = [c.symbol for c in plain.coordinates[:1]]
+        shares, lines, rate = [S.Zero, S.One], [], S.Zero
+        if sweeps:
+            (along,) = plain.coordinates
+            extent, marks = along.end, list(dict.fromkeys([S.Zero, along.end, *section.marks]))
+            value, tilt = section.quotient or (value, S.Zero)
+            value = self._along_section(along)(value)
+            slope = (tilt.subs(along.symbol, 0), tilt.diff(along.symbol) * extent)
+            shares = [mark / extent for mark in marks]
+            if section.line:
+                rate = 1 / (section.line[1] * extent)
+                lines = [(offset - section.line[0]) * rate for offset in offsets]
+        met = (
+            [*self._stations, *(section.line[0] + section.line[1] * m for m in marks)]
+            if section.line
+            else self._stations
+        )
+        breaks = list(dict.fromkeys(x - offset for x in met for offset in offsets))
+        value = sign * self._along_path(value)
+        degrees = (self._degree(subject, value, _POSITION), self._degree(subject, value, _SHARE))
+
+        def shown() -> list[Line]:
+            wheels = [(line + rate * self._train.at) * extent for line in lines]
+            candidates = Candidates(self._train.at, breaks, [*marks, *wheels] if sweeps else [])
+            return governing(self._work, subject, sign, plain, candidates, (peak, position, share * extent))
+
+        options = (*degrees, len(breaks), len(shares), len(lines))
+        block = Block(
+            "peak", options, (value, rate, *slope, *breaks, *shares, *lines), 3, (_POSITION, _SHARE), shown
+        )
+        peak, position, share = self._work.sheet.outputs(
+            block, ["peak", f"{self._train.at}_peak", "share_peak"]
+        )
+        return sign * peak, position, share * extent

@@ -1,0 +1,1 @@
+"""kind = "formula": a sheet of the user's own expressions."""

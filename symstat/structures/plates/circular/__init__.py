@@ -1,0 +1,1 @@
+"""kind = "circular-plate": a solid or annular Kirchhoff plate on rims and rings."""

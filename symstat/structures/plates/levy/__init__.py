@@ -1,0 +1,1 @@
+"""kind = "plate": a rectangular Kirchhoff plate."""

@@ -1,0 +1,259 @@
+"""A plate with a pinned pair of edges: which way each load's series runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import sympy
+from sympy import Add, Dummy, Expr, S
+
+from symstat.calculus.algebra import exact
+from symstat.calculus.bvp.joints import Freedom, Restraint, joint
+from symstat.calculus.bvp.line import Line
+from symstat.calculus.bvp.line_forms import Forms
+from symstat.calculus.bvp.line_parts import Impulse, Piece, Spread
+from symstat.calculus.series.profiles import Band, Spike, sine_amplitude, whole_sine
+from symstat.calculus.workspace import Workspace
+from symstat.errors import ProblemError
+from symstat.formula import model
+from symstat.formula.model import Decide, Step
+from symstat.formula.nodes import BITS, If, RoughlyAbove, Series
+from symstat.structures.plates.common.rectangle import Product, Rectangle, transposed_name, x, y
+from symstat.structures.plates.levy.general import GeneralHarmonic, GeneralSeries, Place
+from symstat.structures.plates.levy.levy import MAX_WIDTH, Levy, strip_operator
+
+
+class Part(Protocol):
+    """The response to some of the loads, of a plate that is pinned at x = 0 and x = a."""
+
+    def field(self, name: str, at: Place) -> Expr: ...
+
+    def shown(self, name: str, at: Place) -> Expr: ...
+
+
+class OneHarmonic:
+    """A whole sine wave along x excites one term of the series, which has a closed form."""
+
+    def __init__(self, plate: Rectangle, load: Product, work: Workspace, across: sympy.Symbol) -> None:
+        n, amplitude = whole_sine(load.along_x, plate.a) or (0, S.Zero)
+        self.plate, self.alpha, self.across = plate, n * S.Pi / plate.a, across
+        states = {name: plate.rigidity.across(name, self.alpha)[1] for name in ("w", "slope_y", "My", "Vy")}
+        pieces = [Piece(strip_operator(plate, self.alpha), states, list(states))]
+        conditions = [
+            condition
+            for node, edge in enumerate(plate.y_edges)
+            for condition in joint(
+                node,
+                {
+                    Freedom("w", "Vy", 1): Restraint(edge.holds_deflection),
+                    Freedom("slope_y", "My", -1): Restraint(edge.holds_slope),
+                },
+                pieces,
+            )
+        ]
+        factor, along = load.factor * amplitude, load.along_y
+        action: Impulse | Spread
+        if isinstance(along, Band):
+            action = Spread(along.start, along.end, along.shape * factor)
+        elif isinstance(along, Spike):
+            action = Impulse(along.at, {"Vy": -factor})
+        else:
+            action = Impulse(along.end * plate.b, {"My": (-1) ** along.end * factor})
+        self.line = Line(work, across, [S.Zero, plate.b], pieces, conditions, [action])
+
+    def _placed(self, name: str, at: Place, shown: bool) -> Expr:
+        cosine, operator = self.plate.rigidity.across(name, self.alpha)
+        across = Forms(self.line).field(operator) if shown else self.line.field(operator)
+        return across.xreplace({self.across: at[1]}) * (sympy.cos if cosine else sympy.sin)(
+            self.alpha * at[0]
+        )
+
+    def field(self, name: str, at: Place) -> Expr:
+        return self._placed(name, at, False)
+
+    def shown(self, name: str, at: Place) -> Expr:
+        return self._placed(name, at, True)
+
+
+@dataclass(frozen=True)
+class Oriented:
+    part: Part
+    transposed: bool
+
+    def value(self, name: str, at: Place, shown: bool) -> Expr:
+        method = self.part.shown if shown else self.part.field
+        return method(transposed_name(name), at[::-1]) if self.transposed else method(name, at)
+
+
+@dataclass(frozen=True)
+class SingleSeries:
+    plate: Rectangle
+    work: Workspace
+    harmonics: Sequence[Oriented]
+    #: The other loads' series. With two, the one along the shorter side is taken at run time.
+    series: Sequence[Oriented]
+    series_loads: Sequence[Product]
+    navier: bool
+
+    @property
+    def is_summed_exactly(self) -> bool:
+        return not any(isinstance(series.part, GeneralSeries) for series in self.series)
+
+    def _choice(self) -> Expr:
+        return RoughlyAbove(_excess_width(self.plate)) if len(self.series) == 2 else S.Zero
+
+    def field(self, name: str, at: Place) -> Expr:
+        values = [series.value(name, at, False) for series in self.series] or [S.Zero]
+        return Add(
+            If(self._choice(), values[-1], values[0]), *(h.value(name, at, False) for h in self.harmonics)
+        )
+
+    def shown(self, name: str, at: Place, decide: Decide) -> Expr:
+        finite = Add(*(h.value(name, at, True) for h in self.harmonics))
+        if not self.series:
+            return finite
+        return finite + (
+            self._double_series(name, at) if self.navier else self._shown_series().value(name, at, True)
+        )
+
+    def _shown_series(self) -> Oriented:
+        """Both have the same sum."""
+        return self.series[-1 if self.work.decide(self._choice()) == 1 else 0]
+
+    def _double_series(self, name: str, at: Place) -> Expr:
+        plate, sheet = self.plate, self.work.sheet
+        alpha, beta = sheet.let("alpha_m", _M * S.Pi / plate.a), sheet.let("beta_n", _N * S.Pi / plate.b)
+        load = Add(
+            *(
+                product.factor
+                * exact.tidy(sine_amplitude(product.along_x, plate.a, alpha, _M))
+                * exact.tidy(sine_amplitude(product.along_y, plate.b, beta, _N))
+                for product in self.series_loads
+            )
+        )
+        stiffness = exact.tidy(
+            Add(*(c * (-(beta**2)) ** (j // 2) for j, c in enumerate(plate.equation(alpha))))
+        )
+        mode = sympy.sin(alpha * x) * sympy.sin(beta * y)
+        shape = exact.tidy(
+            Add(*(c * mode.diff(x, i, y, j) for (i, j), c in plate.rigidity.derivatives(name).items()))
+        )
+        term = sheet.let("q_mn", load) * shape.xreplace({x: at[0], y: at[1]}) / stiffness
+        return Series(Series(term, _N, BITS), _M, BITS)
+
+    def steps(self) -> list[Step]:
+        w = sympy.Function("w")(x, y)
+        r = self.plate.rigidity
+        left = (
+            r.Dx * w.diff(x, 4)
+            + 2 * r.H * w.diff(x, 2, y, 2)
+            + r.Dy * w.diff(y, 4)
+            + self.plate.foundation * w
+        )
+        steps = [
+            Step(
+                "Plate equation", "Kirchhoff's theory of thin plates.", [model.Line(left, sympy.Symbol("q"))]
+            )
+        ]
+        if self.harmonics:
+            steps.append(
+                Step(
+                    "Sine loads",
+                    "A whole sine wave between the pinned edges excites one harmonic, which is solved in closed form.",
+                )
+            )
+        if self.navier and self.series:
+            text = "All edges are pinned, so w is a double sine series. Its inner sum is evaluated as Lévy's harmonic."
+            steps.append(Step("Navier's series", text, [model.Line("w", self._double_series("w", (x, y)))]))
+        return steps + (_levy_steps(self._shown_series()) if self.series else [])
+
+
+_M, _N = Dummy("m"), Dummy("n")
+
+
+def _levy_steps(series: Oriented) -> list[Step]:
+    levy = series.part
+    if isinstance(levy, GeneralSeries):
+        return levy.steps(series.value("w", (x, y), True))
+    assert isinstance(levy, Levy)
+    along, across, names = ("y", "x", ("x0", "xa")) if series.transposed else ("x", "y", ("y0", "yb"))
+    incoming = sympy.Matrix([Dummy("A"), Dummy("B")])
+    reflected = [
+        model.Line(Dummy(f"{letter}_{edge}"), value)
+        for edge, reflection in zip(names, levy.reflections, strict=True)
+        for letter, value in zip("AB", reflection * incoming, strict=True)
+    ]
+    coefficients = [
+        model.Line(q, levy.work.sheet.definitions[q])
+        for q in levy.coefficients
+        if q in levy.work.sheet.definitions
+    ]
+    return [
+        Step(
+            "Sine series of the loads",
+            f"The edges across {along} are pinned, so w is a sum of Y({across}) sin(alpha_m {along}).",
+            coefficients,
+        ),
+        Step(
+            "Reflection at the other edges",
+            "With t = alpha_m times the distance from an edge, the endless strip's response arrives as (A + B t) exp(t). "
+            "The edge's two conditions add a wave of the form (A + B t) exp(-t), with these amplitudes.",
+            reflected,
+        ),
+        Step(
+            "The harmonics",
+            "Each edge also reflects what leaves the other one, which gives four equations.",
+            [model.Line("w", series.value("w", (x, y), True))],
+        ),
+        Step(
+            "Summation",
+            "The strip's response and its first reflections are powers of m times z^m. They are differentiated, then "
+            "summed exactly, to polynomials and polylogarithms Li_s(z). What is left falls geometrically at every point "
+            "of the plate, and its tail is bounded.",
+        ),
+    ]
+
+
+def _excess_width(plate: Rectangle) -> Expr:
+    """Positive if x is the longer way, once the plate is stretched to be equally stiff both ways."""
+    return plate.a * sympy.root(exact.tidy(plate.rigidity.Dy / plate.rigidity.Dx), 4) - plate.b
+
+
+def _one_harmonic(frame: Rectangle, load: Product, work: Workspace, turned: bool) -> Oriented:
+    grows = isinstance(load.along_y, Band) and any(wave.rate != 0 for wave, _ in load.along_y.shape)
+    kind = OneHarmonic if frame.is_plain and not grows else GeneralHarmonic
+    return Oriented(kind(frame, load, work, x if turned else y), turned)
+
+
+def _series(frame: Rectangle, loads: Sequence[Product], work: Workspace, turned: bool) -> Oriented:
+    profiles = [profile for load in loads for profile in (load.along_x, load.along_y)]
+    if frame.is_plain and all(not isinstance(p, Band) or p.is_polynomial for p in profiles):
+        return Oriented(Levy(frame, loads, work), turned)
+    return Oriented(GeneralSeries(frame, loads, work, x if turned else y), turned)
+
+
+def single_series(plate: Rectangle, work: Workspace, navier: bool) -> SingleSeries:
+    frames = {False: plate, True: plate.transposed()}
+    pinned = [
+        turned for turned, frame in frames.items() if all(edge.is_plainly_pinned for edge in frame.x_edges)
+    ]
+    if navier and len(pinned) < 2:
+        raise ProblemError("method: 'navier' needs all four edges plainly pinned")
+    if not pinned:
+        raise ProblemError("edges: a plate without an opposite pair of pinned edges is unsupported")
+    harmonics, others = [], []
+    for k in range(len(plate.loads)):
+        if sine := [t for t in pinned if whole_sine(frames[t].loads[k].along_x, frames[t].a)]:
+            harmonics.append(_one_harmonic(frames[sine[0]], frames[sine[0]].loads[k], work, sine[0]))
+        else:
+            others.append(k)
+    if len(pinned) == 2 and (excess := sympy.cancel(_excess_width(plate) / plate.b)).is_number:
+        pinned = [bool(excess > 0)]
+    if len(pinned) == 1 and others:
+        frame = frames[pinned[0]]
+        message = (
+            f"a plate whose pinned edges are more than {MAX_WIDTH} times their length apart is unsupported"
+        )
+        work.require(MAX_WIDTH * frame.b - frame.a, ">=", message)
+    series = [_series(frames[t], [frames[t].loads[k] for k in others], work, t) for t in pinned if others]
+    return SingleSeries(plate, work, harmonics, series, [plate.loads[k] for k in others], navier)

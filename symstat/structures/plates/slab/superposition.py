@@ -1,0 +1,235 @@
+"""A slab of constant stiffness: a primary plate under its loads and columns, plus series along its lines."""
+
+from functools import cache, cached_property
+
+import sympy
+from sympy import Add, Expr, S
+
+from symstat.calculus.rebinding import Rebinding
+from symstat.calculus.workspace import Workspace
+from symstat.formula.model import Line, Quantity, Step
+from symstat.formula.nodes import Above, when
+from symstat.structures.plates.common.keys import PlateKeys
+from symstat.structures.plates.common.rectangle import CORNERS, MEANINGS, x, y
+from symstat.structures.plates.slab import checks
+from symstat.structures.plates.slab.corners import Corners, twists
+from symstat.structures.plates.slab.families import MEANINGS as SERIES_MEANINGS
+from symstat.structures.plates.slab.families import families
+from symstat.structures.plates.slab.family import SLAB_DIGITS, SlabFamily, reaction_meaning
+from symstat.structures.plates.slab.layout import Column, Place
+from symstat.structures.plates.slab.primary import has_pinned_pair, is_primary, pinned_or_guided
+from symstat.structures.plates.slab.system import Mode, System
+from symstat.structures.plates.slab.truncation import SETS, Truncation, spread
+
+#: Of the sum of a field's parts: what the rounding of the coefficients may leave.
+_ROUNDING = S.One / 2**50
+#: The series resolve what is so many of their shortest waves' radians across.
+_RESOLUTION = 48
+
+
+class Superposition(SlabFamily):
+    def __init__(self, spec: PlateKeys, work: Workspace) -> None:
+        super().__init__(spec, work)
+        slab, plate = self.slab, self.slab.plate
+        # Elastic edges have a single series too, but one that is costly to sum for every column.
+        is_direct = is_primary(plate) and not slab.lines and (plate.is_plain or bool(slab.extras()))
+        if not (is_direct and has_pinned_pair(plate)):
+            slab.refuse_extras("these edges or line supports")
+        found = [] if is_direct else list(families(slab))
+        self.system = system = System(slab, plate if is_direct else pinned_or_guided(plate), found)
+        self.corners = Corners(slab, list(dict.fromkeys(f.rail for f in found))) if found else None
+        self.truncation = Truncation(system, self.corners) if self.corners else None
+        #: The single unknowns: the result, and then any differences from coarser truncations.
+        self.singles = self.truncation.singles if self.truncation else [self._solved()]
+        self.forces = [
+            work.sheet.name(f"R_{c.label}", self._unless_slack(c, -f))
+            for c, f in zip(system.columns, self.singles[0], strict=False)
+        ]
+        self._columns = system.column_loads(self.forces)
+        self._parts = cache(self._field_parts)
+        self.names = [*MEANINGS, *(f"corner.{corner}" for corner in CORNERS), *self.reactions]
+        checks.check(slab, self._checked_field, self._checked_forces())
+
+    def _unless_slack(self, column: Column, force: Expr) -> Expr:
+        """The truncated system gives a spring of stiffness 0 a trace of stiffness."""
+        if not self.truncation or column.k is None or self.work.signs.is_positive(column.k):
+            return force
+        return when(Above(column.k), force)
+
+    def _solved(self) -> list[Expr]:
+        """Without series, the columns' conditions are a finite system. A spring's is multiplied by its stiffness."""
+        system, rows, side = self.system, [], []
+        for row, constant in zip(system.singles, system.single_loads, strict=True):
+            spring = row.k if isinstance(row, Column) else None
+            entries = [system.between(row, column) for column in system.singles]
+            if spring is not None:
+                entries = [
+                    spring * e + int(column is row) for e, column in zip(entries, system.singles, strict=True)
+                ]
+            rows.append({j: entry for j, entry in enumerate(entries) if entry != 0})
+            side.append(-constant * (1 if spring is None else spring))
+        labels = [f"F_{s.label}" if isinstance(s, Column) else s.name for s in system.singles]
+        return list(self.work.sheet.solve(rows, [side], labels)[0]) if rows else []
+
+    def _modes(self, name: str, at: Place, k: int) -> Expr:
+        terms = []
+        for mode, size in zip(self.system.singles, self.singles[k], strict=True):
+            if isinstance(mode, Mode):
+                for orders, c in self.slab.plate.rigidity.derivatives(name).items():
+                    along = zip(mode.shapes, at, orders, strict=True)
+                    terms.append(
+                        size * c * sympy.Mul(*(f.at(p, [S.Zero] * n + [S.One]) for f, p, n in along))
+                    )
+        return Add(*terms)
+
+    def _field_parts(self, name: str, at: Place, shown: bool = False) -> list[Expr]:
+        series = self.truncation.series(name, at, 0, shown) if self.truncation else []
+        closed = [response.field(name, at, shown) for response in (self.system.loads, self._columns)]
+        return [*closed, self.slab.plate.thermal_offset(name), self._modes(name, at, 0), *series]
+
+    @cached_property
+    def _changed_forces(self) -> list[Rebinding]:
+        changes = (
+            {f: -z for f, z in zip(self.forces, singles, strict=False)} for singles in self.singles[1:]
+        )
+        return [Rebinding(self.work.sheet, change) for change in changes]
+
+    def _doubt(self, name: str, at: Place) -> Expr:
+        """The estimated error of the truncation."""
+        assert self.truncation and self.corners
+        parts = self._parts(name, at)
+        differences = [
+            Add(
+                self._changed_forces[k - 1](parts[1]),
+                self._modes(name, at, k),
+                *self.truncation.series(name, at, k),
+            )
+            for k in range(1, SETS)
+        ]
+        rounding = _ROUNDING * Add(*(sympy.Abs(part, evaluate=False) for part in parts if part != 0))
+        return (
+            spread(differences) * self.corners.blindness(name, at, _RESOLUTION / self.truncation.cutoff)
+            + rounding
+        )
+
+    def _quantity(self, meaning: str, name: str, at: Place, factor: int = 1) -> Quantity:
+        value, area = Add(*self._parts(name, at)), self.area if at == (x, y) else ()
+
+        def shown(decide: object) -> Expr:
+            return factor * Add(*self._parts(name, at, True))
+
+        if not (self.truncation and self.corners):
+            # Loads and columns cancel by two digits or more, which for twelve would send every point to the interpreter.
+            digits = SLAB_DIGITS if self.forces and area else Quantity.digits
+            is_estimated = self.system.loads.is_estimated or self._columns.is_estimated
+            return Quantity(meaning, factor * value, area, shown, digits=digits, estimated=is_estimated)
+        by_statics = twists(self.slab, self.forces)
+        doubts = twists(self.slab, [self._force_doubt(j) for j in range(len(self.forces))], of_doubts=True)
+        return Quantity(
+            meaning,
+            factor * self.corners.at_spots(name, at, value, by_statics),
+            area,
+            shown,
+            digits=SLAB_DIGITS,
+            estimated=True,
+            truncation=abs(factor) * self.corners.at_spots(name, at, self._doubt(name, at), doubts),
+        )
+
+    def _force_doubt(self, j: int) -> Expr:
+        rounding = _ROUNDING * Add(*(sympy.Abs(force, evaluate=False) for force in self.forces))
+        doubt = spread([singles[j] for singles in self.singles[1:]]) + rounding
+        return self._unless_slack(self.system.columns[j], doubt)
+
+    def quantity(self, name: str) -> Quantity | None:
+        if not (column := self.reacting(name)):
+            return self.of_plate(name, self._quantity)
+        j, meaning = self.slab.columns.index(column), reaction_meaning(column)
+        if not self.truncation:
+            return Quantity(
+                meaning,
+                self.forces[j],
+                estimated=self.system.loads.is_estimated or self._columns.is_estimated,
+            )
+        return Quantity(
+            meaning, self.forces[j], digits=SLAB_DIGITS, estimated=True, truncation=self._force_doubt(j)
+        )
+
+    @cached_property
+    def _coarsely(self) -> Rebinding:
+        """The self-check runs on a short truncation, with that one's own error."""
+        short = {self.truncation.cutoff: self.truncation.cutoff / checks.COARSER} if self.truncation else {}
+        return Rebinding(self.work.sheet, short)
+
+    def _checked_field(self, name: str) -> checks.Field:
+        parts = self._parts(name, (x, y))
+        doubt = self._doubt(name, (x, y)) if self.truncation else S.Zero
+        return self._coarsely(Add(*parts)), self._coarsely(doubt)
+
+    def _checked_forces(self) -> list[Expr]:
+        return [self._coarsely(force) for force in self.forces]
+
+    def steps(self) -> list[Step]:
+        system, plate = self.system, self.system.primary
+        held = ", ".join(
+            f"{rail.label} {edge.type}"
+            for rail, edge in zip(self.slab.rails, (*plate.y_edges, *plate.x_edges), strict=False)
+        )
+        text = (
+            f"The primary plate has the edges {held}. Its response w0 to the loads, and its response G to a unit force "
+            "or pressure, are Lévy series whose slow parts are summed in closed form. A guided edge is a mirror."
+        )
+        steps = [Step("Primary plate", text, [Line("w0", system.loads.field("w", (x, y), True))])]
+        if self.truncation:
+            steps += self._series_steps(self.truncation)
+        elif self.forces:
+            text = "Each column holds w = 0, or w = R/k. F is its force, downward, and R = -F."
+            definitions = self.work.sheet.definitions
+            steps.append(Step("Columns", text, [Line(force, definitions[force]) for force in self.forces]))
+        return [*steps, checks.STEP]
+
+    def _series_steps(self, truncation: Truncation) -> list[Step]:
+        system = self.system
+        listed = "; ".join(
+            f"{f.name} is {SERIES_MEANINGS[f.kind]} along {f.rail.label}"
+            for group in system.families
+            for f in group
+        )
+        series = Add(self._modes("w", (x, y), 0), *truncation.series("w", (x, y), shown=True))
+        singles = truncation.single_conditions()
+        return [
+            Step(
+                "Unknown series",
+                f"{listed}. Their waves run out from the lines, and add w1 to the primary plate.",
+                [Line("w1", series)],
+            ),
+            Step(
+                "Conditions",
+                "Each line's condition is multiplied by each of its harmonics and integrated. By Betti's theorem an entry "
+                "is the work of one unknown on another. Parallel lines couple equal harmonics, and crossing lines all.",
+                truncation.conditions(),
+            ),
+            *(
+                [
+                    Step(
+                        "Columns and corners",
+                        "A column, with the downward force F, holds w = 0 or w = -F/k. The deflection of a free corner "
+                        "follows from virtual work on a bilinear surface.",
+                        singles,
+                    )
+                ]
+                if singles
+                else []
+            ),
+            Step(
+                "Truncation",
+                "The system is faded out towards a cutoff of the wave number, and solved for each set of values. "
+                + (
+                    f"Solutions at {len(truncation.weights)} cutoffs are combined to remove the powers of the error that "
+                    "the corners' exponents predict. "
+                    if len(truncation.weights) > 1
+                    else ""
+                )
+                + "The error is an estimate: a multiple of the spread of three results, whose cutoffs "
+                "span a factor of 4 at least.",
+            ),
+        ]

@@ -1,0 +1,1 @@
+"""kind = "triangular-plate": an equilateral Kirchhoff plate, pinned on all three edges."""

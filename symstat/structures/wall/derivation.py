@@ -1,0 +1,313 @@
+"""kind = "wall": a rectangle in plane stress between two diaphragms, as a sine series of Airy's function.
+
+Each harmonic is the half-plane's response under each loaded edge, which sums to polylogarithms,
+and a rest that has crossed the wall and falls like exp(-alpha h).
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import sympy
+from sympy import Abs, Add, Dummy, Expr, Rational, S, Symbol
+
+from symstat.calculus.algebra import exact
+from symstat.calculus.algebra.exppoly import ExpPoly, recognise
+from symstat.calculus.series.harmonic_sums import Decay, HarmonicSum, Position, degree, majorant
+from symstat.calculus.series.profiles import Band, FourierTerm, Spike, sine_coefficient, whole_sine
+from symstat.calculus.workspace import Workspace
+from symstat.errors import ProblemError, VerificationError
+from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Pair, Varying
+from symstat.formula import printing
+from symstat.formula.model import Coordinate, Line, Quantity, Step
+from symstat.formula.nodes import BITS, Gap, Series, Tail, when
+from symstat.structures.common.base import Derivation, load_symbols
+from symstat.structures.common.sketch import Arrow, Numbers, Shape, Sketch, Stroke, Text, spread_load
+
+x, z = Symbol("x"), Symbol("z")
+MAX_SLENDERNESS = 1000
+MEANINGS = {
+    "sigma_x": "normal stress along x, tension positive",
+    "sigma_z": "normal stress along z, tension positive",
+    "tau": "shear stress, downward on the face that looks towards +x",
+    "u": "displacement along x",
+    "w": "displacement, downward",
+}
+_EDGES = ("top", "bottom")
+
+
+class Distributed(Keys):
+    type: Literal["distributed"]
+    value: Varying
+    x: Pair | None = None
+    edge: Literal["top", "bottom"] = "top"
+
+
+class Point(Keys):
+    type: Literal["point"]
+    value: Constant
+    at: Constant
+    edge: Literal["top", "bottom"] = "top"
+
+
+class WallKeys(Keys):
+    length: Constant
+    height: Constant
+    thickness: Constant
+    E: Constant
+    nu: Constant
+    loads: Items[Annotated[Distributed | Point, BY_TYPE]] = []
+
+
+class WallDerivation(Derivation):
+    keys = WallKeys
+    coordinates = ("x", "z")
+    downward = ("z",)
+    signs = "x runs from 0 to the length, z down from -height/2 to height/2. Loads and w point down. Tension is positive."
+
+    def __init__(self, spec: WallKeys, work: Workspace) -> None:
+        self.spec, self.work = spec, work
+        for key in ("length", "height", "thickness", "E"):
+            work.positive(key, getattr(spec, key))
+        self.index = Dummy("n")
+        self.alpha = work.sheet.name("alpha_n", self.index * S.Pi / spec.length)
+        #: For each edge: the terms of the sine coefficient, and the amplitudes of whole sine waves.
+        self.harmonics: tuple[list[FourierTerm], list[FourierTerm]] = ([], [])
+        self.sines: dict[int, list[Expr]] = {}
+        self._bands: list[tuple[int, Band]] = []
+        for i, load in enumerate(spec.loads, 1):
+            self._read(f"loads[{i}]", load)
+        if any(self.harmonics):
+            message = f"a wall more than {MAX_SLENDERNESS} times as long as high is unsupported; use a beam"
+            work.require(MAX_SLENDERNESS * spec.height - spec.length, ">=", message)
+        self._along = Position(work, x, spec.length, work.approach())
+        near = work.approach() * spec.height
+        self._depths = (
+            Gap(z, -spec.height / 2, spec.height) + near,
+            near - Gap(z, spec.height / 2, spec.height),
+        )
+        values = [
+            Add(*(t.value(self.alpha, self.index, spec.length) for t in terms)) for terms in self.harmonics
+        ]
+        self.coefficients = [
+            work.sheet.let(f"q_{edge}", exact.tidy(v)) for edge, v in zip(_EDGES, values, strict=True)
+        ]
+        self._rest = self._crossed(self.alpha, self.coefficients)
+        self._sine_rests = {
+            n: self._crossed(n * S.Pi / spec.length, loads) for n, loads in self.sines.items()
+        }
+        self.names = list(MEANINGS)
+        self.loads = load_symbols([load.value for load in spec.loads], [x, spec.length, spec.height])
+        self._check()
+
+    def _read(self, key: str, load: Distributed | Point) -> None:
+        length, edge = self.spec.length, _EDGES.index(load.edge)
+        if load.value.has(z):
+            raise ProblemError(f"{key}.value: a load on an edge cannot depend on z")
+        if isinstance(load, Point):
+            terms = sine_coefficient(Spike(self.work.within(f"{key}.at", load.at, S.Zero, length)), length)
+            self.harmonics[edge].extend(
+                FourierTerm(t.factor * load.value, t.power, t.phase, t.at) for t in terms
+            )
+            return
+        start, end = self.work.stretch(f"{key}.x", load.x, S.Zero, length)
+        for wave, poly in recognise(load.value, x, f"{key}.value"):
+            if n := self.work.whole("the wave number", sympy.cancel(wave.frequency * length / S.Pi)):
+                wave = wave._replace(frequency=n * S.Pi / length)
+            self._bands.append((edge, band := Band(start, end, ExpPoly([(wave, poly)]))))
+            if sine := whole_sine(band, length):
+                self.sines.setdefault(sine[0], [S.Zero, S.Zero])[edge] += sine[1]
+            elif wave.is_flat:
+                self.harmonics[edge].extend(sine_coefficient(band, length))
+            else:
+                raise ProblemError(
+                    f"{key}.value: only polynomials and whole waves sin(n*pi*x/length); others are unsupported"
+                )
+
+    def _operator(self, name: str, alpha: Expr) -> tuple[bool, list[Expr]]:
+        """For F = f(z) sin(alpha x): whether a quantity runs as the cosine, and its polynomial in d/dz."""
+        modulus, nu, zero = self.spec.E, self.spec.nu, S.Zero
+        return name in ("tau", "u"), {
+            "sigma_x": [zero, zero, S.One],
+            "sigma_z": [-(alpha**2)],
+            "tau": [zero, -alpha],
+            "u": [-nu * alpha / modulus, zero, -1 / (modulus * alpha)],
+            "w": [zero, -(2 + nu) / modulus, zero, 1 / (modulus * alpha**2)],
+        }[name]
+
+    def _wave(self, edge: int, alpha: Expr, amplitudes: Sequence[Expr]) -> ExpPoly:
+        """(A + B alpha d) exp(-alpha d), at the depth d from an edge."""
+        inward = (-1) ** edge
+        return ExpPoly.polynomial(
+            [amplitudes[0], amplitudes[1] * inward * alpha], -inward * self.spec.height / 2, -inward * alpha
+        )
+
+    def _tractions(self, f: ExpPoly, edge: int, alpha: Expr) -> list[Expr]:
+        return [
+            f.under(self._operator(name, alpha)[1]).at((edge - S.Half) * self.spec.height)
+            for name in ("sigma_z", "tau")
+        ]
+
+    def _half_plane(self, edge: int, alpha: Expr, load: Expr = S.One) -> ExpPoly:
+        columns = [self._tractions(self._wave(edge, alpha, unit), edge, alpha) for unit in ((1, 0), (0, 1))]
+        rows = [dict(enumerate(row)) for row in zip(*columns, strict=True)]
+        solved = exact.solve(rows, [[(2 * edge - 1) * load / self.spec.thickness, S.Zero]])
+        assert solved is not None
+        return self._wave(edge, alpha, solved[0])
+
+    def _crossed(self, alpha: Expr, loads: Sequence[Expr]) -> ExpPoly:
+        """The four waves that take away what each half-plane leaves on the opposite edge."""
+        waves = [self._wave(edge, alpha, unit) for edge in (0, 1) for unit in ((1, 0), (0, 1))]
+        rows, right = [], []
+        for edge in (0, 1):
+            columns = [self._tractions(wave, edge, alpha) for wave in waves]
+            rows += [
+                {j: exact.tidy(v / alpha**2) for j, v in enumerate(row)} for row in zip(*columns, strict=True)
+            ]
+            right += [
+                -v / alpha**2
+                for v in self._tractions(self._half_plane(1 - edge, alpha, loads[1 - edge]), edge, alpha)
+            ]
+        amplitudes = self.work.sheet.solve(rows, [right], ["A_top", "B_top", "A_bottom", "B_bottom"])[0]
+        return sum((wave * amplitude for wave, amplitude in zip(waves, amplitudes, strict=True)), ExpPoly())
+
+    def _term(self, name: str, alpha: Expr, f: ExpPoly) -> Expr:
+        cosine, operator = self._operator(name, alpha)
+        return f.under(operator).at(z, self.spec.height) * (sympy.cos if cosine else sympy.sin)(alpha * x)
+
+    def _whole(self, name: str, alpha: Expr, loads: Sequence[Expr], rest: ExpPoly) -> Expr:
+        return self._term(
+            name, alpha, sum((self._half_plane(edge, alpha, q) for edge, q in enumerate(loads)), rest)
+        )
+
+    def _sine_terms(self, name: str) -> Expr:
+        return Add(
+            *(
+                self._whole(name, n * S.Pi / self.spec.length, q, self._sine_rests[n])
+                for n, q in self.sines.items()
+            )
+        )
+
+    def _field(self, name: str) -> Expr:
+        if not any(self.harmonics):
+            return self._sine_terms(name)
+        alpha, length, height = self.alpha, self.spec.length, self.spec.height
+        cosine, operator = self._operator(name, alpha)
+        closed = HarmonicSum(self._along, alpha, cosine)
+        for edge, terms in enumerate(self.harmonics):
+            for _, poly in self._half_plane(edge, alpha).under(operator):
+                by_depth = [c.re * (-1) ** (edge * k) for k, c in enumerate(poly)]
+                closed.add_decaying(terms, Decay(self._depths[edge], ((S.One, by_depth),)))
+        # A crossing and a reflection scale the amplitudes by less than 3 (1 + alpha h) exp(-alpha h) < 1/2.
+        arriving = Add(
+            *(
+                Abs(t.factor, evaluate=False) * alpha ** (t.power - 2)
+                for terms in self.harmonics
+                for t in terms
+            )
+        )
+        per_amplitude = Add(*(2 * (2 + j) * majorant(c, alpha) * alpha**j for j, c in enumerate(operator)))
+        bound = 6 * (1 + alpha * height) * arriving * per_amplitude / self.spec.thickness
+        span = Rational(2, 3) * BITS + 4 * max(degree(bound, alpha), 0) + 4 + sympy.log(1 + length / height)
+        count = self.work.sheet.let("N", span * length / (S.Pi * height) + 1)
+        last = count * S.Pi / length
+        tail = bound.xreplace({alpha: last}) * sympy.exp(-last * height) * (1 + 2 * length / (S.Pi * height))
+        return (
+            closed.total()
+            + Series(self._term(name, alpha, self._rest), self.index, count)
+            + Tail(tail)
+            + self._sine_terms(name)
+        )
+
+    def _shown(self, name: str) -> Expr:
+        term = self._whole(name, self.alpha, self.coefficients, self._rest) if any(self.harmonics) else S.Zero
+        return Series(term, self.index, BITS) + self._sine_terms(name)
+
+    def quantity(self, name: str) -> Quantity | None:
+        if name not in MEANINGS:
+            return None
+        area = (
+            Coordinate(x, S.Zero, self.spec.length),
+            Coordinate(z, -self.spec.height / 2, self.spec.height / 2),
+        )
+        return Quantity(MEANINGS[name], self._field(name), area, lambda _: self._shown(name))
+
+    def _check(self) -> None:
+        alpha, spec = self.alpha, self.spec
+        f = self._wave(0, alpha, (Dummy(), Dummy()))
+        u, w, sx, sz, tau = (
+            f.under(self._operator(name, alpha)[1]) for name in ("u", "w", "sigma_x", "sigma_z", "tau")
+        )
+        residuals = [
+            sx * alpha + tau.derivative(),
+            sz.derivative() + tau * -alpha,
+            u * (-alpha * spec.E) + -sx + sz * spec.nu,
+            w.derivative() * spec.E + -sz + sx * spec.nu,
+            (u.derivative() + w * alpha) * spec.E + tau * (-2 - 2 * spec.nu),
+        ]
+        if not all(exact.is_zero(c.re) for residual in residuals for _, poly in residual for c in poly):
+            raise VerificationError(
+                "the derivation fails its self-check: a harmonic breaks equilibrium or Hooke's law"
+            )
+        at, normal, shear = spec.length * Rational(389, 1009), self._field("sigma_z"), self._field("tau")
+
+        def beyond(position: Expr) -> Expr:
+            return self.work.beyond(at, position, S.Zero, spec.length)
+
+        for edge, name in enumerate(_EDGES):
+            point = {x: at, z: (edge - S.Half) * spec.height}
+            load = Add(
+                *(
+                    when(beyond(b.start) * (1 - beyond(b.end)), b.shape.at(at))
+                    for e, b in self._bands
+                    if e == edge
+                )
+            )
+            self.work.verify(
+                f"the pressure on the {name} edge", (normal, point), (1 - 2 * edge) * load / spec.thickness
+            )
+            self.work.verify(f"the shear on the {name} edge", (shear, point))
+
+    def steps(self) -> list[Step]:
+        return [
+            Step(
+                "Airy's function",
+                "F = f(z) sin(alpha_n x) gives sigma_x = F_zz, sigma_z = F_xx and tau = -F_xz, and meets the diaphragms. "
+                "f is the half-plane's response under each edge, and four waves that free the opposite edges again.",
+                [Line("sigma_x", self._shown("sigma_x"))],
+            ),
+            Step(
+                "Summation",
+                "The half-planes' terms are summed exactly, to polylogarithms. "
+                "The rest falls geometrically, and its tail is bounded.",
+            ),
+            Step(
+                "Self-check",
+                "The residuals of equilibrium and of Hooke's law vanish identically in each harmonic. The summed stresses "
+                "equal the load, and leave no shear, at a point of each edge.",
+            ),
+        ]
+
+    def sketches(self, numbers: Numbers) -> list[Sketch]:
+        length, top = numbers(self.spec.length), numbers(self.spec.height) / 2
+        unit = max(length, 2 * top) / 14
+        shapes: list[Shape] = [
+            Stroke([(0, top), (length, top), (length, -top), (0, -top), (0, top)], filled=True)
+        ]
+        shapes += [Arrow((0, 0), (1, 0), "x", axis=True), Arrow((0, 0), (0, -1), "z", axis=True)]
+        for at in (-unit / 4, length + unit / 4):
+            shapes += [Stroke([(at, top), (at, -top)], "dashed"), Text((at, -top - 0.7 * unit), "diaphragm")]
+        levels = {"top": top, "bottom": -top}
+        for load in self.spec.loads:
+            if isinstance(load, Point):
+                shapes.append(
+                    Arrow(
+                        (numbers(load.at), top if load.edge == "top" else -top),
+                        (0, -1),
+                        printing.text(load.value),
+                    )
+                )
+            else:
+                limits = (numbers(load.x[0]), numbers(load.x[1])) if load.x else (0.0, length)
+                shapes += spread_load(load.value, limits, levels[load.edge], 0.6 * unit, numbers)
+                levels[load.edge] += 1.1 * unit
+        return [Sketch("Structure", shapes)]
