@@ -48,7 +48,7 @@ def describe(given: Mapping[str, Any]) -> Description:
         raise ProblemError(f"the key 'kind' is missing{suggestion('', KINDS)}")
     if not isinstance(kind, str) or kind not in KINDS:
         raise ProblemError(f"kind: '{kind}' is unknown or unsupported{suggestion(kind, KINDS)}")
-    family = family_of(kind)
+    family = family_of(kind).variant(keys)
     shared.check_format(keys.pop("format", shared.FORMAT))
     title, values, ranges = keys.pop("title", ""), keys.pop("values", {}), keys.pop("ranges", {})
     if not isinstance(title, str):

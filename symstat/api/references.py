@@ -120,7 +120,6 @@ class References:
         for name in (*given, *sorted(target.inputs)):
             if name not in known:
                 raise DomainError(f"'{target.name}' needs a value for '{self._cause(name, given, known)}'")
-        rounded |= work.rounded.difference(given)
         for name, value in {**work.defaults, **given}.items():
             if any(symbol.name in rounded for symbol in value.free_symbols):
                 rounded |= {name}

@@ -14,7 +14,7 @@ from sympy import Expr, Rational, S, Symbol
 
 from symstat.calculus.algebra.exppoly import ExpPoly, Wave
 from symstat.calculus.algebra.signs import Signs
-from symstat.calculus.rounding import Positions, is_rounded
+from symstat.calculus.rounding import Positions
 from symstat.errors import ProblemError, VerificationError
 from symstat.formula.display import plain
 from symstat.formula.model import Assumption, Quantity, Sheet
@@ -41,7 +41,7 @@ class Workspace:
         self.lower = Lowering(self.sheet, coordinates)
         #: The names of the parameters.
         self.symbols = list(symbols)
-        self.defaults = defaults
+        self.defaults = dict(defaults)
         self.numbers = resolve_defaults(defaults, {})
         self.assumptions: list[Assumption] = []
         #: Symbols that the self-check must leave at their defaults, though no assumption holds them.
@@ -49,10 +49,8 @@ class Workspace:
         #: What is doubtful in the input, and how it was read.
         self.warnings: list[str] = []
         self.notes: list[str] = []
-        #: The symbols whose defaults have been through a double.
-        self.rounded = frozenset(name for name, value in self.numbers.items() if is_rounded(value))
         self._axes: dict[tuple[Expr, Expr], Positions] = {}
-        self._at_defaults = Evaluation(self.lower, self.numbers, self.rounded)
+        self._at_defaults = Evaluation(self.lower, self.numbers)
         self._nudges = itertools.count()
         self._stand_ins: tuple[int, dict[str, Expr]] = -1, {}
         for name, value in self.numbers.items():
@@ -119,7 +117,10 @@ class Workspace:
 
     def with_numbers(self, value: Expr) -> Expr:
         """Exactly, with the default of each symbol that has one."""
-        return value.xreplace({Symbol(name): number for name, number in self.numbers.items()})
+        return value.xreplace({s: self.numbers[s.name] for s in value.free_symbols if self._has_number(s)})
+
+    def _has_number(self, symbol: Symbol) -> bool:
+        return not symbol.is_Dummy and symbol.name in self.numbers
 
     def _as_lengths(self, value: Expr) -> Expr:
         value = self.with_numbers(value)
@@ -210,20 +211,32 @@ class Workspace:
 
     def joined(self, key: str, position: Expr, start: Expr, end: Expr) -> Expr:
         """Within rounding of an end or of an earlier position on the same axis, a position is that one."""
-        if not position.is_number or self.missing(end - start):
+        number, size = self.with_numbers(position), self.with_numbers(end - start)
+        if not (number.is_number and size.is_number and number.is_real and size.is_real):
             return position
         if (start, end) not in self._axes:
-            self._axes[start, end] = Positions(abs(self.trial_at_defaults(end - start)))
+            self._axes[start, end] = Positions(abs(float(size)))
             for limit in (start, end):
-                self._axes[start, end].join(limit)
-        if (joined := self._axes[start, end].join(position)) != position:
-            self.note(f"Joined within rounding: {key} = {float(position)!r} is taken as {float(joined)!r}.")
-        return joined
+                self._axes[start, end].join(self.with_numbers(limit))
+        if (joined := self._axes[start, end].join(number)) == number:
+            return position
+        if not position.is_number and not self._move_default(position, joined - number):
+            return position
+        self.note(f"Joined within rounding: {key} = {float(number)!r} is taken as {float(joined)!r}.")
+        return joined if position.is_number else position
 
-    def trial_at_defaults(self, value: Expr) -> float:
-        """Like `trial`, for a value that lacks no number, while assumptions are still being made."""
-        ball = self._ball(self._at_defaults, value, {})
-        return math.nan if ball is None else float(ball.mid())
+    def _move_default(self, position: Expr, distance: Expr) -> bool:
+        """Moves a symbolic position by way of the last of its symbols that it is linear in."""
+        for name in reversed(self.symbols):
+            rate = position.diff(Symbol(name))
+            if rate.is_Rational and rate != 0 and self.defaults[name].is_Rational:
+                self.defaults[name] += distance / rate
+                self.numbers = resolve_defaults(self.defaults, {})
+                self._at_defaults = Evaluation(self.lower, self.numbers)
+                for cached in ("_at_trial", "_at_check"):
+                    vars(self).pop(cached, None)
+                return True
+        return False
 
     def within(self, key: str, position: Expr, start: Expr, end: Expr, extent: Expr | None = None) -> Expr:
         """Requires it to lie between the limits, and returns the position to work with."""
@@ -328,7 +341,7 @@ class Workspace:
 
     @cached_property
     def _at_trial(self) -> Evaluation:
-        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins), self.rounded)
+        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins))
 
     @cached_property
     def _at_check(self) -> Evaluation:
@@ -336,7 +349,7 @@ class Workspace:
         bound = {name for a in self.assumptions for name in self.lower.inputs(self.lower(a.value))}
         bound |= self.positions
         nonzero = {n: Rational(1, 3) for n, v in self.defaults.items() if v == 0 and n not in bound}
-        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins | nonzero), self.rounded)
+        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins | nonzero))
 
     def verify(self, claim: str, *terms: Expr | tuple[Expr, Point]) -> None:
         """The self-check: the terms, each at its own point, must add up to zero in ball arithmetic."""

@@ -1,7 +1,7 @@
 """What a family provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from sympy import Expr, Symbol
@@ -37,6 +37,11 @@ class Derivation(ABC):
 
     @abstractmethod
     def __init__(self, spec: Any, work: Workspace) -> None: ...
+
+    @classmethod
+    def variant(cls, keys: Mapping[str, Any]) -> type["Derivation"]:
+        """A family whose keys or coordinates depend on its theory picks the class here, before the keys are read."""
+        return cls
 
     @classmethod
     def derive(cls, spec: Any, work: Workspace) -> "Derivation":
