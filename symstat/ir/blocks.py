@@ -62,6 +62,17 @@ SIGNATURES: dict[str, Signature] = {
     "coupled": Signature(
         "a truncated infinite system, or a look-up in its solution", ("looks_up",), lambda o: {"all": REST}
     ),
+    "crest": Signature(
+        "the largest displacement of a mode",
+        ("curves",),
+        lambda o: {"curves": sum((n + 1) ** 2 for n in o.pattern)},
+    ),
+    "flow": Signature(
+        "the solution of y' = H y",
+        ("size",),
+        lambda o: {"distance": 1, "matrix": o.size**2, "start": o.size},
+        True,
+    ),
     "galerkin": Signature(
         "a solution by Ritz's method, or its values at a point", ("looks_up",), lambda o: {"all": REST}
     ),
@@ -108,9 +119,9 @@ SIGNATURES: dict[str, Signature] = {
         lambda o: {"variables": o.variables, "function": 1, "places": o.variables * o.places},
     ),
     "spectrum": Signature(
-        "an eigenvalue of a line of pieces, or the count of those below a value",
-        ("searches", "freedoms", "pieces"),
-        lambda o: {"variable": 1, "start": 1, "number": 1, "springs": o.freedoms, "pieces": REST},
+        "an eigenvalue of pieces and springs, or the count of those below a value",
+        ("searches", "freedoms", "pieces", "springs"),
+        lambda o: {"variable": 1, "start": 1, "number": 1, "parts": REST},
     ),
     "waves": Signature(
         "waves regrouped for doubles", ("waves", "clusters"), lambda o: {"stretch": 3, "waves": 6 * o.waves}

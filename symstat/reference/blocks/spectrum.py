@@ -1,15 +1,16 @@
-"""Counts and finds the eigenvalues of a line of Hamiltonian pieces, after Wittrick and Williams (1971).
+"""Counts and finds the eigenvalues of Hamiltonian pieces and springs, after Wittrick and Williams (1971).
 
 The number of eigenvalues below a trial value is the number of negative pivots of the exact stiffness
 matrix, once each piece is cut so finely that it has none of its own with both ends held. Such a short
 element comes from the exponential of the piece's matrix, and doubling rebuilds the piece from it.
 Counts in ball arithmetic are certain, so the n-th root is bracketed, and none can be skipped.
 
-Options: whether to search, the numbers of freedoms and of pieces, and for each piece its number m
-of displacements and the 2m freedoms at its ends (-1 where held). Operands: the variable; the value to
-count at, or the first guess; n; a spring for each freedom; for each piece its length, a margin that
-is positive while the count is finite, and H of (u, f)' = H (u, f), with the deflection first.
-A piece of length zero joins the freedoms at its two ends.
+A motion is a combination of freedoms. Its options are their count and their numbers, and its operands their factors.
+Options: whether to search; the numbers of freedoms, pieces and springs; for each piece its number m of displacements
+and the 2m motions of its ends; and each spring's motion. Operands: the variable; the value to count at, or the first
+guess; n; for each piece its length, a margin that is positive while the count is finite, H of (u, f)' = H (u, f) with
+the deflection first, and its motions; for each spring its stiffness and its motion.
+A piece of length zero joins the freedoms at its two ends, which must be single ones.
 """
 
 import math
@@ -24,6 +25,7 @@ from symstat.reference.machine import Machine
 _MAX_DOUBLINGS = 400
 #: The upper triangle of a symmetric matrix, by rows.
 Rows = defaultdict[int, dict[int, arb]]
+Motion = list[tuple[int, arb]]
 
 
 class _Undecided(Exception):
@@ -119,11 +121,12 @@ def _eliminate(rows: Rows, pivots: range) -> tuple[int, arb]:
     return negative, abs(product).log()
 
 
-def _assemble(rows: Rows, stiffness: list[list[arb]], freedoms: Sequence[int]) -> None:
-    for a, i in enumerate(freedoms):
-        for b, j in enumerate(freedoms):
+def _assemble(rows: Rows, stiffness: list[list[arb]], motions: Sequence[Motion]) -> None:
+    terms = [(a, i, factor) for a, motion in enumerate(motions) for i, factor in motion]
+    for a, i, left in terms:
+        for b, j, right in terms:
             if 0 <= i <= j:
-                rows[i][j] = rows[i].get(j, 0) + stiffness[a][b]
+                rows[i][j] = rows[i].get(j, 0) + stiffness[a][b] * left * right
 
 
 def _element(m: int, length: arb, h: Sequence[arb]) -> tuple[int, list[list[arb]]]:
@@ -169,8 +172,8 @@ def _piece(m: int, length: arb, h: Sequence[arb]) -> tuple[int, arb, list[list[a
     below, size, ends = 0, arb(0), range(m, 3 * m)
     for _ in range(depth):
         rows: Rows = defaultdict(dict)
-        _assemble(rows, stiffness, [*ends[:m], *range(m)])
-        _assemble(rows, stiffness, [*range(m), *ends[m:]])
+        _assemble(rows, stiffness, [[(k, arb(1))] for k in (*ends[:m], *range(m))])
+        _assemble(rows, stiffness, [[(k, arb(1))] for k in (*range(m), *ends[m:])])
         negative, own = _eliminate(rows, range(m))
         below, size = 2 * below + negative, 2 * size + own
         stiffness = [[rows[min(i, j)][max(i, j)] for j in ends] for i in ends]
@@ -188,27 +191,35 @@ def _numbered(freedoms: int, joined: Iterable[tuple[int, int]]) -> list[int]:
 
 
 def _count(options: Sequence[int], values: list[arb]) -> tuple[float, arb]:
-    freedoms, count, *layout = options
-    springs, values, pieces, joined = values[:freedoms], values[freedoms:], [], list[tuple[int, int]]()
-    for _ in range(count):
-        m, (length, margin) = layout[0], values[:2]
-        ends = layout[1 : 1 + 2 * m]
+    layout, given = iter(options[3:]), iter(values)
+
+    def motion() -> Motion:
+        return [(next(layout), next(given)) for _ in range(next(layout))]
+
+    pieces, joined = [], list[tuple[int, int]]()
+    for _ in range(options[1]):
+        m, length, margin = next(layout), next(given), next(given)
+        h, ends = [next(given) for _ in range(4 * m * m)], [motion() for _ in range(2 * m)]
         if length.is_zero():
-            joined += zip(ends[:m], ends[m:], strict=True)
+            single = [end[0][0] if end else -1 for end in ends]
+            joined += zip(single[:m], single[m:], strict=True)
         else:
-            pieces.append((m, length, margin, values[2 : 2 + 4 * m * m], ends))
-        layout, values = layout[1 + 2 * m :], values[2 + 4 * m * m :]
-    numbers, below, size = _numbered(freedoms, joined), 0, arb(0)
+            pieces.append((m, length, margin, h, ends))
+    numbers, below, size = _numbered(options[0], joined), 0, arb(0)
     rows: Rows = defaultdict(dict)
-    for number, spring in zip(numbers, springs, strict=False):
-        _assemble(rows, [[spring]], [number])
+    for _ in range(options[2]):
+        _assemble(rows, [[next(given)]], [[(numbers[k], factor) for k, factor in motion()]])
+    # Pieces that are alike get the very same balls from the machine.
+    known: dict[tuple[int, ...], tuple[int, arb, list[list[arb]]]] = {}
     for m, length, margin, h, ends in pieces:
         if margin <= 0:
             return math.inf, size
         if not (margin > 0 and length > 0):
             raise _Undecided
-        inner, own, stiffness = _piece(m, length, h)
-        _assemble(rows, stiffness, [numbers[k] for k in ends])
+        if (key := tuple(map(id, (length, *h)))) not in known:
+            known[key] = _piece(m, length, h)
+        inner, own, stiffness = known[key]
+        _assemble(rows, stiffness, [[(numbers[k], factor) for k, factor in end] for end in ends])
         below, size = below + inner, size + own
     negative, own = _eliminate(rows, range(max(numbers) + 1))
     return below + negative, size + own

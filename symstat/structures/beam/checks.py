@@ -27,10 +27,14 @@ STEP = Step(
 
 
 def check(
-    layout: Layout, line: Line, actions: Sequence[Impulse | Spread], field: Callable[[str], Expr]
+    layout: Layout,
+    line: Line,
+    actions: Sequence[Impulse | Spread],
+    field: Callable[[str], Expr],
+    has_quadratures: bool,
 ) -> None:
     checker = _Checker(layout, line, actions, field)
-    checker.equations()
+    checker.equations(has_quadratures)
     for k in checker.sampled:
         checker.jumps(k)
     checker.equilibrium()
@@ -82,7 +86,7 @@ class _Checker:
             )
             self.verify(f"the condition on {freedom.displacement} at x = {at}", *terms)
 
-    def equations(self) -> None:
+    def equations(self, has_quadratures: bool) -> None:
         line, f, x = self.line, self.f, self.line.x
 
         def of(key: str) -> Expr:
@@ -97,15 +101,18 @@ class _Checker:
             lambda a: line.by_piece([a.offsets(i).get("M", S.Zero) for i in range(len(line.pieces))])
         )
         equations = {
-            "w' = theta + gamma": (Slope(f("w"), x), -f("slope")),
             "the shear law": (f("slope"), -f("rotation"), -of("flexibility") * (f("V") - f("Vw"))),
-            "the moment-curvature law": (of("EI") * Slope(f("rotation"), x), f("M"), -thermal),
             "M' = V": (Slope(f("M"), x), -f("V")),
             "V = R - N w'": (f("V"), -f("R"), of("N") * f("slope")),
             "R' = k w - q": (Slope(f("R"), x), -of("k") * f("w"), spread(lambda a: a.forcing.at(x))),
-            "the warping law": (of("EIw") * Slope(f("slope") - f("rotation"), x), f("Mw")),
             "Mw' = Vw": (Slope(f("Mw"), x), -f("Vw")),
         }
+        if not has_quadratures:  # which have no derivative
+            equations |= {
+                "w' = theta + gamma": (Slope(f("w"), x), -f("slope")),
+                "the moment-curvature law": (of("EI") * Slope(f("rotation"), x), f("M"), -thermal),
+                "the warping law": (of("EIw") * Slope(f("slope") - f("rotation"), x), f("Mw")),
+            }
         regions = list(itertools.pairwise(at for _, at in self.places))
         for before, after in (regions[k] for k in self.sampled if k < len(regions)):
             point = {x: before + (after - before) * Rational(3, 7)}
@@ -126,7 +133,12 @@ class _Checker:
                 *((Mul(sign, force, evaluate=False), p) for sign, p in sides),
                 *jumps,
             )
-            if node is not None and layout.restraints(node)[freedom].released:
+            if node in layout.joint_springs and freedom == ROTATION:
+                kink = (
+                    (Mul(sign * layout.joint_springs[node], moved, evaluate=False), p) for sign, p in sides
+                )
+                self.verify(f"the spring in the hinge {place}", (force, {x: at}), *kink)
+            elif node is not None and layout.restraints(node)[freedom].released:
                 self.verify(f"{freedom.force} at the hinge {place}", (force, {x: at}))
             elif len(sides) == 2 and all(freedom in u.freedoms for u in layout.uniforms):
                 self.verify(

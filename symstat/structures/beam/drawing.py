@@ -29,6 +29,9 @@ def side_view(
         if kind != "free":
             shapes.append(Mark(kind, at, label, ground if support.holds_rotation else (0.0, -1.0)))
     shapes += [Mark("hinge", (nodes[hinge], 0)) for hinge in layout.hinges]
+    shapes += [
+        Text((nodes[at], -unit / 2), f"kr = {printing.text(k)}") for at, k in layout.joint_springs.items()
+    ]
     shapes += [Mark("dot", (nodes[node], 0), printing.text(mass)) for node, mass in layout.masses]
     for i, u in enumerate(layout.uniforms):
         if u.k != 0:

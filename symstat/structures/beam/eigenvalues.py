@@ -1,7 +1,9 @@
 """Buckling loads and natural frequencies."""
 
-import re
+from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, cached_property
 from typing import ClassVar
 
 import sympy
@@ -10,17 +12,16 @@ from sympy import Abs, Add, Dummy, Expr, Max, Rational, S
 from symstat.calculus.bvp.line import Line
 from symstat.calculus.bvp.line_forms import Forms
 from symstat.calculus.workspace import Workspace
-from symstat.errors import ProblemError
 from symstat.formula import model
-from symstat.formula.model import Quantity, Step
-from symstat.formula.nodes import Above, when
+from symstat.formula.model import Coordinate, Quantity, Step
+from symstat.formula.nodes import Above, If, when
 from symstat.structures.beam import theory
-from symstat.structures.beam.counting import Spectrum, require_stable
+from symstat.structures.beam.counting import require_stable, spectrum_of
 from symstat.structures.beam.family import BeamFamily, equation_step, x
 from symstat.structures.beam.keys import BeamKeys
+from symstat.structures.beam.statics import FIELDS
+from symstat.structures.common.spectrum import COUNTING, LISTED_MODES, MAX_MODE, Mode, Spectrum, mode_number
 
-_LISTED = 3
-MAX_MODE = 100_000
 _SHOWN_UNKNOWNS = 12
 
 
@@ -54,11 +55,51 @@ class _Eigenvalues(BeamFamily):
         root: Expr = self.spectrum.root(name, n, guess, lambda: self._characteristic(root))
         return root
 
-    def _mode(self, name: str) -> int | None:
-        found = re.fullmatch(rf"{self.word}\.([1-9][0-9]{{0,8}})", name)
-        if found and int(found[1]) > MAX_MODE:
-            raise ProblemError(f"{name}: modes are counted up to {MAX_MODE}")
-        return int(found[1]) if found else None
+    @abstractmethod
+    def _eigenvalue(self, n: int) -> tuple[Expr, Quantity]:
+        """The root of the spectrum, and the quantity that it gives."""
+
+    @cached_property
+    def _modes(self) -> Callable[[int], tuple[Mode, Expr, Quantity]]:
+        """A mode, its largest deflection, and its eigenvalue."""
+
+        def solved(n: int) -> tuple[Mode, Expr, Quantity]:
+            root, quantity = self._eigenvalue(n)
+            mode = Mode(self.spectrum, root)
+            curves = [
+                (span.length, h, start, [S(int(k == 0)) for k in range(len(h))])
+                for span, h, start in zip(self.spectrum.spans, mode.matrices, mode.starts, strict=True)
+            ]
+            return mode, mode.crest(curves), quantity
+
+        return cache(solved)
+
+    def _shape(self, n: int, field: str) -> Quantity:
+        (mode, largest, eigenvalue), nodes = self._modes(n), self.layout.nodes
+        value = S.Zero
+        for i, u in enumerate(self.layout.uniforms):
+            state, m = mode.state(i, x - nodes[i]), len(u.freedoms)
+            rates = [Add(*(h * y for h, y in zip(row, state, strict=True))) for row in mode.matrices[i]]
+            fields = {
+                "w": state[0],
+                "slope": rates[0],
+                "rotation": state[1],
+                "M": -state[m + 1],
+                "V": -rates[m + 1],
+            }
+            fields |= {"Mw": -state[-1], "Vw": -rates[-1]} if m == 3 else {}
+            begun = self.work.beyond(x, nodes[i], S.Zero, nodes[-1]) if i else S.One
+            value = If(begun, fields.get(field, S.Zero), value)
+        along = (Coordinate(x, S.Zero, nodes[-1]),)
+        return Quantity(
+            f"mode {n}: {FIELDS[field]}", value / largest, along, assumptions=eigenvalue.assumptions
+        )
+
+    def quantity(self, name: str) -> Quantity | None:
+        if n := mode_number(name, self.word):
+            return self._eigenvalue(n)[1]
+        head, _, field = name.rpartition(".")
+        return self._shape(n, field) if field in FIELDS and (n := mode_number(head, "shape")) else None
 
     def steps(self) -> list[Step]:
         first = self.quantity(f"{self.word}.1")
@@ -71,12 +112,7 @@ class _Eigenvalues(BeamFamily):
                 "homogeneous in the constants of each piece. An eigenvalue is a zero of their determinant.",
                 [model.Line(f"{self.word}.1", first.value)],
             ),
-            Step(
-                "Counting the roots",
-                "The negative pivots of the exact stiffness matrix count the eigenvalues below a trial value (Wittrick and "
-                "Williams). Two counts in ball arithmetic enclose each root, so none is skipped and a multiple one is "
-                "counted as often as it occurs. That enclosure is the check.",
-            ),
+            COUNTING,
         ]
 
 
@@ -95,16 +131,12 @@ class Buckling(_Eigenvalues):
         self._guess = self.layout.uniforms[0].EI / (
             self.layout.length**2 * Add(*(Abs(force, evaluate=False) for force in forces))
         )
-        self.spectrum = Spectrum(self.layout, vibrating=False)
-        self.names = [f"critical.{n + 1}" for n in range(_LISTED)]
+        self.spectrum = spectrum_of(self.layout, vibrating=False)
+        self.names = [f"critical.{n + 1}" for n in range(LISTED_MODES)]
 
-    def quantity(self, name: str) -> Quantity | None:
-        if (n := self._mode(name)) is None:
-            return None
-        return Quantity(
-            f"critical factor {n} on the axial force",
-            self._root(f"Lambda_{n}", S(n), 10 * n**2 * self._guess),
-        )
+    def _eigenvalue(self, n: int) -> tuple[Expr, Quantity]:
+        root = self._root(f"Lambda_{n}", S(n), 10 * n**2 * self._guess)
+        return root, Quantity(f"critical factor {n} on the axial force", root)
 
 
 class Vibration(_Eigenvalues):
@@ -120,16 +152,14 @@ class Vibration(_Eigenvalues):
         mass = spread * length + Add(*(mass for node, mass in layout.masses if node in moving))
         work.require(mass, ">", "vibration needs a 'mass', a 'density', or 'masses' that can move")
         self._guess = layout.uniforms[0].EI / (mass * length**3)
-        self.spectrum, self._rigid = Spectrum(layout, vibrating=True), layout.rigid_motions()
+        self.spectrum, self._rigid = spectrum_of(layout, vibrating=True), layout.rigid_motions()
         # Just below zero, so that motions as a rigid body do not count.
         require_stable(layout, lambda: self.spectrum.count(-self._guess * Rational(1, 2**60)))
-        finite = len(moving) - (self._rigid if self._rigid.is_Integer else 0) if spread == 0 else _LISTED
-        self.names = [f"frequency.{n + 1}" for n in range(max(1, min(_LISTED, finite)))]
-        self._modes = when(Above(spread), MAX_MODE) + len(moving) - self._rigid * (1 - Above(spread))
+        finite = len(moving) - (self._rigid if self._rigid.is_Integer else 0) if spread == 0 else LISTED_MODES
+        self.names = [f"frequency.{n + 1}" for n in range(max(1, min(LISTED_MODES, finite)))]
+        self._finite = when(Above(spread), MAX_MODE) + len(moving) - self._rigid * (1 - Above(spread))
 
-    def quantity(self, name: str) -> Quantity | None:
-        if (n := self._mode(name)) is None:
-            return None
-        exists = model.Assumption(self._modes - n, ">=", f"a beam with point masses alone has no mode {n}")
+    def _eigenvalue(self, n: int) -> tuple[Expr, Quantity]:
+        exists = model.Assumption(self._finite - n, ">=", f"a beam with point masses alone has no mode {n}")
         root = self._root(f"Lambda_{n}", n + self._rigid, 100 * n**3 * self._guess)
-        return Quantity(f"circular frequency {n}", sympy.sqrt(root), assumptions=(exists,))
+        return root, Quantity(f"circular frequency {n}", sympy.sqrt(root), assumptions=(exists,))

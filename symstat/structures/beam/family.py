@@ -9,6 +9,7 @@ from symstat.structures.beam import drawing
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.layout import Layout
 from symstat.structures.beam.properties import uniform
+from symstat.structures.beam.varying import is_varying
 from symstat.structures.common.base import Derivation
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.section.derivation import outline
@@ -29,6 +30,7 @@ class BeamFamily(Derivation):
         dynamic = spec.analysis in ("vibration", "element")
         self.spec, self.work = spec, work
         self.layout = layout or Layout(spec, work, lambda settings: uniform(settings, spec.theory, dynamic))
+        self.is_varying = is_varying(spec, self.layout)
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         sections = dict.fromkeys(u.section for u in self.layout.uniforms if u.section)

@@ -1,7 +1,9 @@
 """The keys of a beam."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
+from pydantic import BeforeValidator
 from sympy import S
 
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
@@ -42,17 +44,17 @@ class Concentrated(Keys):
 
 class Temperature(Keys):
     type: Literal["temperature"]
-    difference: Constant
-    alpha: Constant
-    depth: Constant
+    difference: Varying
+    alpha: Varying
+    depth: Varying
     x: Pair | None = None
 
 
 class Properties(Keys):
     """What may change from segment to segment."""
 
-    EI: Constant | None = None
-    GA: Constant | None = None
+    EI: Varying | None = None
+    GA: Varying | None = None
     EIw: Constant | None = None
     foundation: Constant | None = None
     axial_force: Constant | None = None
@@ -70,6 +72,15 @@ class Segment(Properties):
     x: Pair
 
 
+class Hinge(Keys):
+    at: Constant
+    kr: Constant = S.Zero
+
+
+def _as_hinge(value: object) -> object:
+    return value if isinstance(value, Mapping) else {"at": value}
+
+
 class Mass(Keys):
     value: Constant
     at: Constant
@@ -80,7 +91,7 @@ class BeamKeys(Properties):
     theory: Literal["bernoulli", "timoshenko", "warping"] = "bernoulli"
     analysis: Literal["static", "buckling", "vibration", "element"] = "static"
     supports: Items[Support] = []
-    hinges: Items[Constant] = []
+    hinges: Items[Annotated[Hinge, BeforeValidator(_as_hinge)]] = []
     segments: Items[Segment] = []
     masses: Items[Mass] = []
     loads: Items[Annotated[Distributed | Concentrated | Temperature, BY_TYPE]] = []

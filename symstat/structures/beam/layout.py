@@ -12,9 +12,9 @@ from symstat.calculus.bvp.line_parts import Condition, Piece
 from symstat.calculus.rounding import NEARLY
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula.nodes import Above, Gap, IsZero, when
+from symstat.formula.nodes import Above, Gap, If, IsZero, when
 from symstat.formula.printing import decimals
-from symstat.structures.beam.keys import BeamKeys, Support
+from symstat.structures.beam.keys import BeamKeys, Hinge, Support
 from symstat.structures.beam.properties import Settings, warn_of_unread
 from symstat.structures.beam.theory import DEFLECTION, ROTATION, WARPING, Uniform
 from symstat.structures.common.base import item_names
@@ -58,7 +58,7 @@ class Layout:
         masses = spec.masses if spec.analysis == "vibration" else []
         groups = [
             [self.on_beam(f"supports[{i}].at", s.at) for i, s in enumerate(spec.supports, 1)],
-            [self.on_beam(f"hinges[{i}]", at) for i, at in enumerate(spec.hinges, 1)],
+            [self.on_beam(f"hinges[{i}]", hinge.at) for i, hinge in enumerate(spec.hinges, 1)],
             [self.on_beam(f"masses[{i}].at", mass.at) for i, mass in enumerate(masses, 1)],
             [
                 at
@@ -70,14 +70,16 @@ class Layout:
         remaining = iter(places)
         #: The node of each support, in the order of the file.
         self.support_nodes, hinges, massive, limits = ([next(remaining) for _ in group] for group in groups)
-        self.supports, self.hinges = (
-            dict(zip(self.support_nodes, spec.supports, strict=True)),
-            sorted(set(hinges)),
-        )
+        self.supports = dict(zip(self.support_nodes, spec.supports, strict=True))
+        #: The hinges inside the beam, and the springs in some of them.
+        self.hinges, self.joint_springs = list[int](), dict[int, Expr]()
+        self._hinged_ends: list[int] = []
+        self._place_hinges(spec.hinges, hinges)
         self.masses = [
             (node, work.nonnegative("a mass", mass.value)) for node, mass in zip(massive, masses, strict=True)
         ]
         self._check(spec.supports)
+        self._free_the_ends(spec.hinges, hinges)
         self._warn_of_close_supports()
         _warn_of_idle_keys(spec, work)
         sections: dict[int, Section] = {}
@@ -95,6 +97,36 @@ class Layout:
     def on_beam(self, key: str, position: Expr) -> Expr:
         return self.work.within(key, position, S.Zero, self.length)
 
+    def _place_hinges(self, hinges: Sequence[Hinge], nodes: Sequence[int]) -> None:
+        for i, (hinge, node) in enumerate(zip(hinges, nodes, strict=True), 1):
+            if nodes.count(node) > 1 and hinge.kr != 0:
+                raise ProblemError(f"hinges[{i}]: another hinge stands at the same position")
+            self.work.nonnegative(f"hinges[{i}].kr", hinge.kr)
+            if node in (0, len(self.nodes) - 1) and node in self.supports:
+                continue
+            self.hinges = sorted({*self.hinges, node})
+            if hinge.kr != 0:
+                self.joint_springs[node] = hinge.kr
+
+    def _free_the_ends(self, hinges: Sequence[Hinge], nodes: Sequence[int]) -> None:
+        """A hinge at an end lies between the beam and its support, so the two springs act in series."""
+        for i, (hinge, node) in enumerate(zip(hinges, nodes, strict=True), 1):
+            if node in self.hinges or node in self._hinged_ends:
+                continue
+            s = self.supports[node]
+            if not (s.holds_rotation or s.kr != 0 or s.warping == "restrained"):
+                self.work.ignored(f"hinges[{i}]", "the support there leaves the rotation free")
+                continue
+            series = (
+                If(IsZero(hinge.kr + s.kr), 0, hinge.kr * s.kr / (hinge.kr + s.kr))
+                if hinge.kr != 0
+                else S.Zero
+            )
+            kind = {"clamped": "pinned", "guided": "free"}.get(s.type, s.type)
+            freed = {"type": kind, "kr": hinge.kr if s.holds_rotation else series, "warping": "free"}
+            self.supports[node] = s.model_copy(update=freed)
+            self._hinged_ends.append(node)
+
     def _check(self, supports: Sequence[Support]) -> None:
         for before, after in itertools.pairwise(sorted(self.support_nodes)):
             message = (
@@ -104,7 +136,9 @@ class Layout:
         for before, after in itertools.pairwise(
             [0, *self.hinges, len(self.nodes) - 1] if self.hinges else []
         ):
-            message = "hinges: a hinge must lie inside the beam, and apart from the others"
+            message = (
+                "hinges: a hinge must lie inside the beam or at a supported end, and apart from the others"
+            )
             self.work.require(Gap(self.nodes[after], self.nodes[before], self.length), ">", message)
         for i, support in enumerate(supports, 1):
             self.work.nonnegative(f"supports[{i}].k", support.k)
@@ -128,7 +162,7 @@ class Layout:
 
     def away_from_hinges(self, what: str, position: Expr) -> None:
         signs, message = self.work.signs, f"{what} at a hinge, where it is open which side is meant"
-        for at in (self.nodes[hinge] for hinge in self.hinges):
+        for at in (self.nodes[hinge] for hinge in (*self.hinges, *self._hinged_ends)):
             if not (signs.is_positive(position - at) or signs.is_positive(at - position)):
                 self.work.require(Gap(position, at, self.length), "!=", message)
 
@@ -145,7 +179,17 @@ class Layout:
         }
 
     def conditions(self, pieces: Sequence[Piece], f2: Expr = S.Zero) -> list[Condition]:
-        return [c for node in range(len(self.nodes)) for c in joint(node, self.restraints(node, f2), pieces)]
+        conditions = []
+        for node in range(len(self.nodes)):
+            restraints = self.restraints(node, f2)
+            if (spring := self.joint_springs.get(node)) is not None:
+                del restraints[ROTATION]
+                conditions += [
+                    Condition(node, {"M": -S.One}, {"M": S.One}),
+                    Condition(node, {"rotation": -spring}, {"M": S.One, "rotation": spring}),
+                ]
+            conditions += joint(node, restraints, pieces)
+        return conditions
 
     def _rigid_stiffness(self) -> list[dict[int, Expr]]:
         """What resists the motions without strain, which are straight between the hinges."""
@@ -166,6 +210,10 @@ class Layout:
             ):
                 held += [row] if holds else []
                 sprung.append((spring, row))
+        for node, spring in self.joint_springs.items():
+            k = corners.index(node)
+            left, right = (self.nodes[corners[j + 1]] - self.nodes[corners[j]] for j in (k - 1, k))
+            sprung.append((spring, {k - 1: right, k: -left - right, k + 1: left}))
         for i, u in enumerate(self.uniforms):
             tension = u.N if self.work.signs.is_nonnegative(u.N) else when(Above(u.N), u.N)
             sprung += [(u.k, motion(i)[0]), (u.k, motion(i + 1)[0]), (tension, motion(i)[1])]

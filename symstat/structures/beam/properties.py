@@ -92,8 +92,14 @@ def warn_of_unread(
 
 def uniform(settings: Settings, theory: str, dynamic: bool) -> Uniform:
     work, shears = settings.work, theory != "bernoulli"
-    bending = work.positive("EI", settings.product("EI", "E", lambda section: section.Iy))
-    shear = work.positive("GA", settings.product("GA", "G", lambda section: section.As)) if shears else None
+
+    def stiffness(key: str, modulus: str, constant: Callable[[Section], Expr]) -> Expr:
+        """One that varies is checked piece by piece, where it is integrated."""
+        value = settings.product(key, modulus, constant)
+        return value if value.has(*sympy.symbols("x s")) else work.positive(key, value)
+
+    bending = stiffness("EI", "E", lambda section: section.Iy)
+    shear = stiffness("GA", "G", lambda section: section.As) if shears else None
     warping = settings.warping("EIw", lambda section: section.Iw) if theory == "warping" else S.Zero
     if warping != 0:
         work.signs.assume(shear / warping, strict=True)

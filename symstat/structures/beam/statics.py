@@ -12,14 +12,15 @@ from symstat.calculus.bvp.line_forms import Forms
 from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula.model import Coordinate, Quantity, Step
+from symstat.formula.model import Coordinate, Decide, Quantity, Step
 from symstat.formula.printing import decimals
-from symstat.structures.beam import checks, theory
+from symstat.structures.beam import checks, theory, varying
 from symstat.structures.beam.counting import require_stable
 from symstat.structures.beam.family import BeamFamily, equation_step, x
 from symstat.structures.beam.keys import BeamKeys, Concentrated, Distributed, Temperature
 from symstat.structures.beam.layout import MECHANISM, Layout
 from symstat.structures.beam.theory import DEFLECTION, ROTATION, Uniform
+from symstat.structures.beam.varying import VaryingLine
 from symstat.structures.common.base import load_symbols
 from symstat.structures.section.constants import Section
 from symstat.structures.section.walls import s
@@ -46,15 +47,11 @@ class Statics(BeamFamily):
         self.actions = [self._action(f"loads[{i}]", load) for i, load in enumerate(spec.loads, 1)]
         self.actions += self.further_actions()
         require_stable(layout)
-        resonance = any(
-            not wave.is_flat for a in self.actions if isinstance(a, Spread) for wave, _ in a.forcing
-        )
-        made = {
-            u: theory.piece(u, work, layout.length, resonance=resonance)
-            for u in dict.fromkeys(layout.uniforms)
-        }
-        self.pieces = [made[u] for u in layout.uniforms]
-        self.line = Line(work, x, layout.nodes, self.pieces, layout.conditions(self.pieces), self.actions)
+        try:
+            self.line = VaryingLine(spec, layout, self.actions) if self.is_varying else self._uniform_line()
+        except NotUnique:
+            raise ProblemError(MECHANISM) from None
+        self.pieces = self.line.pieces
         self.forms, self.field = Forms(self.line), cache(self.line.precise_field)
         self.labels = list(layout.names)[: len(spec.supports)]
         fields = list(FIELDS)[: 7 if spec.theory == "warping" else 5]
@@ -63,9 +60,31 @@ class Statics(BeamFamily):
         values += [value for support in spec.supports for value in (support.settlement, support.rotation)]
         self.loads = load_symbols(values, [x, *layout.nodes, *(u.EI for u in layout.uniforms)])
         try:
-            checks.check(self.layout, self.line, self.actions, self.field)
+            checks.check(self.layout, self.line, self.actions, self.field, self._is_estimated)
         except NotUnique:
             raise ProblemError(MECHANISM) from None
+
+    def _uniform_line(self) -> Line:
+        layout, work = self.layout, self.work
+        resonance = any(
+            not wave.is_flat for a in self.actions if isinstance(a, Spread) for wave, _ in a.forcing
+        )
+        made = {
+            u: theory.piece(u, work, layout.length, resonance=resonance)
+            for u in dict.fromkeys(layout.uniforms)
+        }
+        pieces = [made[u] for u in layout.uniforms]
+        return Line(work, x, layout.nodes, pieces, layout.conditions(pieces), self.actions)
+
+    @property
+    def _is_estimated(self) -> bool:
+        return isinstance(self.line, VaryingLine) and self.line.has_quadratures
+
+    def _shown(self, state: str, decide: Decide) -> Expr:
+        field, line = self.forms.field(state, decide), self.line
+        if isinstance(line, VaryingLine):
+            return line.with_tips(state, field, lambda functional: self.forms.value(functional, decide))
+        return field
 
     def further_actions(self) -> list[Impulse]:
         """Those that are not among the keys' loads."""
@@ -86,7 +105,8 @@ class Statics(BeamFamily):
             return Spread(
                 start, end, self.work.nudged(recognise(load.value, x, f"{key}.value"), layout.length)
             )
-        curvature = load.alpha * load.difference / self.work.positive(f"{key}.depth", load.depth)
+        depth = load.depth if load.depth.has(x) else self.work.positive(f"{key}.depth", load.depth)
+        curvature = load.alpha * load.difference / depth
         return Spread(start, end, ExpPoly(), lambda i: {"M": -layout.uniforms[i].EI * curvature})
 
     def state(self, meaning: str, state: str) -> Quantity:
@@ -95,19 +115,25 @@ class Statics(BeamFamily):
             meaning,
             self.field(state),
             along,
-            partial(self.forms.field, state),
+            partial(self._shown, state),
             partial(line.stable_field, state),
+            estimated=self._is_estimated,
         )
 
     def reaction(self, label: str, part: str, meaning: str) -> Quantity:
         node, freedom = self.layout.support_nodes[self.layout.names[label]], REACTIONS[part][0]
         restraint = self.layout.restraints(node)[freedom]
         functional = reaction(node, freedom, self.pieces) if restraint.held or restraint.spring != 0 else []
-        value = self.line.value(functional) if self.line.has_waves else self.forms.value(functional)
+        value = (
+            self.line.value(functional)
+            if self.line.has_waves or self.is_varying
+            else self.forms.value(functional)
+        )
         return Quantity(
             f"{meaning} of the support at x = {decimals(self.layout.nodes[node])}",
             value,
             shown=partial(self.forms.value, functional),
+            estimated=self._is_estimated,
         )
 
     def _walls(self, label: str) -> list[tuple[Uniform, Section, int]] | None:
@@ -149,6 +175,7 @@ class Statics(BeamFamily):
             axes[: 1 if effective else 2],
             lambda decide: value(lambda state: sheet.let(state, self.forms.field(state, decide))),
             lambda: value(lambda state: sheet.let(state, self.line.stable_field(state))),
+            estimated=self._is_estimated,
         )
 
     def quantity(self, name: str) -> Quantity | None:
@@ -166,7 +193,7 @@ class Statics(BeamFamily):
         return None
 
     def steps(self) -> list[Step]:
-        return [equation_step(self.layout), *self.solution_steps()]
+        return [equation_step(self.layout), *[varying.STEP] * self.is_varying, *self.solution_steps()]
 
     def solution_steps(self) -> list[Step]:
         cuts = ", ".join(map(decimals, self.layout.nodes))

@@ -8,7 +8,7 @@ from sympy import Add, Expr, S, Symbol
 from symstat.calculus.algebra.exact import is_zero, tidy
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap
-from symstat.structures.frame.integrals import COS, ROOT, SIN, Integrator, s, varies
+from symstat.structures.common.integrals import COS, ROOT, SIN, Integrator, s, varies
 from symstat.structures.frame.keys import Vector
 from symstat.structures.frame.naming import Names
 

@@ -8,10 +8,10 @@ from sympy import Add, Expr, Rational, S
 
 from symstat.calculus.workspace import Point
 from symstat.formula.nodes import Gap, If, IsZero, Slope, when
+from symstat.structures.common.integrals import s
 from symstat.structures.frame import rank
 from symstat.structures.frame.axes import scaled, to_right
 from symstat.structures.frame.fields import DISPLACEMENTS, FORCES, Fields
-from symstat.structures.frame.integrals import s
 from symstat.structures.frame.loads import Case
 from symstat.structures.frame.member import Member, Stretch
 

@@ -11,6 +11,7 @@ from symstat.calculus.algebra.exact import TooLarge
 from symstat.calculus.workspace import Workspace
 from symstat.formula.model import Coordinate, Decide, Quantity, Step
 from symstat.structures.common.base import Derivation, load_symbols
+from symstat.structures.common.integrals import ROOT, s
 from symstat.structures.common.moving.extremes import Extremes, SearchPath
 from symstat.structures.common.moving.train import check_train, train_step
 from symstat.structures.common.sketch import Numbers, Sketch
@@ -20,7 +21,6 @@ from symstat.structures.frame.checks import SelfCheck
 from symstat.structures.frame.fields import DISPLACEMENTS, FORCES, Fields
 from symstat.structures.frame.force_method import ForceMethod
 from symstat.structures.frame.geometry import warn_if_nearly_degenerate, with_joined_nodes
-from symstat.structures.frame.integrals import ROOT, s
 from symstat.structures.frame.keys import FrameKeys, Temperature
 from symstat.structures.frame.loads import Loading
 from symstat.structures.frame.naming import Names

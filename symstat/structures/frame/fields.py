@@ -6,8 +6,8 @@ from functools import cache
 from sympy import Add, Expr, S
 
 from symstat.formula.nodes import If, when
+from symstat.structures.common.integrals import s, summed, terms
 from symstat.structures.frame.axes import inner, plus, scaled, to_right
-from symstat.structures.frame.integrals import s, summed, terms
 from symstat.structures.frame.keys import Vector
 from symstat.structures.frame.member import AT_REST, UNITS, Action, Effect, Member, State, superposed
 from symstat.structures.frame.structure import Structure

@@ -8,13 +8,14 @@ from sympy import Expr, S
 
 from symstat.calculus.algebra.exact import is_zero, tidy
 from symstat.errors import ProblemError
-from symstat.formula.nodes import AtLeast, Gap, If
+from symstat.formula.nodes import AtLeast, Gap
+from symstat.structures.common.integrals import NoClosedForm
 from symstat.structures.common.moving.keys import PathTrain
+from symstat.structures.common.profiles import reciprocal, require_no_pole, require_smooth
 from symstat.structures.frame.axes import PHI, UP, inner, plus, scaled, to_right
-from symstat.structures.frame.integrals import NoClosedForm, varies
 from symstat.structures.frame.keys import Distributed, Load, Misfit, Moment, Point, Temperature, Vector
 from symstat.structures.frame.member import NO_FORCE, Action, Member, Stretch
-from symstat.structures.frame.structure import Structure, look_up, require_smooth
+from symstat.structures.frame.structure import Structure, look_up
 
 
 @dataclass(eq=False)
@@ -148,8 +149,8 @@ class Loading:
                 )
             )
             for value in (alpha, warming, difference):
-                self._require_no_pole(key, member, value, start, end)
-            curvature = alpha * difference * self.structure.reciprocal(f"{key}.depth", axis, depth)
+                require_no_pole(self.work, key, axis.integrator, value, start, end)
+            curvature = alpha * difference * reciprocal(self.work, f"{key}.depth", axis.integrator, depth)
             yield Stretch(start, strain=alpha * warming, curvature=curvature)
         if end != 1:
             yield Stretch(end)
@@ -166,7 +167,7 @@ class Loading:
             else:
                 measure = axis.across(heading, start, end) if load.projected else axis.speed
             value = require_smooth(key, axis.local(load.value, member.origin, start, end))
-            self._require_no_pole(key, member, value, start, end)
+            require_no_pole(self.work, key, axis.integrator, value, start, end)
             density = scaled(value * measure, heading)
             try:
                 rates = (-density[0], -density[1], inner(density, to_right(axis.place)))
@@ -182,16 +183,6 @@ class Loading:
             carried = tuple(axis.at(part, end) for part in running)
         if end != 1:
             yield Stretch(end, carried[:2], carried[2])
-
-    def _require_no_pole(self, key: str, member: Member, value: Expr, start: Expr, end: Expr) -> None:
-        """A primitive would step over a pole without a word."""
-        for power in sorted(value.find(lambda e: e.is_Pow and varies(e.base) and not varies(e.exp)), key=str):
-            if power.exp.is_nonnegative:
-                continue
-            ends = member.axis.at(power.base, start) * member.axis.at(power.base, end)
-            if not power.exp.is_negative:
-                ends = self.work.sheet.let("bounded", If(AtLeast(power.exp), 1, ends))
-            self.work.require(ends, ">", f"{key}: a load that is infinite somewhere is unsupported")
 
     def _lay_path(self, train: PathTrain) -> None:
         if self.structure.is_spatial:

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from sympy import Expr, S
 
+from symstat.structures.common.integrals import s
 from symstat.structures.frame.axes import Axis, inner, plus, scaled, to_right
-from symstat.structures.frame.integrals import s
 from symstat.structures.frame.keys import Vector
 
 NO_FORCE = (S.Zero, S.Zero)

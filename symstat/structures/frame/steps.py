@@ -8,9 +8,9 @@ from sympy import Add, Expr, S, Symbol
 from symstat.calculus.algebra.exact import Row, tidy
 from symstat.formula.model import Line, Step
 from symstat.formula.nodes import If, when
+from symstat.structures.common.integrals import s, varies
 from symstat.structures.frame.fields import Acting, Fields
 from symstat.structures.frame.force_method import ForceMethod
-from symstat.structures.frame.integrals import s, varies
 from symstat.structures.frame.member import Member
 from symstat.structures.frame.naming import with_fewer_cosines
 from symstat.structures.frame.stiffness_method import StiffnessMethod

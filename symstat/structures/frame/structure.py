@@ -7,14 +7,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
-import sympy
-from sympy import Expr, Rational, S
+from sympy import Expr, S
 
 from symstat.calculus.algebra.exact import tidy
 from symstat.errors import ProblemError, suggestion
 from symstat.structures.common.base import item_names
+from symstat.structures.common.profiles import reciprocal, require_smooth
 from symstat.structures.frame.axes import PHI, UP, Axis, Circle, Parabola, inner
-from symstat.structures.frame.integrals import linear_parts, varies
 from symstat.structures.frame.keys import FrameKeys, MemberKeys, Support, Vector
 from symstat.structures.frame.member import Body, Compliance, Member
 from symstat.structures.frame.naming import Names
@@ -41,12 +40,6 @@ def look_up(key: str, kind: str, name: str, known: Iterable[str]) -> str:
     if name not in known:
         raise ProblemError(f"{key}: there is no {kind} '{name}'{suggestion(name, known)}")
     return name
-
-
-def require_smooth(key: str, value: Expr) -> Expr:
-    if any(varies(part) for part in value.atoms(sympy.Abs, sympy.Min, sympy.Max)):
-        raise ProblemError(f"{key}: abs, min and max of a position are unsupported; put a node at the kink")
-    return value
 
 
 class Structure:
@@ -176,24 +169,7 @@ class Structure:
             raise ProblemError(
                 f"{key}: phi is unsupported where the tangent passes the vertical; put a node there"
             )
-        return self.reciprocal(key, axis, require_smooth(key, axis.local(given, origin)))
-
-    def reciprocal(self, key: str, axis: Axis, value: Expr) -> Expr:
-        """Of a function of s that must be positive. It may be infinite at an end, as EI/cos(phi) is."""
-        if value.has(S.ComplexInfinity, S.NaN):
-            raise ProblemError(f"{key} is infinite or undefined on member {axis.label}")
-        if not varies(value):
-            return 1 / self.work.positive(key, value)
-        inverse, message = (
-            tidy(1 / value) if value != 0 else S.Zero,
-            f"{key} must be positive all along the member",
-        )
-        for eighth in range(9):
-            self.work.require(axis.at(inverse, Rational(eighth, 8)), ">" if eighth % 8 else ">=", message)
-        for power in inverse.atoms(sympy.Pow):
-            if linear_parts(power.base) and not power.exp.is_positive:
-                self.work.require(axis.at(power.base, S.Zero) * axis.at(power.base, S.One), ">", message)
-        return inverse
+        return reciprocal(self.work, key, axis.integrator, require_smooth(key, axis.local(given, origin)))
 
     def _refuse_doubles(self) -> None:
         seen: dict[tuple[object, ...], str] = {}

@@ -1,22 +1,11 @@
-/* Counts and finds the eigenvalues of a line of Hamiltonian pieces. See symstat.reference.blocks.spectrum. */
+/* Counts and finds the eigenvalues of Hamiltonian pieces and springs. See symstat.reference.blocks.spectrum. */
 
-#define SPECTRUM_BAND 12
 #define SPECTRUM_DOUBLINGS 400
 
 /* `below` is NaN where the count is undecided; `size` is the logarithm of the determinant's size. */
 typedef struct { real at, size; double below; } spectrum_count;
-/* The upper triangle of a symmetric matrix: entry (i, j) is row[i][j - i]. */
-typedef real spectrum_row[SPECTRUM_BAND];
-
-static void spectrum_assemble(spectrum_row *rows, int m, real stiffness[6][6], const int32_t *freedoms) {
-    for (int a = 0; a < 2 * m; a++)
-        for (int b = 0; b < 2 * m; b++) {
-            const int i = freedoms[a], j = freedoms[b];
-            if (i >= 0 && j >= i) rows[i][j - i] = add(rows[i][j - i], stiffness[a][b]);
-        }
-}
-
-static void spectrum_eliminate(machine *mach, spectrum_row *rows, int pivots, int order, spectrum_count *count) {
+/* The upper triangle of a symmetric matrix: entry (i, j) is rows[i][j - i], for j - i below `band`. */
+static void spectrum_eliminate(machine *mach, int band, real rows[][band], int pivots, int order, spectrum_count *count) {
     real product = exactly(1);
     for (int k = 0; k < pivots; k++) {
         if (may_be_zero(rows[k][0])) return (void)(count->below = NAN);
@@ -25,9 +14,9 @@ static void spectrum_eliminate(machine *mach, spectrum_row *rows, int pivots, in
         if (k % 3 == 2 || k == pivots - 1)
             count->size = add(count->size, logarithm(&mach->constants, product)), product = exactly(1);
         const real inverse = divide(exactly(1), rows[k][0]);
-        for (int i = 1; i < SPECTRUM_BAND && k + i < order; i++) {
+        for (int i = 1; i < band && k + i < order; i++) {
             const real factor = mul(rows[k][i], inverse);
-            for (int j = i; !is_zero(rows[k][i]) && j < SPECTRUM_BAND && k + j < order; j++)
+            for (int j = i; !is_zero(rows[k][i]) && j < band && k + j < order; j++)
                 rows[k + i][j - i] = sub(rows[k + i][j - i], mul(factor, rows[k][j]));
         }
     }
@@ -110,12 +99,17 @@ static spectrum_count spectrum_piece(machine *mach, int m, real length, const in
     int32_t left[6], right[6];
     for (int k = 0; k < m; k++) left[k] = m + k, left[m + k] = right[k] = k, right[m + k] = 2 * m + k;
     for (int level = 0; level < depth && !isnan(count.below); level++) {
-        spectrum_row rows[9];
+        real rows[9][9];
         for (int i = 0; i < 3 * m; i++)
             for (int j = 0; i + j < 3 * m; j++) rows[i][j] = exactly(0);
-        spectrum_assemble(rows, m, stiffness, left), spectrum_assemble(rows, m, stiffness, right);
+        for (int a = 0; a < 2 * m; a++)
+            for (int b = 0; b < 2 * m; b++)
+                for (int half = 0; half < 2; half++) {
+                    const int i = (half ? right : left)[a], j = (half ? right : left)[b];
+                    if (j >= i) rows[i][j - i] = add(rows[i][j - i], stiffness[a][b]);
+                }
         count.below *= 2, count.size = times_two_to(count.size, 1);
-        spectrum_eliminate(mach, rows, m, 3 * m, &count);
+        spectrum_eliminate(mach, 9, rows, m, 3 * m, &count);
         for (int i = 0; i < 2 * m; i++)
             for (int j = i; j < 2 * m; j++) stiffness[i][j] = stiffness[j][i] = rows[m + i][j - i];
     }
@@ -125,7 +119,8 @@ static spectrum_count spectrum_piece(machine *mach, int m, real length, const in
 typedef struct {
     machine *mach;
     const int32_t *options, *operands;
-    spectrum_row *rows;
+    real *rows;
+    int band, order;
     /* The row of each freedom, and -1 at the index -1. */
     int32_t *numbers;
     double wanted;
@@ -133,50 +128,85 @@ typedef struct {
     spectrum_count ends[2];
 } spectrum;
 
+/* A piece or a spring: its motions one after another, and the factors that go with them. */
+typedef struct { int m, motions; const int32_t *layout, *operands, *factors, *next_layout, *next_operands; } spectrum_part;
+
+/* The part after another, which for the first is ignored. A spring has m = 0. */
+static spectrum_part spectrum_next(const spectrum *s, int number, spectrum_part before) {
+    const int32_t *layout = number ? before.next_layout : s->options + 4, *operands = number ? before.next_operands : s->operands + 3;
+    const int m = number < s->options[2] ? *layout++ : 0;
+    spectrum_part part = {m, m ? 2 * m : 1, layout, operands, operands + (m ? 2 + 4 * m * m : 1), layout, NULL};
+    part.next_operands = part.factors;
+    for (int k = 0; k < part.motions; k++) part.next_operands += *part.next_layout, part.next_layout += 1 + *part.next_layout;
+    return part;
+}
+
 /* A piece of length zero joins the freedoms at its two ends. */
 static void spectrum_number(spectrum *s) {
     const int freedoms = s->options[1];
-    const int32_t *layout = s->options + 3, *operands = s->operands + 3 + freedoms;
     int32_t *numbers = s->numbers;
+    spectrum_part part = {0};
     for (int i = -1; i < freedoms; i++) numbers[i] = i;
-    for (int piece = 0; piece < s->options[2]; piece++) {
-        const int m = layout[0];
-        for (int k = 1; k <= m && is_zero(value(s->mach, operands[0])); k++) {
-            const int a = numbers[layout[k]], b = numbers[layout[m + k]], kept = a < b ? a : b, dropped = a + b - kept;
+    for (int number = 0; number < s->options[2]; number++) {
+        part = spectrum_next(s, number, part);
+        int32_t ends[6];
+        const int32_t *motion = part.layout;
+        for (int k = 0; k < part.motions; k++, motion += 1 + *motion) ends[k] = *motion ? motion[1] : -1;
+        for (int k = 0; k < part.m && is_zero(value(s->mach, part.operands[0])); k++) {
+            const int a = numbers[ends[k]], b = numbers[ends[part.m + k]], kept = a < b ? a : b, dropped = a + b - kept;
             for (int i = 0; i < freedoms && a != b; i++) numbers[i] = numbers[i] == dropped ? kept : numbers[i] - (numbers[i] > dropped);
         }
-        layout += 1 + 2 * m, operands += 2 + 4 * m * m;
+    }
+    for (int i = 0; i < freedoms; i++) s->order += numbers[i] == s->order;
+    for (int number = 0; number < s->options[2] + s->options[3]; number++) {
+        int low = freedoms, high = -1;
+        part = spectrum_next(s, number, part);
+        for (const int32_t *motion = part.layout; motion < part.next_layout; motion += 1 + *motion)
+            for (int k = 1; k <= *motion; k++) {
+                const int row = numbers[motion[k]];
+                if (row >= 0) low = row < low ? row : low, high = row > high ? row : high;
+            }
+        if (high - low >= s->band) s->band = high - low + 1;
     }
 }
 
-static spectrum_count spectrum_probe(spectrum *s, real at) {
-    const int freedoms = s->options[1];
-    const int32_t *layout = s->options + 3, *operands = s->operands + 3 + freedoms;
-    spectrum_count count = {at, exactly(0), 0};
-    set_variable(s->mach, s->operands[0], at, 0);
-    int order = 0;
-    for (int i = 0; i < freedoms; i++) {
-        const int row = s->numbers[i];
-        for (int j = 0; j < SPECTRUM_BAND; j++) s->rows[i][j] = exactly(0);
-        if (row >= 0) s->rows[row][0] = add(s->rows[row][0], value(s->mach, s->operands[3 + i]));
-        order += row == order;
-    }
-    for (int piece = 0; piece < s->options[2] && isfinite(count.below); piece++) {
-        const int m = layout[0];
-        const real length = value(s->mach, operands[0]), margin = is_zero(length) ? exactly(1) : value(s->mach, operands[1]);
-        real stiffness[6][6];
-        if (may_be_zero(margin) || (may_be_zero(length) && !is_zero(length))) count.below = is_zero(margin) ? INFINITY : NAN;
-        else if (sign_of(margin) < 0) count.below = INFINITY;
-        else if (!is_zero(length)) {
-            int32_t ends[6];
-            for (int k = 0; k < 2 * m; k++) ends[k] = s->numbers[layout[1 + k]];
-            const spectrum_count inner = spectrum_piece(s->mach, m, length, operands + 2, stiffness);
-            count.below += inner.below, count.size = add(count.size, inner.size);
-            if (isfinite(count.below)) spectrum_assemble(s->rows, m, stiffness, ends);
+static void spectrum_assemble(spectrum *s, spectrum_part part, real stiffness[6][6]) {
+    const int32_t *left = part.layout, *left_factor = part.factors;
+    for (int a = 0; a < part.motions; a++, left += 1 + *left)
+        for (int k = 1; k <= *left; k++, left_factor++) {
+            const int32_t *right = part.layout, *right_factor = part.factors, i = s->numbers[left[k]];
+            for (int b = 0; b < part.motions && i >= 0; b++, right += 1 + *right)
+                for (int l = 1; l <= *right; l++, right_factor++) {
+                    const int j = s->numbers[right[l]];
+                    if (j < i) continue;
+                    real *entry = s->rows + (size_t)i * s->band + j - i;
+                    *entry = add(*entry, mul(stiffness[a][b], mul(value(s->mach, *left_factor), value(s->mach, *right_factor))));
+                }
         }
-        layout += 1 + 2 * m, operands += 2 + 4 * m * m;
+}
+
+static spectrum_count spectrum_probe(spectrum *s, real at) {
+    spectrum_count count = {at, exactly(0), 0};
+    spectrum_part part = {0};
+    set_variable(s->mach, s->operands[0], at, 0);
+    for (size_t k = 0; k < (size_t)s->order * s->band; k++) s->rows[k] = exactly(0);
+    for (int number = 0; number < s->options[2] + s->options[3] && isfinite(count.below); number++) {
+        real stiffness[6][6];
+        part = spectrum_next(s, number, part);
+        const real length = stiffness[0][0] = value(s->mach, part.operands[0]);
+        if (is_zero(length)) continue;
+        if (part.m) {
+            const real margin = value(s->mach, part.operands[1]);
+            if (may_be_zero(margin) || may_be_zero(length)) count.below = is_zero(margin) ? INFINITY : NAN;
+            else if (sign_of(margin) < 0) count.below = INFINITY;
+            else {
+                const spectrum_count inner = spectrum_piece(s->mach, part.m, length, part.operands + 2, stiffness);
+                count.below += inner.below, count.size = add(count.size, inner.size);
+            }
+        }
+        if (isfinite(count.below)) spectrum_assemble(s, part, stiffness);
     }
-    if (isfinite(count.below)) spectrum_eliminate(s->mach, s->rows, order, order, &count);
+    if (isfinite(count.below)) spectrum_eliminate(s->mach, s->band, (void *)s->rows, s->order, s->order, &count);
     if (!isnan(count.below)) s->ends[count.below >= s->wanted] = count;
     return count;
 }
@@ -223,10 +253,10 @@ static void block_spectrum(machine *m, void **kept, const int32_t *options, cons
     const real start = value(m, operands[1]), wanted = value(m, operands[2]);
     const spectrum_count none = {start, start, NAN};
     int32_t numbers[options[1] + 1];
-    spectrum s = {m, options, operands, malloc((options[1] + 1) * sizeof *s.rows), numbers + 1, approximately(wanted), {none, none}};
+    spectrum s = {m, options, operands, NULL, 1, 0, numbers + 1, approximately(wanted), {none, none}};
     (void)kept;
-    if (!s.rows) return (void)stop(m, SS_EXHAUSTED);
     spectrum_number(&s);
+    if (!(s.rows = malloc(((size_t)s.order + 1) * s.band * sizeof *s.rows))) return (void)stop(m, SS_EXHAUSTED);
     if (!options[0]) {
         const double below = spectrum_probe(&s, start).below;
         results[0] = exactly(below > 1e9 ? 1e9 : below);

@@ -119,6 +119,14 @@ class Integrator:
             }
         return sympy.sympify(e.xreplace(self._meanings[place]), strict=True)
 
+    def finite_part(self, e: Expr, place: Expr) -> Expr:
+        """The value, without the logarithms and negative powers of what vanishes at an end. See `profiles`."""
+        if place not in (0, 1):
+            return self.at(e, place)
+        singular = (f for f in e.atoms(sympy.log, sympy.Pow) if f.is_Function or not f.exp.is_positive)
+        zeros = (f for f in singular if varies(f.args[0]) and is_zero(self.at(f.args[0], place)))
+        return self.at(e.xreplace(dict.fromkeys(zeros, S.Zero)), place)
+
     def primitive(self, e: Expr) -> Expr:
         """An antiderivative. Raises NoClosedForm."""
         found = [(self._known(basis), coefficient) for basis, coefficient in terms(e).items()]
@@ -133,8 +141,8 @@ class Integrator:
             if (primitive := self._known(basis)) is None:
                 parts.append(coefficient * self._quadrature(basis, start, end))
             else:
-                upper = primitive if end == s else self.at(primitive, end)
-                parts.append(coefficient * (upper - self.at(primitive, start)))
+                upper = primitive if end == s else self.finite_part(primitive, end)
+                parts.append(coefficient * (upper - self.finite_part(primitive, start)))
         return Add(*parts)
 
     def _quadrature(self, basis: Expr, start: Expr, end: Expr) -> Expr:
