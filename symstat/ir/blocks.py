@@ -123,6 +123,16 @@ SIGNATURES: dict[str, Signature] = {
         ("searches", "freedoms", "pieces", "springs"),
         lambda o: {"variable": 1, "start": 1, "number": 1, "parts": REST},
     ),
+    "strips": Signature(
+        "the least load that buckles a section of strips",
+        ("waves", "nodes", "plates", "is_divided"),
+        lambda o: {
+            "variables": 3,
+            "guess": 1,
+            "most_waves": 1,
+            "plates": o.plates * (34 + 32 * o.is_divided),
+        },
+    ),
     "waves": Signature(
         "waves regrouped for doubles", ("waves", "clusters"), lambda o: {"stretch": 3, "waves": 6 * o.waves}
     ),

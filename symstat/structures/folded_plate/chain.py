@@ -8,42 +8,24 @@ import sympy
 from sympy import Add, Expr, S
 
 from symstat.calculus.algebra import exact
-from symstat.calculus.rounding import NEARLY, joined_points, square_root
+from symstat.calculus.rounding import NEARLY
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap
 from symstat.structures.folded_plate.keys import FoldedPlateKeys
+from symstat.structures.folded_plate.midline import Midline, Vector, dot, left_of
 
-Vector = tuple[Expr, Expr]
 #: With so few symbols, the constants of three plates are short enough to write out.
 _READABLE_SYMBOLS = 6
 
 
-def dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
-    return Add(*(p * q for p, q in zip(a, b, strict=True)))
-
-
-def left_of(direction: Vector) -> Vector:
-    return -direction[1], direction[0]
-
-
-class Chain:
+class Chain(Midline):
     def __init__(self, spec: FoldedPlateKeys, work: Workspace) -> None:
-        self.work, self.hinged = work, spec.joints == "hinged"
-        if (spec.plates is None) == (spec.nodes is None):
-            raise ProblemError("give the section either as 'plates' or as 'nodes'")
-        self.n = len(spec.plates) if spec.plates is not None else len(spec.nodes or ()) - 1
-        if self.n < 3:
-            raise ProblemError("a folded plate needs at least three plates")
-        self.t = [
-            work.positive(f"the thickness of plate {i}", t) for i, t in enumerate(self._thicknesses(spec), 1)
-        ]
-        if spec.nodes:
-            numbers = range(1, len(spec.nodes) + 1)
-            triples = zip(numbers, numbers[1:], numbers[2:], strict=False)
-            joined = joined_points(work, dict(zip(numbers, spec.nodes, strict=True)), triples)
-            spec = spec.model_copy(update={"nodes": list(joined.values())})
-        self.h, self.e = self._plates(spec)
+        given_keys = [key for key in ("divisions", "stress", "harmonics") if getattr(spec, key) is not None]
+        if spec.pairs or given_keys:
+            what = "plates: a pair of nodes" if spec.pairs else f"the key '{given_keys[0]}'"
+            raise ProblemError(f'{what} needs theory = "strips"')
+        super().__init__(spec, work, 3)
         given = sympy.Tuple(*self.t, *self.h, *itertools.chain(*self.e))
         self.is_short = self.n == 3 and len(given.free_symbols) <= _READABLE_SYMBOLS
         self.is_short = (
@@ -55,10 +37,7 @@ class Chain:
         self.e = [(self.keep(f"cos{i}", c), self.keep(f"sin{i}", s)) for i, (c, s) in enumerate(self.e, 1)]
         #: The cosine and the sine of the turn at each inner node.
         self._turns = {j: self._turn(j) for j in range(1, self.n)}
-        self.points: list[Vector] = [spec.nodes[0] if spec.nodes else (S.Zero, S.Zero)]
-        for j, (h, (c, s)) in enumerate(zip(self.h, self.e, strict=True), 2):
-            y, z = self.points[-1]
-            self.points.append((self.keep(f"y{j}", y + h * c), self.keep(f"z{j}", z + h * s)))
+        self.points = self.walked(self.keep)
         self.areas = [
             self.keep(f"A{i}", h * t) for i, (h, t) in enumerate(zip(self.h, self.t, strict=True), 1)
         ]
@@ -81,7 +60,8 @@ class Chain:
             state = "nearly closed" if gap > 1e-12 * work.trial(self.h[0]) else "closed"
             work.warn(
                 f"the chain of plates is {state}, but this theory is "
-                "for open sections: it is solved as a slit tube, which is far weaker in torsion"
+                "for open sections: it is solved as a slit tube, which is far weaker in torsion; "
+                'for a closed one use theory = "strips", and end the last plate at node 1'
             )
         for j, (_, sine) in self._turns.items():
             if abs(work.trial(sine)) < NEARLY:
@@ -92,34 +72,6 @@ class Chain:
 
     def keep(self, name: str, value: Expr) -> Expr:
         return exact.tidy(value) if self.is_short else self.work.sheet.let(name, value)
-
-    def _thicknesses(self, spec: FoldedPlateKeys) -> list[Expr]:
-        common = spec.thickness if isinstance(spec.thickness, list) else [spec.thickness] * self.n
-        if len(common) != self.n:
-            raise ProblemError(f"thickness: expected one value, or one for each of the {self.n} plates")
-        own = [plate.thickness for plate in spec.plates] if spec.plates else [None] * self.n
-        found = [b if a is None else a for a, b in zip(own, common, strict=True)]
-        if None in found:
-            raise ProblemError(f"plate {found.index(None) + 1} has no 'thickness'")
-        return found
-
-    def _plates(self, spec: FoldedPlateKeys) -> tuple[list[Expr], list[Vector]]:
-        if spec.plates:
-            widths = [self.work.positive(f"plates[{i}].width", p.width) for i, p in enumerate(spec.plates, 1)]
-            return widths, [(sympy.cos(p.angle), sympy.sin(p.angle)) for p in spec.plates]
-        widths, directions = [], []
-        for i, (start, end) in enumerate(itertools.pairwise(spec.nodes or ()), 1):
-            dy, dz = (sympy.expand_mul(b - a) for a, b in zip(start, end, strict=True))
-            # Along an axis the sign is read from the defaults, which keeps the formulas rational.
-            width = (dy + dz) * self.work.likely_sign(dy + dz) if dy * dz == 0 else square_root(dy**2 + dz**2)
-            if width.is_Pow and width.base.is_Rational and width.base.q > 10**15:
-                width = self.work.sheet.let(f"h{i}", width)
-            self.work.require(
-                width, ">", f"plate {i} has no width, or has turned round: nodes {i} and {i + 1}"
-            )
-            widths.append(width)
-            directions.append((exact.tidy(dy / width), exact.tidy(dz / width)))
-        return widths, directions
 
     def _turn(self, j: int) -> Vector:
         sine = self.keep(f"sin_turn{j + 1}", dot(left_of(self.e[j - 1]), self.e[j]))

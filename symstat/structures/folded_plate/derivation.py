@@ -1,26 +1,29 @@
 """kind = "folded-plate": Schardt's theory of deformable cross-sections."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
+from typing import Any
 
 import sympy
 from sympy import Add, Dummy, Expr, Function, Mul, S
 
 from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.workspace import Workspace
-from symstat.errors import ProblemError
+from symstat.errors import ProblemError, UnknownQuantityError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.formula.nodes import Gap, If, IsZero, Series, when
 from symstat.structures.common.base import Derivation, load_symbols
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.folded_plate import drawing
-from symstat.structures.folded_plate.chain import Chain, left_of, tridiagonal
+from symstat.structures.folded_plate.chain import Chain, tridiagonal
 from symstat.structures.folded_plate.eigenproblems import Column, least_load
-from symstat.structures.folded_plate.keys import FoldedPlateKeys
+from symstat.structures.folded_plate.keys import MAX_WAVES, FoldedPlateKeys
 from symstat.structures.folded_plate.loading import Loading, x
 from symstat.structures.folded_plate.member import Amplitude, Span
+from symstat.structures.folded_plate.midline import counted, left_of
 from symstat.structures.folded_plate.modes import Mode, Modes
+from symstat.structures.folded_plate.strips.derivation import StripsDerivation
 
 #: For each result at a node: its meaning, the state of the amplitude, and the mode's factor on that.
 _AT_NODES: dict[str, tuple[str, str, Callable[[Mode, int], Expr]]] = {
@@ -33,12 +36,6 @@ _AT_NODES: dict[str, tuple[str, str, Callable[[Mode, int], Expr]]] = {
 _CONSTANTS = {"C": "warping constant", "D": "torsion constant", "B": "transverse bending stiffness"}
 _ORDINATES = {"phi": "warping ordinate", "m": "transverse moment", "theta": "rotation of the plate"}
 _STATES = {"V": ("amplitude", "w"), "W": ("stress resultant, -E C V''", "M")}
-_MAX_WAVES = 100_000
-
-
-def _counted(text: str, most: int) -> int:
-    """A number from 1 to `most`, or else 0."""
-    return int(text) if text.isascii() and text.isdecimal() and len(text) < 9 and int(text) <= most else 0
 
 
 class FoldedPlateDerivation(Derivation):
@@ -48,6 +45,10 @@ class FoldedPlateDerivation(Derivation):
         "x runs along the member; in the section y points to the right and z up. Plates, nodes and modes count from 1. "
         "Tension is positive, and a positive transverse moment pulls the face on the right of a walk from node 1."
     )
+
+    @classmethod
+    def variant(cls, keys: Mapping[str, Any]) -> type[Derivation]:
+        return StripsDerivation if keys.get("theory") == "strips" else cls
 
     def __init__(self, spec: FoldedPlateKeys, work: Workspace) -> None:
         work.positive("E", spec.E)
@@ -67,6 +68,10 @@ class FoldedPlateDerivation(Derivation):
         self.names = [f"node.{j}.{part}" for part in _AT_NODES for j in numbers if spec.loads]
         self.names += [f"mode.{k}.{part}" for k in numbers for part in _CONSTANTS]
         self.names += ["Ncr.1", "Ncr"] if self.buckles and (not spec.loads) else []
+        if "Ncr" in self.names:
+            work.note(
+                'Ncr leaves out buckling within a plate, which may govern; theory = "strips" includes it.'
+            )
         self._sign = cache(lambda number: self.modes.sign(self.modes.numbered(number)))
         self.chain.warn_of_doubtful_shape()
         self._check_modes()
@@ -155,7 +160,7 @@ class FoldedPlateDerivation(Derivation):
         match path:
             case [name] if name in _CONSTANTS:
                 return constant(_CONSTANTS[name], getattr(mode, name))
-            case [name, place] if name in _ORDINATES and (j := _counted(place, len(getattr(mode, name)))):
+            case [name, place] if name in _ORDINATES and (j := counted(place, len(getattr(mode, name)))):
                 return constant(_ORDINATES[name], self._sign(number) * getattr(mode, name)[j - 1])
             case [name] if name in _STATES:
                 return field(
@@ -166,7 +171,7 @@ class FoldedPlateDerivation(Derivation):
                     "distributed load",
                     lambda _: self._sign(number) * self.amplitude(mode).load() if number > 1 else S.Zero,
                 )
-            case ["sigma", place] if j := _counted(place, len(mode.phi)):
+            case ["sigma", place] if j := counted(place, len(mode.phi)):
                 return field(f"stress at node {j}", lambda form: -mode.phi[j - 1] / mode.C * state("M", form))
             case ["omega_V" | "omega_W" as name] if number > 1:
                 which, defined = _STATES[name[-1]][1], self._is_nonzero(self.amplitude(mode), name[-1])
@@ -214,17 +219,20 @@ class FoldedPlateDerivation(Derivation):
 
     def quantity(self, name: str) -> Quantity | None:
         match name.split("."):
-            case ["node", place, part] if part in _AT_NODES and (j := _counted(place, self.chain.n + 1)):
+            case ["node", place, part] if part in _AT_NODES and (j := counted(place, self.chain.n + 1)):
                 return self._field(_AT_NODES[part][0], lambda form: self.at_node(j - 1, part, form))
-            case ["mode", place, *path] if number := _counted(place, self.chain.n + 1):
+            case ["mode", place, *path] if number := counted(place, self.chain.n + 1):
                 return self._mode_quantity(number, path)
-            case ["Ncr", *rest] if not rest or (len(rest) == 1 and _counted(rest[0], _MAX_WAVES)):
+            case ["Ncr", *rest] if not rest or (len(rest) == 1 and counted(rest[0], MAX_WAVES)):
                 if not self.buckles:
                     raise ProblemError(
                         f"{name} is unsupported here: it needs pinned ends and no other support"
                     )
                 meaning = f"buckling load in {rest[0]} half-wave(s)" if rest else "least buckling load"
+                meaning += ', without local buckling (theory = "strips" has that)'
                 return Quantity(meaning, self.buckling_load(int(rest[0]) if rest else 0, self.span.length))
+            case ["critical", *_] | ["plate", _, "sigma" | "tau" | "m" | "w" | "effective_width"]:
+                raise UnknownQuantityError(f'''the quantity '{name}' needs theory = "strips"''')
         return None
 
     def steps(self) -> list[Step]:

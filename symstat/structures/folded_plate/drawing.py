@@ -9,47 +9,12 @@ from sympy import Rational
 
 from symstat.formula import printing
 from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
+from symstat.structures.folded_plate.section_sketch import scaled, section, stroke
 
 if TYPE_CHECKING:
     from symstat.structures.folded_plate.derivation import FoldedPlateDerivation
 
 _MODES_SHOWN, _PER_ROW = 12, 4
-
-
-def _stroke(points: Any, style: Any = "structure", filled: bool = False) -> Stroke:
-    return Stroke([(float(y), float(z)) for y, z in points], style, filled)
-
-
-def _scaled(values: Any, size: float) -> Any:
-    return np.asarray(values) * size / (np.abs(values).max() or 1)
-
-
-def _section(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sketch:
-    size = np.ptp(points, axis=0).max()
-    corner = tuple(points.min(axis=0) - size / 6)
-    shapes: list[Shape] = [
-        _stroke(points),
-        Arrow(corner, (1, 0), "y", True),
-        Arrow(corner, (0, 1), "z", True),
-    ]
-    shapes += [Mark("dot", tuple(point), str(j)) for j, point in enumerate(points, 1)]
-    for load in solved.loadings:
-        share = (load.number - 0.5) / len(solved.loadings)
-        places = [(points[j], force) for j, force in load.forces.items()]
-        places += [
-            (points[i] + share * (points[i + 1] - points[i]), force) for i, force in load.pressures.items()
-        ]
-        acting = [
-            (at, direction)
-            for at, force in places
-            if any(direction := (numbers(force[0]), numbers(force[1])))
-        ]
-        label = printing.text(load.load.value)
-        shapes += [
-            Arrow(tuple(at), direction, label * (k == len(acting) // 2))
-            for k, (at, direction) in enumerate(acting)
-        ]
-    return Sketch("The section, with its nodes and loads", shapes)
 
 
 def _span(solved: "FoldedPlateDerivation", numbers: Numbers) -> Sketch:
@@ -84,8 +49,8 @@ def _modes(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sk
         placed = points + (extent + 0.5 * extent.max()) * (k % _PER_ROW, -(k // _PER_ROW))
         below = placed[:, 0].min() + extent[0] / 2, placed[:, 1].min() - 0.3 * extent.max()
         shapes += [
-            _stroke(placed, "thin"),
-            _stroke(placed + _scaled(moved, extent.max() / 8), "result"),
+            stroke(placed, "thin"),
+            stroke(placed + scaled(moved, extent.max() / 8), "result"),
             Text(below, f"mode {number}"),
         ]
     return Sketch("The modes: the displacements of the nodes", shapes)
@@ -101,17 +66,17 @@ def _deformed(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) ->
     width, size = np.ptp(points[:, 0]), np.ptp(points, axis=0).max()
     beside, bottom = points + np.array([width + 0.7 * size, 0]), points[:, 1].min() - 0.35 * size
     shapes: list[Shape] = [
-        _stroke(points, "thin"),
-        _stroke(points + _scaled(np.transpose([uy[:, bent], uz[:, bent]]), size / 8), "result"),
+        stroke(points, "thin"),
+        stroke(points + scaled(np.transpose([uy[:, bent], uz[:, bent]]), size / 8), "result"),
         Text((points[:, 0].min() + width / 2, bottom), f"displacements at x = {along[bent]:.4g}"),
-        _stroke(beside),
+        stroke(beside),
         Text((beside[:, 0].min() + width / 2, bottom), f"stresses at x = {along[stressed]:.4g}"),
     ]
-    heights = _scaled(sigma[:, stressed], size / 6)
+    heights = scaled(sigma[:, stressed], size / 6)
     for i, (start, end) in enumerate(itertools.pairwise(beside)):
         normal = np.array([start[1] - end[1], end[0] - start[0]]) / np.hypot(*(end - start))
         shapes.append(
-            _stroke([start, start + heights[i] * normal, end + heights[i + 1] * normal, end], "result", True)
+            stroke([start, start + heights[i] * normal, end + heights[i + 1] * normal, end], "result", True)
         )
     shapes += [
         Mark("dot", tuple(beside[j]), f"{sigma[j, stressed]:.4g}")
@@ -130,6 +95,10 @@ def _signature(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -
 
 def sketches(solved: "FoldedPlateDerivation", numbers: Numbers) -> list[Sketch]:
     points = np.array([[numbers(y), numbers(z)] for y, z in solved.chain.points])
-    found = [_section(solved, points, numbers), _span(solved, numbers), _modes(solved, points, numbers)]
+    found = [
+        section(solved.chain.ends, solved.loadings, points, numbers),
+        _span(solved, numbers),
+        _modes(solved, points, numbers),
+    ]
     found += [_deformed(solved, points, numbers)] if solved.loadings else []
     return [*found, _signature(solved, points, numbers)]

@@ -8,24 +8,25 @@ from symstat.calculus.algebra.exppoly import ExpPoly, recognise
 from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap, Needs, switched, when
-from symstat.structures.folded_plate.chain import Chain, Vector, dot, left_of, tridiagonal
+from symstat.structures.folded_plate.chain import Chain, tridiagonal
 from symstat.structures.folded_plate.keys import Distributed, LineLoad, Load, Point, SelfWeight
+from symstat.structures.folded_plate.midline import Midline, Vector, dot, left_of
 from symstat.structures.folded_plate.modes import Mode
 
 x = Symbol("x")
 
 
-class Loading:
+class Pattern:
     """A pattern over the section, times the load's `value` along the span."""
 
-    def __init__(self, number: int, load: Load, chain: Chain, length: Expr) -> None:
+    def __init__(self, number: int, load: Load, chain: Midline, length: Expr) -> None:
         self.number, self.load, self.chain, self.length = number, load, chain, length
         self.key, work = f"loads[{number}]", chain.work
         #: Forces on nodes, and forces per area on plates.
         self.forces: dict[int, Vector] = {}
         self.pressures: dict[int, Vector] = {}
         if isinstance(load, LineLoad | Point):
-            self.forces[self._counted("node", load.node, chain.n + 1)] = self._unit(load.direction)
+            self.forces[self._counted("node", load.node, len(chain.points))] = self._unit(load.direction)
         else:
             listed = range(1, chain.n + 1) if load.plates is None else load.plates
             plates = [self._counted("plates", number, chain.n) for number in listed]
@@ -37,7 +38,6 @@ class Loading:
         else:
             self.range = work.stretch(f"{self.key}.x", load.x, S.Zero, length)
             self.along: ExpPoly = work.nudged(recognise(load.value, x, f"{self.key}.value"), length)
-        self.moments = self._held_moments()
 
     def _counted(self, key: str, number: int, count: int) -> int:
         if not 1 <= number <= count:
@@ -58,6 +58,16 @@ class Loading:
         y, z = self._unit(load.direction)
         share = Abs(dot(normal, (y, z))) if load.projected else 1
         return share * y, share * z
+
+
+class Loading(Pattern):
+    """In Schardt's theory."""
+
+    chain: Chain
+
+    def __init__(self, number: int, load: Load, chain: Chain, length: Expr) -> None:
+        super().__init__(number, load, chain, length)
+        self.moments = self._held_moments()
 
     def _across(self, force: Vector | None, i: int) -> Expr:
         """The part at right angles to a plate; exactly 0 for a force in its plane."""

@@ -9,8 +9,9 @@ from sympy import Abs, Add, Dummy, Expr, Function, Rational, S
 
 from symstat.formula.model import Line
 from symstat.formula.nodes import Above, AtLeast, Gap, If, RoughlyAbove, Series
-from symstat.structures.folded_plate.chain import Chain, Vector, dot, left_of, tridiagonal
+from symstat.structures.folded_plate.chain import Chain, tridiagonal
 from symstat.structures.folded_plate.eigenproblems import eigenpairs
+from symstat.structures.folded_plate.midline import Vector, dot, left_of
 
 #: What symmetry makes zero or equal is told from the rest by this share.
 _TIE = Rational(1, 2**70)
