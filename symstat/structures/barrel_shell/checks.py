@@ -32,15 +32,16 @@ def check(roof: Roof, harmonic: ShellHarmonic) -> None:
 
 
 def _check_barrel(roof: Roof, harmonic: ShellHarmonic, loading: int, barrel: int) -> None:
-    point = {phi: roof.half_angle * Rational(889, 1009)}
+    shell = roof.shells[barrel]
+    point = {phi: shell.half_angle * Rational(889, 1009)}
     surface = roof.loadings[loading].surface[barrel].items()
     tangential = sympy.Add(*(pattern.tangential * shape.diff(phi) for pattern, shape in surface))
     normal = sympy.Add(*(pattern.normal * shape for pattern, shape in surface))
     for operators, load in zip(equilibrium(roof.theory.name), (S.Zero, tangential, normal), strict=True):
         terms = [-load]
         for name, operator in operators.items():
-            amplitude = Real(harmonic.of_barrel(loading, barrel, name, phi))
-            along = harmonic.number.value * (-1 if roof.theory.forms[name].is_cosine else 1)
+            amplitude = Real(harmonic.of_barrel(loading, barrel, name, phi)) / roof.scale(shell, name)
+            along = harmonic.numbers[shell].value * (-1 if roof.theory.forms[name].is_cosine else 1)
             factor = operator.xreplace({ALONG: along, ROUND: S.One})
             terms.append(factor * (Slope(amplitude, phi) if operator.has(ROUND) else amplitude))
         roof.work.verify(f"the equilibrium of barrel {barrel + 1}", *((term, point) for term in terms))
@@ -50,7 +51,7 @@ def _check_edge(roof: Roof, harmonic: ShellHarmonic, loading: int, j: int) -> No
     edge, claim = roof.edges[j], f"a condition of edge {j + 1}"
 
     def of_shell(barrel: int, side: int, freedom: str, force: bool) -> tuple[Expr, Point]:
-        angle = side * roof.half_angle
+        angle = side * roof.shells[barrel].half_angle
         parts = at_edge(freedom, angle, force).items()
         value = sympy.Add(*(c * Real(harmonic.of_barrel(loading, barrel, name, phi)) for name, c in parts))
         return value * (side if force else 1), {phi: angle}

@@ -68,7 +68,9 @@ class BarrelShellDerivation(Derivation):
         for label, edge in zip(roof.edge_names, [] if roof.is_membrane else roof.edges, strict=False):
             moving = [freedom for freedom in FREEDOMS if freedom not in edge.held]
             self.names += [f"edge.{label}.{name}" for name in (*moving, *edge.strains(S.One))]
-        self.loads = load_symbols([load.value for load in spec.loads], [x, roof.length, roof.radius])
+        self.loads = load_symbols(
+            [load.value for load in spec.loads], [x, roof.length, *(shell.radius for shell in roof.shells)]
+        )
         self._fields: dict[tuple[int, str], Expr] = {}
         self._first = ShellHarmonic(roof, (spec.harmonics or [1])[0] * S.Pi * roof.radius / roof.length)
         checks.check(roof, self._first)
@@ -104,10 +106,11 @@ class BarrelShellDerivation(Derivation):
         barrels = {str(b + 1): b for b in range(roof.barrels)}
         match ["barrel", "1", name] if name in FIELDS else name.split("."):
             case ["barrel", label, own] if label in barrels and own in FIELDS:
+                half_angle = roof.shells[barrels[label]].half_angle
                 return Quantity(
                     FIELDS[own],
                     self.field(barrels[label], own),
-                    (span, Coordinate(phi, -roof.half_angle, roof.half_angle)),
+                    (span, Coordinate(phi, -half_angle, half_angle)),
                     shown=lambda _: self.shown(barrels[label], own),
                     stable=self._in_one_pass(barrels[label], own),
                     estimated=self._is_series,
@@ -121,22 +124,24 @@ class BarrelShellDerivation(Derivation):
                     estimated=self._is_series,
                 )
             case ["root", "1" | "2" as rank, "J" | "K" as part] if not roof.is_membrane:
-                return self._root(rank == "1", part == "J")
+                return self._root(0, rank == "1", part == "J")
+            case ["barrel", label, "root", "1" | "2" as rank, "J" | "K" as part] if (
+                label in barrels and not roof.is_membrane
+            ):
+                return self._root(barrels[label], rank == "1", part == "J")
         return None
 
-    @cached_property
-    def _squared_roots(self) -> list[Expr]:
-        """One of each conjugate pair, if all are complex."""
-        return squared_roots(self._first.number, self.roof.theory.quartic)[::2]
-
-    def _root(self, larger: bool, real: bool) -> Quantity:
-        first, second = (self.work.sheet.let("m", ComplexSqrt(mu)) for mu in self._squared_roots)
+    def _root(self, barrel: int, larger: bool, real: bool) -> Quantity:
+        shell = self.roof.shells[barrel]
+        # One of each conjugate pair, if all are complex.
+        squares = squared_roots(self._first.numbers[shell], shell.theory.quartic)[::2]
+        first, second = (self.work.sheet.let("m", ComplexSqrt(mu)) for mu in squares)
         root = If(RoughlyAbove(Real(first) - Real(second)), *((first, second) if larger else (second, first)))
         are_complex = tuple(
             Assumption(
                 Imag(mu) ** 2 - Real(mu) ** 2 * Rational(1, 10**40), ">", "the roots are not all complex"
             )
-            for mu in self._squared_roots
+            for mu in squares
         )
         meaning = f"{'real' if real else 'imaginary'} part of a root m of the characteristic equation"
         return Quantity(

@@ -21,21 +21,25 @@ def _name(barrel: int, name: str) -> str:
 class Drawing:
     def __init__(self, roof: Roof, numbers: Numbers) -> None:
         self.roof, self.numbers = roof, numbers
-        self.radius, self.length, self.half_angle = map(numbers, (roof.radius, roof.length, roof.half_angle))
-        self.width = 2 * self.radius * math.sin(self.half_angle)
-        self.angles = np.linspace(-self.half_angle, self.half_angle, _STEPS + 1)
-        self.arcs = [Stroke([self._place(b, angle) for angle in self.angles]) for b in range(roof.barrels)]
+        self.length = numbers(roof.length)
+        self.radii = [numbers(shell.radius) for shell in roof.shells]
+        self.halves = [numbers(shell.half_angle) for shell in roof.shells]
+        widths = 2 * np.multiply(self.radii, np.sin(self.halves))
+        self.width, self.crowns = widths.max(), np.cumsum(widths) - widths / 2
+        self.angles = [np.linspace(-half, half, _STEPS + 1) for half in self.halves]
+        self.arcs = [Stroke([self._place(b, angle) for angle in self.angles[b]]) for b in range(roof.barrels)]
 
     def sketches(self) -> list[Sketch]:
         diagrams = (self._diagram(*diagram) for diagram in _DIAGRAMS)
         return [self._section(), *filter(None, diagrams), self._developed()]
 
     def _place(self, barrel: int, angle: float, outward: float = 0.0) -> Point:
-        radius = self.radius + outward
-        return barrel * self.width + radius * math.sin(angle), radius * math.cos(angle)
+        radius, level = self.radii[barrel] + outward, self.radii[barrel] * math.cos(self.halves[barrel])
+        return self.crowns[barrel] + radius * math.sin(angle), radius * math.cos(angle) - level
 
     def _edge(self, j: int) -> Point:
-        return self._place(j, -self.half_angle)
+        barrel, side = self.roof.sides(j)[0]
+        return self._place(barrel, side * self.halves[barrel])
 
     def _section(self) -> Sketch:
         shapes: list[Shape] = [*self.arcs]
@@ -83,23 +87,28 @@ class Drawing:
                 continue
             for number in getattr(load, "barrels", None) or range(1, self.roof.barrels + 1):
                 for k in (-1, 0, 1):
-                    angle = self.half_angle * (0.6 * k + 0.25 * (i % 2) - 0.1 * (i // 2 % 3))
+                    angle = self.halves[number - 1] * (0.6 * k + 0.25 * (i % 2) - 0.1 * (i // 2 % 3))
                     pointing = (-math.sin(angle), -math.cos(angle)) if given == "normal" else direction
                     yield Arrow(self._place(number - 1, angle), pointing, label * (k == i % 3 - 1))
 
     def _diagram(self, name: str, share: float, inward: bool) -> Sketch | None:
         barrels = range(self.roof.barrels)
         values = np.array(
-            [self.numbers.quantity(_name(b, name), x=share * self.length, phi=self.angles) for b in barrels]
+            [
+                self.numbers.quantity(_name(b, name), x=share * self.length, phi=self.angles[b])
+                for b in barrels
+            ]
         )
         if not (largest := np.abs(values[np.isfinite(values)]).max(initial=0)):
             return None
-        scale = 0.25 * self.radius * min(self.half_angle, 1) / largest * (-1 if inward else 1)
+        scale = (
+            0.25 * max(np.multiply(self.radii, np.minimum(self.halves, 1))) / largest * (-1 if inward else 1)
+        )
         shapes: list[Shape] = [*self.arcs]
         for barrel, row in enumerate(np.nan_to_num(values)):
             curve = [
                 self._place(barrel, angle, scale * value)
-                for angle, value in zip(self.angles, row, strict=True)
+                for angle, value in zip(self.angles[barrel], row, strict=True)
             ]
             shapes.append(Stroke([*curve, *self.arcs[barrel].points[::-1], curve[0]], "result", filled=True))
             shapes += [
@@ -111,13 +120,17 @@ class Drawing:
         return Sketch(f"{name} round the arc at x = {share * self.length:.4g}, positive {side}", shapes)
 
     def _developed(self) -> Sketch:
-        arc, shapes = 2 * self.radius * self.half_angle, list[Shape]()
+        arcs, shapes = 2 * np.multiply(self.radii, self.halves), list[Shape]()
+        arc = arcs.max()
         columns = min(max(round(8 * self.length / arc), 6), 24)
-        xs, angles = np.meshgrid((np.arange(columns) + 0.5) * self.length / columns, self.angles[3::6])
+        xs, shares = np.meshgrid((np.arange(columns) + 0.5) * self.length / columns, np.arange(-7, 8, 2) / 8)
         tensors = np.nan_to_num(
             [
                 [
-                    [self.numbers.quantity(_name(b, name), x=xs, phi=angles).ravel() for name in row]
+                    [
+                        self.numbers.quantity(_name(b, name), x=xs, phi=shares * self.halves[b]).ravel()
+                        for name in row
+                    ]
                     for row in (("Nx", "Nxphi"), ("Nxphi", "Nphi"))
                 ]
                 for b in range(self.roof.barrels)
@@ -126,9 +139,9 @@ class Drawing:
         forces, directions = np.linalg.eigh(np.moveaxis(tensors, -1, 1))
         scale = 0.6 * min(self.length / columns, arc / 8) / math.sqrt(np.abs(forces).max() or 1)
         for barrel in range(self.roof.barrels):
-            low, high = (barrel - 0.5) * arc, (barrel + 0.5) * arc
+            low, high = arcs[:barrel].sum(), arcs[: barrel + 1].sum()
             shapes.append(Stroke([(0, low), (self.length, low), (self.length, high), (0, high), (0, low)]))
-            centres = np.stack([xs.ravel(), barrel * arc + self.radius * angles.ravel()], axis=1)
+            centres = np.stack([xs.ravel(), low + arcs[barrel] * (1 + shares.ravel()) / 2], axis=1)
             for centre, pair, axes in zip(centres, forces[barrel], directions[barrel], strict=True):
                 for force, axis in zip(pair, axes.T, strict=True):
                     ends = [tuple(centre + sign * scale * math.sqrt(abs(force)) * axis) for sign in (-1, 1)]

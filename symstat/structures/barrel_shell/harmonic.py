@@ -7,7 +7,7 @@ beams, are the unknowns of one banded system. With those forces eliminated, a st
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import sympy
 from sympy import Add, Expr, S
@@ -21,10 +21,10 @@ from symstat.structures.barrel_shell.quartic_waves import (
     plain_pairs,
     wave_pairs,
 )
-from symstat.structures.barrel_shell.roof import FREEDOMS, Pattern, Roof, phi
+from symstat.structures.barrel_shell.roof import FREEDOMS, Barrel, Pattern, Roof, phi
 
-#: Wraps a wave of some rate that has run a distance, so that it can be left out once it has faded.
-Fade = Callable[[Expr, Expr, Expr], Expr]
+#: Wraps a barrel's wave of some rate that has run a distance, so that it can be left out once it has faded.
+Fade = Callable[[Barrel, Expr, Expr, Expr], Expr]
 #: A barrel, the side that a wave starts from, its pair and its place in that; or an edge and a force of its beam.
 Unknown = tuple[int, int, int, int] | tuple[int, str]
 #: Factors of unknowns, and under a loading's number a term that is known.
@@ -32,7 +32,7 @@ Combination = dict[Unknown | int, Expr]
 SIDES = (-1, 1)
 
 
-def unfaded(rate: Expr, distance: Expr, wave: Expr) -> Expr:
+def unfaded(shell: Barrel, rate: Expr, distance: Expr, wave: Expr) -> Expr:
     return wave
 
 
@@ -61,64 +61,70 @@ def _combined(*parts: tuple[Expr, Combination]) -> Combination:
 class ShellHarmonic:
     def __init__(self, roof: Roof, wave_number: Expr, fade: Fade = unfaded) -> None:
         self.roof, self.theory, self.fade = roof, roof.theory, fade
-        self.number = WaveNumber(roof.work, wave_number)
-        self._known_shapes: dict[str, list[list[tuple[Expr, Expr]]]] = {}
+        #: Lambda, for each size of barrel. The edges take the first one's.
+        self.numbers = {
+            shell: WaveNumber(roof.work, wave_number * shell.radius / roof.radius)
+            for shell in dict.fromkeys(roof.shells)
+        }
+        self.number = self.numbers[roof.shells[0]]
+        self.pairs, self._shapes, self._ratio = (
+            cache(self._pairs),
+            cache(self._shapes_of),
+            cache(self._ratio_of),
+        )
         self._known_amplitudes: dict[tuple[int, int, int, int, str], list[Expr]] = {}
-        self._ratios: dict[tuple[object, ...], Expr] = {}
 
     def _let(self, name: str, value: Expr) -> Expr:
         return self.roof.work.sheet.let(name, value)
 
-    def _ratio(self, name: str, pattern: Pattern) -> Expr:
-        return self._let("P", self._along(name) * self.number.ratio(self.theory.of_load(name, *pattern), "P"))
+    def _ratio_of(self, shell: Barrel, name: str, pattern: Pattern) -> Expr:
+        ratio = self.numbers[shell].ratio(shell.theory.of_load(name, *pattern), "P")
+        return self._let("P", self._along(shell, name) * ratio)
 
-    @cached_property
-    def pairs(self) -> Sequence[Pair | PlainPair]:
+    def _pairs(self, shell: Barrel) -> Sequence[Pair | PlainPair]:
         if self.roof.is_membrane:
             return []
-        return wave_pairs(self.number, self.theory.quartic, self._let("mu_0", -1 / sympy.sqrt(self.theory.k)))
+        return wave_pairs(
+            self.numbers[shell], shell.theory.quartic, self._let("mu_0", -1 / sympy.sqrt(shell.theory.k))
+        )
 
-    def _along(self, name: str) -> Expr:
-        return self.number.value if self.theory.forms[name].is_cosine else S.One
+    def _along(self, shell: Barrel, name: str) -> Expr:
+        along = self.numbers[shell].value if self.theory.forms[name].is_cosine else S.One
+        return along * self.roof.scale(shell, name)
 
-    def _shapes(self, name: str) -> list[list[tuple[Expr, Expr]]]:
+    def _shapes_of(self, shell: Barrel, name: str) -> list[list[tuple[Expr, Expr]]]:
         """For each pair and each of its waves, starting from the side phi > 0."""
-        if name not in self._known_shapes:
-            is_odd = self.theory.forms[name].is_odd
-            self._known_shapes[name] = [
-                pair.shapes(name, self.theory.of_wave(name), is_odd) for pair in self.pairs
-            ]
-        return self._known_shapes[name]
+        is_odd = self.theory.forms[name].is_odd
+        return [pair.shapes(name, shell.theory.of_wave(name), is_odd) for pair in self.pairs(shell)]
 
-    def _factor(self, name: str, side: int) -> Expr:
-        return self._along(name) * (side if self.theory.forms[name].is_odd else 1)
+    def _factor(self, shell: Barrel, name: str, side: int) -> Expr:
+        return self._along(shell, name) * (side if self.theory.forms[name].is_odd else 1)
 
     def particular(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
-        terms = []
+        shell, terms = self.roof.shells[barrel], []
         for pattern, shape in self.roof.loadings[loading].surface[barrel].items():
-            if (name, pattern) not in self._ratios:
-                self._ratios[name, pattern] = self._ratio(name, pattern)
             form = shape.diff(phi) if self.theory.forms[name].is_odd else shape
-            terms.append(self._ratios[name, pattern] * self._let("p", form.xreplace({phi: angle})))
+            terms.append(self._ratio(shell, name, pattern) * self._let("p", form.xreplace({phi: angle})))
         return Add(*terms)
 
     def _state(self, barrel: int, side: int, name: str) -> Combination:
         """A quantity of a barrel at one of its edges."""
-        width, found = 2 * self.roof.half_angle, Combination()
-        for p, (pair, shapes) in enumerate(zip(self.pairs, self._shapes(name), strict=True)):
+        shell = self.roof.shells[barrel]
+        width, along, found = 2 * shell.half_angle, self._along(shell, name), Combination()
+        for p, (pair, shapes) in enumerate(zip(self.pairs(shell), self._shapes(shell, name), strict=True)):
             for k, shape in enumerate(shapes):
                 crossed = self.fade(
-                    pair.rates[0], width, self._let("f", self._along(name) * pair.at(shape, width))
+                    shell, pair.rates[0], width, self._let("f", along * pair.at(shape, width))
                 )
                 for origin in SIDES:
                     sign = origin if self.theory.forms[name].is_odd else 1
-                    own = self._let("f", self._along(name) * pair.at(shape, S.Zero))
+                    own = self._let("f", along * pair.at(shape, S.Zero))
                     found[barrel, origin, p, k] = sign * (own if origin == side else crossed)
-        angle = side * self.roof.half_angle
+        angle = side * shell.half_angle
         return found | {i: self.particular(i, barrel, name, angle) for i in range(len(self.roof.loadings))}
 
     def _at_edge(self, barrel: int, side: int, freedom: str, force: bool = False) -> Combination:
-        parts = at_edge(freedom, side * self.roof.half_angle, force).items()
+        parts = at_edge(freedom, side * self.roof.shells[barrel].half_angle, force).items()
         return _combined(*((factor, self._state(barrel, side, name)) for name, factor in parts))
 
     def _carried(self, j: int, freedom: str) -> Combination:
@@ -134,7 +140,10 @@ class ShellHarmonic:
 
     def _in_own_axes(self, j: int, barrel: int, side: int, force: bool) -> Iterator[Combination]:
         """A barrel's conditions on all four freedoms. In y and z, bending and stretching would drown each other."""
-        turned = {freedom: at_edge(freedom, side * self.roof.half_angle, force) for freedom in FREEDOMS}
+        turned = {
+            freedom: at_edge(freedom, side * self.roof.shells[barrel].half_angle, force)
+            for freedom in FREEDOMS
+        }
         for name in dict.fromkeys(name for shares in turned.values() for name in shares):
             along = [freedom for freedom in FREEDOMS if name in turned[freedom]]
             if force and self.roof.edges[j].held.intersection(along):
@@ -196,30 +205,31 @@ class ShellHarmonic:
             dict(zip(unknowns, column, strict=True)) for column in roof.work.sheet.solve(rows, right, names)
         ]
 
-    def distance(self, side: int, angle: Expr) -> Expr:
-        return -side * Gap(angle, side * self.roof.half_angle, 2 * self.roof.half_angle)
+    def distance(self, shell: Barrel, side: int, angle: Expr) -> Expr:
+        return -side * Gap(angle, side * shell.half_angle, 2 * shell.half_angle)
 
     def _amplitudes(self, loading: int, barrel: int, side: int, p: int, name: str) -> list[Expr]:
         """Of one pair of waves from one side."""
         if (key := (loading, barrel, side, p, name)) not in self._known_amplitudes:
             factors = [self.constants[loading][barrel, side, p, k] for k in (0, 1)]
-            columns = zip(*self._shapes(name)[p], strict=True)
+            shell = self.roof.shells[barrel]
+            columns = zip(*self._shapes(shell, name)[p], strict=True)
             self._known_amplitudes[key] = [
-                self._let(letter, self._factor(name, side) * _dot(factors, column))
+                self._let(letter, self._factor(shell, name, side) * _dot(factors, column))
                 for letter, column in zip("AB", columns, strict=True)
             ]
         return self._known_amplitudes[key]
 
     def waves(self, loading: int, barrel: int, shares: Mapping[str, Expr], angle: Expr) -> Expr:
         """Of a sum of quantities, each with its factor."""
-        parts = []
-        for (p, pair), side in itertools.product(enumerate(self.pairs), SIDES):
+        shell, parts = self.roof.shells[barrel], []
+        for (p, pair), side in itertools.product(enumerate(self.pairs(shell)), SIDES):
             columns = zip(*(self._amplitudes(loading, barrel, side, p, name) for name in shares), strict=True)
             amplitudes, distance = (
                 [_dot(list(shares.values()), c) for c in columns],
-                self.distance(side, angle),
+                self.distance(shell, side, angle),
             )
-            parts.append(self.fade(pair.rates[0], distance, pair.at(amplitudes, distance)))
+            parts.append(self.fade(shell, pair.rates[0], distance, pair.at(amplitudes, distance)))
         return Add(*parts)
 
     def of_barrel(self, loading: int, barrel: int, name: str, angle: Expr) -> Expr:
@@ -236,7 +246,7 @@ class ShellHarmonic:
         if name in self._moving(j):
             return self._let(name, self.constants[loading][j, name] * self.number.shrinking)
         barrel, side = roof.sides(j)[-1]
-        angle = side * roof.half_angle
+        angle = side * roof.shells[barrel].half_angle
         parts = at_edge(name, angle, force=False).items()
         return self._let(name, Add(*(c * self.of_barrel(loading, barrel, own, angle) for own, c in parts)))
 
@@ -247,13 +257,12 @@ class PlainHarmonic(ShellHarmonic):
     def _let(self, name: str, value: Expr) -> Expr:
         return value
 
-    def _ratio(self, name: str, pattern: Pattern) -> Expr:
-        ratio = self.theory.of_load(name, *pattern).xreplace({SQUARE: self.number.square})
-        return self.roof.work.sheet.let(f"{name}_p{pattern.waves}", self._along(name) * ratio)
+    def _ratio_of(self, shell: Barrel, name: str, pattern: Pattern) -> Expr:
+        ratio = shell.theory.of_load(name, *pattern).xreplace({SQUARE: self.numbers[shell].square})
+        return self.roof.work.sheet.let(f"{name}_p{pattern.waves}", self._along(shell, name) * ratio)
 
-    @cached_property
-    def pairs(self) -> Sequence[Pair | PlainPair]:
-        return [] if self.roof.is_membrane else plain_pairs(self.number, self.theory.quartic)
+    def _pairs(self, shell: Barrel) -> Sequence[Pair | PlainPair]:
+        return [] if self.roof.is_membrane else plain_pairs(self.numbers[shell], shell.theory.quartic)
 
 
 def _dot(first: Sequence[Expr], second: Sequence[Expr]) -> Expr:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, StrictBool, StrictInt
+from pydantic import BeforeValidator, Discriminator, Field, StrictBool, StrictInt, Tag
 from sympy import S
 
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying, Whole, word_as_table
@@ -49,15 +49,28 @@ class LineLoad(Keys):
     direction: Pair | None = None
 
 
+class Barrel(Keys):
+    radius: Constant | None = None
+    thickness: Constant | None = None
+    half_angle: Constant | None = None
+
+
+CountOrList = Annotated[
+    Annotated[Whole, Field(ge=1, le=MAX_BARRELS), Tag("a count")]
+    | Annotated[list[Barrel], Field(min_length=1, max_length=MAX_BARRELS), Tag("a list")],
+    Discriminator(lambda given: "a list" if isinstance(given, list | tuple) else "a count"),
+]
+
+
 class ShellKeys(Keys):
-    radius: Constant
+    radius: Constant | None = None
     length: Constant
-    thickness: Constant
-    half_angle: Constant
+    thickness: Constant | None = None
+    half_angle: Constant | None = None
     E: Constant
     nu: Constant = S.Zero
     theory: Literal["flugge", "donnell", "finsterwalder", "membrane"] = "flugge"
-    barrels: Annotated[Whole, Field(ge=1, le=MAX_BARRELS)] = 1
+    barrels: CountOrList = 1
     edges: Items[Annotated[Edge, BeforeValidator(word_as_table)]] | None = None
     harmonics: Items[Annotated[Whole, Field(ge=1, le=MAX_HARMONIC)]] | None = None
     loads: Items[Annotated[SelfWeight | Distributed | LineLoad, BY_TYPE]] = []

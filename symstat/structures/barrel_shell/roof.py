@@ -1,6 +1,7 @@
 """A barrel roof as its method sees it: barrels, edges, and loads grouped by how they run along the span."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,8 +21,8 @@ FREEDOMS = ("ux", "uy", "uz", "rotation")
 _HELD = {"free": (), "pinned": FREEDOMS[:3], "clamped": FREEDOMS, "symmetric": ("uy", "rotation")}
 #: The powers of the stiffness E t/(1 - nu^2) and of the radius that give a quantity its unit.
 _UNITS = {"rotation": (0, -1), "N": (1, 0), "My": (1, 1), "Mz": (1, 1), "T": (1, 1)}
-_UNITS |= dict.fromkeys(("Nx", "Nphi", "Nxphi", "Qx", "Qphi"), (1, -1))
-_UNITS |= dict.fromkeys(("Mx", "Mphi", "Mxphi"), (1, 0))
+_UNITS |= dict.fromkeys(("Nx", "Nphi", "Nxphi", "Nphix", "Qx", "Qphi", "Vphi"), (1, -1))
+_UNITS |= dict.fromkeys(("Mx", "Mphi", "Mxphi", "Mphix"), (1, 0))
 
 
 class Pattern(NamedTuple):
@@ -68,32 +69,77 @@ class Edge:
         return {name: strain for name, strain in free.items() if strain}
 
 
-class Roof:
-    def __init__(self, spec: keys.ShellKeys, work: Workspace) -> None:
-        self.spec, self.work, self.barrels = spec, work, spec.barrels
-        for key in ("radius", "length", "thickness", "half_angle", "E"):
-            work.positive(key, getattr(spec, key))
-        self.radius, self.length, self.half_angle = spec.radius, spec.length, spec.half_angle
-        work.require(
-            S.Pi - spec.half_angle, ">=", "half_angle must not exceed pi; it is in radians, or write 40*deg"
+class Barrel:
+    """A size of barrel. Its theory is in units of its own radius and stiffness."""
+
+    def __init__(self, sizes: Sequence[Expr], spec: keys.ShellKeys, nu: Expr, work: Workspace) -> None:
+        self.radius, self.thickness, self.half_angle = sizes
+        self.stiffness = spec.E * self.thickness / (1 - nu**2)
+        k = (
+            S.Zero
+            if spec.theory == "membrane"
+            else work.sheet.name("k", self.thickness**2 / (12 * self.radius**2))
         )
-        work.require(2 * spec.radius - spec.thickness, ">", "thickness must be less than twice the radius")
+        self.theory = Theory(spec.theory, k, nu)
+
+    def unit(self, name: str) -> Expr:
+        stiffness, radius = _UNITS.get(name, (0, 0))
+        return self.stiffness**stiffness * self.radius**radius
+
+
+def _sizes(spec: keys.ShellKeys, work: Workspace) -> list[tuple[Expr, ...]]:
+    """The radius, thickness and half angle of each barrel."""
+    tables = spec.barrels if isinstance(spec.barrels, list) else [keys.Barrel()] * spec.barrels
+    found = []
+    for b, table in enumerate(tables, 1):
+        sizes = {}
+        for key, own in table:
+            if own is None and getattr(spec, key) is None:
+                raise ProblemError(
+                    f"barrels[{b}]: " * (tables is spec.barrels) + f"the key '{key}' is missing"
+                )
+            path = key if own is None else f"barrels[{b}].{key}"
+            sizes[path] = work.positive(path, getattr(spec, key) if own is None else own)
+        (_, radius), (thick, thickness), (half, angle) = sizes.items()
+        work.require(S.Pi - angle, ">=", f"{half} must not exceed pi; it is in radians, or write 40*deg")
+        work.require(2 * radius - thickness, ">", f"{thick} must be less than twice the radius")
+        found.append(tuple(sizes.values()))
+    for key in keys.Barrel.model_fields:
+        if getattr(spec, key) is not None and all(getattr(table, key) is not None for table in tables):
+            work.ignored(key, "each barrel has its own")
+    return found
+
+
+class Roof:
+    """The edges, and all results, are in the units of the first barrel."""
+
+    def __init__(self, spec: keys.ShellKeys, work: Workspace) -> None:
+        self.spec, self.work, sizes = spec, work, _sizes(spec, work)
+        self.barrels, self.length = len(sizes), work.positive("length", spec.length)
+        work.positive("E", spec.E)
         work.poisson(spec.nu)
         if spec.theory == "finsterwalder":
             work.require(spec.nu, "==", "nu must be 0 in Finsterwalder's theory")
         self.nu = S.Zero if spec.theory == "finsterwalder" else work.sheet.let("nu", spec.nu)
         self.is_membrane = spec.theory == "membrane"
-        self.stiffness = spec.E * spec.thickness / (1 - self.nu**2)
-        k = S.Zero if self.is_membrane else work.sheet.name("k", spec.thickness**2 / (12 * spec.radius**2))
-        self.theory = Theory(spec.theory, k, self.nu)
+        distinct = {size: Barrel(size, spec, self.nu, work) for size in dict.fromkeys(sizes)}
+        #: Equal barrels are one object.
+        self.shells = [distinct[size] for size in sizes]
+        first = self.shells[0]
+        self.radius, self.stiffness, self.theory, self.unit = (
+            first.radius,
+            first.stiffness,
+            first.theory,
+            first.unit,
+        )
         if self.is_membrane and spec.edges is not None:
             raise ProblemError(
                 "edges: membrane theory cannot meet the conditions of an edge, so leave them out"
             )
-        self.given_edges = [keys.Edge()] * (spec.barrels + 1) if spec.edges is None else spec.edges
-        if len(self.given_edges) != spec.barrels + 1:
+        self.given_edges = [keys.Edge()] * (self.barrels + 1) if spec.edges is None else spec.edges
+        if len(self.given_edges) != self.barrels + 1:
             raise ProblemError(
-                f"edges: barrels = {spec.barrels} needs {spec.barrels + 1} edges, not {len(self.given_edges)}"
+                f"edges: barrels = {self.barrels} needs {self.barrels + 1} edges, not {len(self.given_edges)}"
             )
         self.edge_names = item_names("edges", [edge.name for edge in self.given_edges])
         self.edges = [self._edge(f"edges[{j}]", edge) for j, edge in enumerate(self.given_edges, 1)]
@@ -104,9 +150,9 @@ class Roof:
             self._add(f"loads[{i}]", load)
         self.loadings = list(self._loadings.values())
 
-    def unit(self, name: str) -> Expr:
-        stiffness, radius = _UNITS.get(name, (0, 0))
-        return self.stiffness**stiffness * self.radius**radius
+    def scale(self, shell: Barrel, name: str) -> Expr:
+        """From a barrel's own units to the roof's."""
+        return self.work.sheet.let("scale", shell.unit(name) / self.unit(name))
 
     def sides(self, edge: int) -> list[tuple[int, int]]:
         """The barrels at an edge, each with the sign of its phi there."""
@@ -144,11 +190,12 @@ class Roof:
                 loading.lines[edge, freedom] += per_length * share
         elif isinstance(load, keys.Distributed):
             for barrel in self._loaded_barrels(key, load.barrels):
-                for pattern, form in self._patterns(key, load):
-                    loading.spread(barrel, pattern, per_length * self.radius * form)
+                shell = self.shells[barrel]
+                for pattern, form in self._patterns(key, load, shell.half_angle):
+                    loading.spread(barrel, pattern, factor * shell.radius**2 / shell.stiffness * form)
         else:
-            for barrel in range(self.barrels):
-                weight = per_length * self.radius * self.spec.thickness
+            for barrel, shell in enumerate(self.shells):
+                weight = factor * shell.radius**2 / shell.stiffness * shell.thickness
                 loading.spread(barrel, Pattern(1, S.One, S.One), -weight * sympy.cos(phi))
             for j, edge_keys in enumerate(self.given_edges):
                 weight = per_length * (edge_keys.beam.A if edge_keys.beam else 0)
@@ -180,7 +227,7 @@ class Roof:
     def _direction(self, key: str, given: tuple[Expr, Expr] | None) -> Matrix:
         return Matrix(self.work.unit_vector(f"{key}.direction", given or (S.Zero, -S.One)))
 
-    def _patterns(self, key: str, load: keys.Distributed) -> list[tuple[Pattern, Expr]]:
+    def _patterns(self, key: str, load: keys.Distributed, half_angle: Expr) -> list[tuple[Pattern, Expr]]:
         pressure = Pattern(0, S.Zero, S.One)
         direction = None if isinstance(load.direction, str) else self._direction(key, load.direction)
         if load.projected:
@@ -189,7 +236,7 @@ class Roof:
                     f"{key}: a projected load acts downward, and another direction is unsupported"
                 )
             self.work.require(
-                S.Pi / 2 - self.half_angle, ">=", f"{key}: a projected load needs half_angle <= pi/2"
+                S.Pi / 2 - half_angle, ">=", f"{key}: a projected load needs half_angle <= pi/2"
             )
             return [(pressure, -S.Half), (Pattern(2, Rational(1, 2), S.One), -sympy.cos(2 * phi) / 2)]
         if direction is None:

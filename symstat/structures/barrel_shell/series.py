@@ -13,7 +13,7 @@ from symstat.calculus.series.slow_sums import Contour, Term, least, reach_of
 from symstat.formula.nodes import BITS, IsZero, Real, Series, when
 from symstat.structures.barrel_shell.harmonic import SIDES, ShellHarmonic, at_edge
 from symstat.structures.barrel_shell.quartic_waves import SQUARE
-from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi, x
+from symstat.structures.barrel_shell.roof import FREEDOMS, Barrel, Roof, phi, x
 
 
 class Summation(Protocol):
@@ -35,30 +35,32 @@ class Converged:
         sector = sympy.acos(Abs(roof.nu), evaluate=False) / 2
         reach = -least([S.Zero, *(-reach_of(loading.profile) for loading in roof.loadings)])
         self.contour = Contour(roof.work, roof.length, sector, reach)
-        # About the steepest wave of the first harmonic, from Donnell's (mu - a)^4 + a^2/k = 0.
-        first = S.Pi * roof.radius / roof.length
-        steepest = sympy.sqrt(1 + first**2 + first / sympy.root(roof.theory.k, 4))
-        self._first_rate = roof.work.sheet.let("m_first", steepest)
         self.harmonic = ShellHarmonic(roof, self.contour.alpha * roof.radius, self._fade)
 
-    def _fade(self, rate: Expr, distance: Expr, wave: Expr) -> Expr:
-        return self.contour.unless_faded(self.contour.damping(rate, self._first_rate) * distance, wave)
+    def _damping(self, shell: Barrel, rate: Expr) -> Expr:
+        # About the steepest wave of the first harmonic, from Donnell's (mu - a)^4 + a^2/k = 0.
+        first = S.Pi * shell.radius / self.roof.length
+        steepest = sympy.sqrt(1 + first**2 + first / sympy.root(shell.theory.k, 4))
+        return self.contour.damping(rate, self.roof.work.sheet.let("m_first", steepest))
+
+    def _fade(self, shell: Barrel, rate: Expr, distance: Expr, wave: Expr) -> Expr:
+        return self.contour.unless_faded(self._damping(shell, rate) * distance, wave)
 
     def of_barrel(self, barrel: int, name: str) -> Expr:
         return self.of_sum(barrel, {name: S.One})
 
     def of_sum(self, barrel: int, shares: Mapping[str, Expr]) -> Expr:
         """Of quantities that all run as the sine, or all as the cosine, each with its factor."""
-        roof, harmonic = self.roof, self.harmonic
+        roof, harmonic, shell = self.roof, self.harmonic, self.roof.shells[barrel]
         (is_cosine,) = {roof.theory.forms[name].is_cosine for name in shares}
-        clearance = least(harmonic.distance(side, phi) for side in SIDES)
-        slowest = least(self.contour.damping(pair.rates[0], self._first_rate) for pair in harmonic.pairs)
+        clearance = least(harmonic.distance(shell, side, phi) for side in SIDES)
+        slowest = least(self._damping(shell, pair.rates[0]) for pair in harmonic.pairs(shell))
         terms = []
         for i, loading in enumerate(roof.loadings):
             particular = (c * harmonic.particular(i, barrel, name, phi) for name, c in shares.items())
             terms.append(Term(loading.profile, Add(*particular)))
             terms.append(Term(loading.profile, harmonic.waves(i, barrel, shares, phi), slowest * clearance))
-        return self.contour.total(terms, x, is_cosine, clearance * roof.radius)
+        return self.contour.total(terms, x, is_cosine, clearance * shell.radius)
 
     def of_edge(self, edge: int, name: str) -> Expr:
         loadings = enumerate(self.roof.loadings)
@@ -115,17 +117,25 @@ class Membrane:
 
     def of_barrel(self, barrel: int, name: str) -> Expr:
         roof, form, terms = self.roof, self.roof.theory.forms[name], []
+        shell = roof.shells[barrel]
         for loading in roof.loadings:
             for pattern, shape in loading.surface[barrel].items():
-                for power, c in exact.powers_of(roof.theory.of_load(name, *pattern), SQUARE).items():
+                for power, c in exact.powers_of(shell.theory.of_load(name, *pattern), SQUARE).items():
                     along = smoothed(roof.work, loading.profile, roof.length, -power, x, int(form.is_cosine))
                     across = shape.diff(phi) if form.is_odd else shape
-                    terms.append(c * roof.radius ** (2 * power + form.is_cosine) * along * across)
+                    terms.append(
+                        c
+                        * shell.radius ** (2 * power + form.is_cosine)
+                        * along
+                        * across
+                        * shell.unit(name)
+                        / roof.unit(name)
+                    )
         return Add(*terms)
 
     def of_edge(self, edge: int, name: str) -> Expr:
         barrel, side = self.roof.sides(edge)[-1]
         parts = at_edge(name, phi, force=False).items() if name in FREEDOMS else ()
         return Add(*(c * self.of_barrel(barrel, own) for own, c in parts)).xreplace(
-            {phi: side * self.roof.half_angle}
+            {phi: side * self.roof.shells[barrel].half_angle}
         )

@@ -53,7 +53,9 @@ def derivation_steps(roof: Roof, w: Expr) -> list[Step]:
     steps = [
         Step(
             f"{NAMES[theory.name]} theory",
-            "The forces and moments in terms of the displacements u, v and w.",
+            "The forces and moments in terms of the displacements u, v and w."
+            + " These equations are barrel 1's; each other has its own sizes, lambda and roots."
+            * (len(set(roof.shells)) > 1),
             _law(roof),
         ),
         Step(

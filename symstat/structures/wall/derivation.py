@@ -5,10 +5,9 @@ and a rest that has crossed the wall and falls like exp(-alpha h).
 """
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
 
 import sympy
-from sympy import Abs, Add, Dummy, Expr, Rational, S, Symbol
+from sympy import Abs, Add, Dummy, Expr, Rational, S
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exppoly import ExpPoly, recognise
@@ -16,58 +15,33 @@ from symstat.calculus.series.harmonic_sums import Decay, HarmonicSum, Position, 
 from symstat.calculus.series.profiles import Band, FourierTerm, Spike, sine_coefficient, whole_sine
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError, VerificationError
-from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Pair, Varying
-from symstat.formula import printing
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.formula.nodes import BITS, Gap, Series, Tail, when
 from symstat.structures.common.base import Derivation, load_symbols
-from symstat.structures.common.sketch import Arrow, Numbers, Shape, Sketch, Stroke, Text, spread_load
+from symstat.structures.common.sketch import Numbers, Sketch
+from symstat.structures.wall import drawing
+from symstat.structures.wall.keys import EDGES, MEANINGS, SIGNS, Distributed, Point, WallKeys, x, z
+from symstat.structures.wall.polynomial import PolynomialWall
 
-x, z = Symbol("x"), Symbol("z")
 MAX_SLENDERNESS = 1000
-MEANINGS = {
-    "sigma_x": "normal stress along x, tension positive",
-    "sigma_z": "normal stress along z, tension positive",
-    "tau": "shear stress, downward on the face that looks towards +x",
-    "u": "displacement along x",
-    "w": "displacement, downward",
-}
-_EDGES = ("top", "bottom")
-
-
-class Distributed(Keys):
-    type: Literal["distributed"]
-    value: Varying
-    x: Pair | None = None
-    edge: Literal["top", "bottom"] = "top"
-
-
-class Point(Keys):
-    type: Literal["point"]
-    value: Constant
-    at: Constant
-    edge: Literal["top", "bottom"] = "top"
-
-
-class WallKeys(Keys):
-    length: Constant
-    height: Constant
-    thickness: Constant
-    E: Constant
-    nu: Constant
-    loads: Items[Annotated[Distributed | Point, BY_TYPE]] = []
 
 
 class WallDerivation(Derivation):
     keys = WallKeys
     coordinates = ("x", "z")
     downward = ("z",)
-    signs = "x runs from 0 to the length, z down from -height/2 to height/2. Loads and w point down. Tension is positive."
+    signs = SIGNS
+
+    @classmethod
+    def derive(cls, spec: WallKeys, work: Workspace) -> Derivation:
+        for key in ("length", "height", "thickness", "E"):
+            work.positive(key, getattr(spec, key))
+        if not spec.method and (given := {"ends", "clamp"} & spec.model_fields_set):
+            raise ProblemError(f'{max(given)}: this key needs method = "polynomial"')
+        return PolynomialWall(spec, work) if spec.method else cls(spec, work)
 
     def __init__(self, spec: WallKeys, work: Workspace) -> None:
         self.spec, self.work = spec, work
-        for key in ("length", "height", "thickness", "E"):
-            work.positive(key, getattr(spec, key))
         self.index = Dummy("n")
         self.alpha = work.sheet.name("alpha_n", self.index * S.Pi / spec.length)
         #: For each edge: the terms of the sine coefficient, and the amplitudes of whole sine waves.
@@ -89,7 +63,7 @@ class WallDerivation(Derivation):
             Add(*(t.value(self.alpha, self.index, spec.length) for t in terms)) for terms in self.harmonics
         ]
         self.coefficients = [
-            work.sheet.let(f"q_{edge}", exact.tidy(v)) for edge, v in zip(_EDGES, values, strict=True)
+            work.sheet.let(f"q_{edge}", exact.tidy(v)) for edge, v in zip(EDGES, values, strict=True)
         ]
         self._rest = self._crossed(self.alpha, self.coefficients)
         self._sine_rests = {
@@ -100,7 +74,7 @@ class WallDerivation(Derivation):
         self._check()
 
     def _read(self, key: str, load: Distributed | Point) -> None:
-        length, edge = self.spec.length, _EDGES.index(load.edge)
+        length, edge = self.spec.length, EDGES.index(load.edge)
         if load.value.has(z):
             raise ProblemError(f"{key}.value: a load on an edge cannot depend on z")
         if isinstance(load, Point):
@@ -253,7 +227,7 @@ class WallDerivation(Derivation):
         def beyond(position: Expr) -> Expr:
             return self.work.beyond(at, position, S.Zero, spec.length)
 
-        for edge, name in enumerate(_EDGES):
+        for edge, name in enumerate(EDGES):
             point = {x: at, z: (edge - S.Half) * spec.height}
             load = Add(
                 *(
@@ -288,26 +262,4 @@ class WallDerivation(Derivation):
         ]
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
-        length, top = numbers(self.spec.length), numbers(self.spec.height) / 2
-        unit = max(length, 2 * top) / 14
-        shapes: list[Shape] = [
-            Stroke([(0, top), (length, top), (length, -top), (0, -top), (0, top)], filled=True)
-        ]
-        shapes += [Arrow((0, 0), (1, 0), "x", axis=True), Arrow((0, 0), (0, -1), "z", axis=True)]
-        for at in (-unit / 4, length + unit / 4):
-            shapes += [Stroke([(at, top), (at, -top)], "dashed"), Text((at, -top - 0.7 * unit), "diaphragm")]
-        levels = {"top": top, "bottom": -top}
-        for load in self.spec.loads:
-            if isinstance(load, Point):
-                shapes.append(
-                    Arrow(
-                        (numbers(load.at), top if load.edge == "top" else -top),
-                        (0, -1),
-                        printing.text(load.value),
-                    )
-                )
-            else:
-                limits = (numbers(load.x[0]), numbers(load.x[1])) if load.x else (0.0, length)
-                shapes += spread_load(load.value, limits, levels[load.edge], 0.6 * unit, numbers)
-                levels[load.edge] += 1.1 * unit
-        return [Sketch("Structure", shapes)]
+        return drawing.sketches(self.spec, numbers)

@@ -10,25 +10,15 @@ from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.structures.common.base import Derivation, item_names, load_symbols
 from symstat.structures.common.sketch import Numbers, Sketch
-from symstat.structures.plates.circular.disc import Disc, Rim, r, theta
+from symstat.structures.plates.circular.disc import MEANINGS, SIGNS, Disc, Rim, r, theta
 from symstat.structures.plates.circular.drawing import plan
 from symstat.structures.plates.circular.harmonic import RadialHarmonic, Side, Zone
 from symstat.structures.plates.circular.keys import CircleKeys
 from symstat.structures.plates.circular.point_load import PointLoad, angular
 from symstat.structures.plates.circular.radial import Power, Radial
+from symstat.structures.plates.circular.web import RadialWeb
 from symstat.structures.plates.common.keys import Temperature
 from symstat.structures.plates.common.moments import PRINCIPAL, principal_moment
-
-MEANINGS = {
-    "w": "deflection, downward",
-    "slope_r": "slope dw/dr",
-    "Mr": "radial bending moment per length",
-    "Mt": "tangential bending moment per length",
-    "Mrt": "twisting moment per length",
-    "Qr": "shear force per length, on a circle",
-    "Qt": "shear force per length, on a radius",
-    "Vr": "Kirchhoff's edge force per length, on a circle",
-}
 
 
 @dataclass(frozen=True)
@@ -44,10 +34,11 @@ class Part:
 class CircularPlateDerivation(Derivation):
     keys = CircleKeys
     coordinates = ("r", "theta")
-    signs = (
-        "r and theta are polar coordinates about the centre. w and loads point down, and moments are positive when "
-        "they stretch the underside. A reaction is the total upward force of its ring."
-    )
+    signs = SIGNS
+
+    @classmethod
+    def derive(cls, spec: CircleKeys, work: Workspace) -> Derivation:
+        return RadialWeb(spec, work) if spec.method else cls(spec, work)
 
     def __init__(self, spec: CircleKeys, work: Workspace) -> None:
         self.work, self.spec = work, spec

@@ -21,6 +21,20 @@ from symstat.structures.plates.common.rectangle import (
 )
 
 r, theta = Symbol("r"), Symbol("theta")
+SIGNS = (
+    "r and theta are polar coordinates about the centre. w and loads point down, and moments are positive when "
+    "they stretch the underside. A reaction is the total upward force of its ring."
+)
+MEANINGS = {
+    "w": "deflection, downward",
+    "slope_r": "slope dw/dr",
+    "Mr": "radial bending moment per length",
+    "Mt": "tangential bending moment per length",
+    "Mrt": "twisting moment per length",
+    "Qr": "shear force per length, on a circle",
+    "Qt": "shear force per length, on a radius",
+    "Vr": "Kirchhoff's edge force per length, on a circle",
+}
 MAX_HARMONIC = 100
 #: A point load keeps this share of its radius away from rims and rings, as its series ends ever later there.
 CLEARANCE = Rational(1, 1000)

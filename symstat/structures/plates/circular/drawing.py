@@ -47,3 +47,10 @@ def plan(disc: Disc, spec: keys.CircleKeys, numbers: Numbers) -> Sketch:
             )
         shapes.append(Text(_polar((start + end) / 2, -0.7 * i), load.type, "load"))
     return Sketch("Plan, with the loads acting into the page", shapes)
+
+
+def with_web(sketch: Sketch, radius: float, rings: int, spokes: int) -> Sketch:
+    angles = [2 * math.pi * j / spokes for j in range(spokes + 1)]
+    lines = [[_polar(radius * i / rings, angle) for angle in angles] for i in range(1, rings + 1)]
+    lines += [[(0.0, 0.0), _polar(radius, angle)] for angle in angles[1:]]
+    return Sketch(sketch.title, [*(Stroke(line, "thin") for line in lines), *sketch.shapes])

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying
-from symstat.structures.plates.common.keys import Edge, EdgeOrWord, Point, Temperature
+from symstat.structures.plates.common.keys import Divisions, Edge, EdgeOrWord, Point, Temperature
 
 
 class Rims(Keys):
@@ -34,6 +34,11 @@ class Moment(Keys):
     edge: Literal["outer", "inner"] = "outer"
 
 
+class Web(Keys):
+    type: Literal["web"]
+    divisions: tuple[Divisions, Divisions]
+
+
 class CircleKeys(Keys):
     radius: Constant
     inner_radius: Constant | None = None
@@ -46,3 +51,4 @@ class CircleKeys(Keys):
     loads: Items[Annotated[Distributed | RingLoad | Point | Moment | Temperature, BY_TYPE]] = []
     foundation: Any = None
     orthotropic: Any = None
+    method: Web | None = None

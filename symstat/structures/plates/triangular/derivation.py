@@ -1,19 +1,15 @@
 """kind = "triangular-plate": an equilateral Kirchhoff plate, pinned on all three edges."""
 
-from typing import Annotated, Any, Literal
-
 import sympy
 from sympy import Add, Dummy, Expr, Function, Mul, Rational, S
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError, VerificationError
-from symstat.files.schema import BY_TYPE, Constant, Items, Keys
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.formula.nodes import Gap, If, IsZero, switched
 from symstat.structures.common.base import Derivation, load_symbols
-from symstat.structures.common.sketch import Mark, Numbers, Shape, Sketch, Stroke, Text
-from symstat.structures.plates.common.drawing import axes
+from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.plates.common.keys import Point, Temperature
 from symstat.structures.plates.common.moments import PRINCIPAL, principal_moment
 from symstat.structures.plates.common.rectangle import (
@@ -25,29 +21,12 @@ from symstat.structures.plates.common.rectangle import (
     x,
     y,
 )
+from symstat.structures.plates.triangular.drawing import plan
 from symstat.structures.plates.triangular.images import Images
+from symstat.structures.plates.triangular.keys import SIGNS, TriangleKeys
+from symstat.structures.plates.triangular.web import TriangularWeb
 
 _ROOT = sympy.sqrt(3)
-
-
-class Uniform(Keys):
-    type: Literal["distributed", "moment"]
-    value: Constant
-    x: Any = None
-    y: Any = None
-    edge: Any = None
-
-
-class TriangleKeys(Keys):
-    side: Constant
-    D: Constant | None = None
-    E: Constant | None = None
-    thickness: Constant | None = None
-    nu: Constant | None = None
-    loads: Items[Annotated[Uniform | Point | Temperature, BY_TYPE]] = []
-    edges: Any = None
-    foundation: Any = None
-    orthotropic: Any = None
 
 
 def _laplacian(value: Expr) -> Expr:
@@ -57,15 +36,16 @@ def _laplacian(value: Expr) -> Expr:
 class TriangularPlateDerivation(Derivation):
     keys = TriangleKeys
     coordinates = ("x", "y")
-    signs = (
-        "The corners are (0, 0), (side, 0) and (side/2, side sqrt(3)/2). w and loads point down, and moments are "
-        "positive when they stretch the underside. The upward reaction of the edge y = 0 is Vy."
-    )
+    signs = SIGNS
 
-    def __init__(self, spec: TriangleKeys, work: Workspace) -> None:
+    @classmethod
+    def derive(cls, spec: TriangleKeys, work: Workspace) -> Derivation:
         refuse_anisotropy(spec.foundation, spec.orthotropic)
         if spec.edges is not None:
             raise ProblemError("edges: this is unsupported, as a triangle is pinned all round")
+        return TriangularWeb(spec, work) if spec.method else cls(spec, work)
+
+    def __init__(self, spec: TriangleKeys, work: Workspace) -> None:
         self.work, self.spec, self.side = work, spec, work.positive("side", spec.side)
         self.D, nu = isotropic_stiffness(work, spec.D, spec.E, spec.thickness, spec.nu)
         self.rigidity = Rigidity.isotropic(self.D, nu)
@@ -79,7 +59,11 @@ class TriangularPlateDerivation(Derivation):
                 for distance in self._clearances(*load.at):
                     work.require(distance, ">=", f"loads[{i}].at is outside the triangle")
                 self.forces.append((load, Images(self.side, self.rigidity, load.at, work)))
-            elif (load.x, load.y, load.edge) != (None, None, None):
+            elif load.value.has(x, y):
+                raise ProblemError(
+                    f"loads[{i}].value: a load that depends on a coordinate is unsupported, except in the web"
+                )
+            elif load.is_partial:
                 raise ProblemError(
                     f"loads[{i}]: a load on a part of the triangle or on one edge is unsupported"
                 )
@@ -175,14 +159,4 @@ class TriangularPlateDerivation(Derivation):
         ]
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
-        side, height = numbers(self.side), numbers(self.side * _ROOT / 2)
-        outline = [(0.0, 0.0), (side, 0.0), (side / 2, height), (0.0, 0.0)]
-        shapes: list[Shape] = [Stroke(outline), *axes(), Text((side / 2, -0.07 * side), "pinned all round")]
-        if self.uniform["distributed"] != 0:
-            shapes.append(Stroke(outline, "load", filled=True))
-        for i, load in enumerate(self.spec.loads):
-            if isinstance(load, Point):
-                shapes.append(Mark("force", (numbers(load.at[0]), numbers(load.at[1])), str(load.value)))
-            else:
-                shapes.append(Text((side / 2, height * (0.08 + 0.07 * i)), load.type, "load"))
-        return [Sketch("Plan, with the loads acting into the page", shapes)]
+        return [plan(self.spec, numbers)]
