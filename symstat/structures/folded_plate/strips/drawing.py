@@ -30,7 +30,7 @@ class Picture:
         self._laws = [sympy.lambdify(symbols, theory.finite_strip(bends)) for bends in (False, True)]
         share = sympy.Dummy()
         self._shapes = [sympy.lambdify((share, theory.WIDTH), theory.shapes(b, share)) for b in (False, True)]
-        self.points, self.stress, self.strips = list(points), list(map(numbers, stress)), []
+        self.points, self.stress, self.strips = list(points), list(map(numbers, stress)), list[Any]()
         for i, (first, last) in enumerate(section.ends):
             count = (
                 min(buckling.divisions[i], 8) if buckling.divisions else min(max(_STRIPS // section.n, 2), 8)
@@ -121,7 +121,7 @@ def _signature(
 def _results(section: Section, points: Any, numbers: Numbers) -> list[Sketch]:
     """Just off the middle, which is often a node of the load or the place of a point load."""
     at, size, shares = 0.48 * numbers(section.length), np.ptp(points, axis=0).max(), np.linspace(0, 1, 25)
-    lines = np.array([np.linspace(*points[list(pair)], len(shares)) for pair in section.ends])
+    lines = np.array([np.linspace(points[j], points[k], len(shares)) for j, k in section.ends])
     normals = np.array([[-numbers(s), numbers(c)] for c, s in section.e])
     found = []
     for name, title in (("sigma", "Longitudinal stress"), ("m", "Transverse moment"))[: 2 - section.hinged]:

@@ -48,14 +48,15 @@ class RadialWeb(Derivation):
                 raise ProblemError(message)
             for limit, end in zip(load.r or (), (0, disc.radius), strict=False):
                 work.require(Gap(limit, end, disc.radius), "==", message)
-        let = work.sheet.let
+        values = [load.value for load in spec.loads if isinstance(load, Distributed)]
+        self._load, let = Add(*values), work.sheet.let
         self.step, self.angle = let("h", disc.radius / self.rings), 2 * S.Pi / self.spokes
         self._chord = let("c", 2 * sympy.sin(self.angle / 2, evaluate=False))
         e = disc.nu / (2 * self.rings)
         self._ghost = S.One if rim.holds_slope else let("ghost", -(1 - e) / (1 + e))
         self._unknowns = self._solve()
         self.names = ["w", "Mr", "Mt", "Qr"]
-        self.loads = load_symbols([load.value for load in spec.loads], [r, theta, disc.radius])
+        self.loads = load_symbols(values, [r, theta, disc.radius])
         self._check()
 
     def _node(self, i: int, j: int) -> Node:
@@ -64,7 +65,7 @@ class RadialWeb(Derivation):
 
     def _pressure(self, i: int, j: int) -> Expr:
         """At the centre it is the mean over the spokes."""
-        load = Add(*(load.value for load in self.spec.loads)).xreplace({r: i * self.step})
+        load = self._load.xreplace({r: i * self.step})
         spokes = [j] if i or not load.has(theta) else range(self.spokes)
         values = Add(*(load.xreplace({theta: self.work.sheet.let("theta", k * self.angle)}) for k in spokes))
         if values.has(S.NaN, S.ComplexInfinity, S.Infinity, -S.Infinity):
@@ -136,7 +137,7 @@ class RadialWeb(Derivation):
         area = [Coordinate(r, S.Zero, self.disc.radius, divisions=self.rings)]
         assumptions = [on_ring]
         # Where all spokes are alike, the angle plays no part.
-        if is_round := not any(load.value.has(theta) for load in self.spec.loads):
+        if is_round := not self._load.has(theta):
             j = S.Zero
         else:
             area.append(Coordinate(theta, S.Zero, 2 * S.Pi, bounded=False, divisions=self.spokes))

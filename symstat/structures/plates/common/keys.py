@@ -2,8 +2,8 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
-from sympy import S
+from pydantic import BeforeValidator, Field, StrictBool
+from sympy import Expr, S
 
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair, Varying, Whole, word_as_table
 
@@ -97,6 +97,13 @@ class Support(Keys):
     size: Pair | None = None
     k: Constant = S.Zero
     EI: Constant = S.Zero
+    kr: Pair | Constant = S.Zero
+    rigid: StrictBool = False
+
+    @property
+    def springs(self) -> tuple[Expr, Expr]:
+        """Against tilting along x and along y."""
+        return self.kr if isinstance(self.kr, tuple) else (self.kr, self.kr)
 
 
 Divisions = Annotated[Whole, Field(ge=1)]

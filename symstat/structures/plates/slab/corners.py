@@ -16,8 +16,9 @@ from sympy import Add, Expr, Rational, S
 from symstat.calculus.series.profiles import Band, Spike
 from symstat.formula.nodes import Above, Gap, If, IsZero, RoughlyAbove
 from symstat.structures.plates.common.rectangle import Product
+from symstat.structures.plates.slab.columns import Place, limits, profiles
 from symstat.structures.plates.slab.extrapolation import Factor, power_factor, root_factors, sum_over_roots
-from symstat.structures.plates.slab.layout import Place, Rail, Slab, limits, profiles
+from symstat.structures.plates.slab.layout import Rail, Slab
 
 ORDERS = {"w": 0, "slope_x": 1, "slope_y": 1, "Mx": 2, "My": 2, "Mxy": 2, "Qx": 3, "Qy": 3, "Vx": 3, "Vy": 3}
 #: "root": a clamped edge meets a free one. "tip": two free edges meet. "end": a wall or a beam ends on a free

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from symstat.structures.common.sketch import Mark, Numbers, Shape, Sketch, Stroke, Text
 from symstat.structures.plates.common.drawing import edge_label, plan
-from symstat.structures.plates.slab.layout import Slab, limits, profiles
+from symstat.structures.plates.slab.columns import limits, profiles
+from symstat.structures.plates.slab.layout import Slab
 
 
 def supported_plan(slab: Slab, numbers: Numbers) -> Sketch:
@@ -23,5 +24,12 @@ def supported_plan(slab: Slab, numbers: Numbers) -> Sketch:
             (x0, x1), (y0, y1) = (map(numbers, limits(profile)) for profile in profiles(column.force[0]))
             shapes.append(Stroke([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)], "structure"))
         place = numbers(column.at[0]), numbers(column.at[1])
-        shapes.append(Mark("dot", place, column.label + (" (spring)" if column.k is not None else "")))
+        traits = {
+            "spring": column.k is not None,
+            "bends": any(own is column for own, _ in slab.tilts),
+            "rigid capital": column.has_rigid_capital,
+        }
+        shapes.append(
+            Mark("dot", place, column.label + "".join(f" ({word})" for word in traits if traits[word]))
+        )
     return replace(sketch, shapes=[*sketch.shapes, *shapes])

@@ -12,8 +12,9 @@ from symstat.structures.plates.common.keys import PlateKeys, Temperature
 from symstat.structures.plates.common.moments import PRINCIPAL, principal_moment
 from symstat.structures.plates.common.rectangle import CORNERS, MEANINGS, x, y
 from symstat.structures.plates.levy.derivation import LevyPlate
+from symstat.structures.plates.slab.columns import Column, Place
 from symstat.structures.plates.slab.drawing import supported_plan
-from symstat.structures.plates.slab.layout import Column, Place, Slab
+from symstat.structures.plates.slab.layout import Slab
 
 #: The digits that an evaluator keeps. A truncation's own error comes on top.
 SLAB_DIGITS = 10

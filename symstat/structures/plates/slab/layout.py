@@ -9,22 +9,29 @@ import sympy
 from sympy import Add, Expr, Matrix, Rational, S
 
 from symstat.calculus.algebra import exact
-from symstat.calculus.algebra.exppoly import ExpPoly
 from symstat.calculus.rounding import NEARLY, WITHIN_ROUNDING
-from symstat.calculus.series.profiles import Band, Profile, Spike
+from symstat.calculus.series.profiles import Band
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula.nodes import Above, AtLeast, Gap, If, IsZero
+from symstat.formula.nodes import Above, Gap, IsZero
 from symstat.structures.common.base import item_names
 from symstat.structures.plates.common.keys import Edge, PlateKeys, Support
 from symstat.structures.plates.common.rectangle import Product, Rectangle, read_rectangle, x, y
+from symstat.structures.plates.slab.columns import (
+    Column,
+    Place,
+    capital,
+    limits,
+    point_force,
+    profiles,
+    require_capital,
+    tilts,
+)
 
 COORDINATES = (x, y)
-Place = tuple[Expr, Expr]
 #: A varying stiffness must be positive at the corners of so many by so many meshes.
 _MESHES = 12
 _MAX_DEGREE = 12
-_LEAST_CAPITAL = Rational(1, 10**12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,32 +53,6 @@ class Rail:
     def lifts(self) -> bool:
         """Whether it is an edge that deflects, and no line of symmetry."""
         return self.end is not None and not (self.edge.holds_deflection or self.is_mirror)
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    label: str
-    at: Place
-    #: None if it is rigid.
-    k: Expr | None
-    size: Place | None
-    #: A unit force, downward. If the capital may have no size, a second part takes over there: a point force.
-    force: tuple[Product, ...]
-
-
-def point_force(at: Place, key: str) -> Product:
-    return Product(S.One, Spike(at[0]), Spike(at[1]), key)
-
-
-def profiles(load: Product) -> tuple[Profile, Profile]:
-    return load.along_x, load.along_y
-
-
-def limits(profile: Profile) -> tuple[Expr, Expr]:
-    if isinstance(profile, Spike):
-        return profile.at, profile.at
-    assert isinstance(profile, Band)
-    return profile.start, profile.end
 
 
 def has_uniform_stiffness(spec: PlateKeys) -> bool:
@@ -102,6 +83,8 @@ class Slab:
         )
         self.names = item_names("supports", [support.name for support in spec.supports])
         self.columns: list[Column] = []
+        #: The moments of the columns that bend, by column and lever.
+        self.tilts: dict[tuple[Column, int | None], Column] = {}
         self.lines: list[Rail] = []
         for i, (label, support) in enumerate(zip(self.names, spec.supports, strict=False), 1):
             self._add_support(f"supports[{i}]", label, support)
@@ -112,7 +95,9 @@ class Slab:
 
     def _warn_if_columns_line_up(self) -> None:
         places = [[self.work.with_numbers(c) for c in (*column.at, *self.lengths)] for column in self.columns]
-        is_held = self.lines or any(e.type != "free" or e.is_elastic for _, e in self.spec.edges)
+        is_held = (
+            self.lines or self.tilts or any(e.type != "free" or e.is_elastic for _, e in self.spec.edges)
+        )
         if is_held or len(places) < 3 or not all(c.is_number for place in places for c in place):
             return
         shares = np.array([[float(px / a), float(py / b)] for px, py, a, b in places])
@@ -206,7 +191,7 @@ class Slab:
             raise ProblemError(
                 f"{key}: a pinned support is rigid; a stiffness needs the type 'spring' or 'beam'"
             )
-        if stray := given & ({"EI"} if support.at else {"size"}):
+        if stray := given & ({"EI"} if support.at else {"size", "kr", "rigid"}):
             raise ProblemError(
                 f"{key}: '{min(stray)}' is unsupported on a {'column' if support.at else 'line'}"
             )
@@ -218,8 +203,13 @@ class Slab:
             )
             at = along_x, along_y
             size = None if support.size == (0, 0) else support.size
-            force = self._capital(key, label, at, size) if size else (point_force(at, key),)
-            self.columns.append(Column(label, at, k if needed else None, size, force))
+            require_capital(work, key, support, bool(self.spec.method and self.spec.method.type == "web"))
+            force = capital(work, self.lengths, key, label, at, size) if size else (point_force(at, key),)
+            column = Column(label, at, k if needed else None, size, force, has_rigid_capital=support.rigid)
+            self.columns.append(column)
+            self.tilts |= {
+                (column, tilt.lever): tilt for tilt in tilts(work, self.spec, key, column, support)
+            }
             return
         axis, position = (0, support.y) if support.x is None else (1, support.x)
         length = self.lengths[1 - axis]
@@ -231,37 +221,6 @@ class Slab:
         self.lines.append(
             Rail(label, axis, position, Edge.model_construct(type=support.type, k=k, EI=bending))
         )
-
-    def _capital(self, key: str, label: str, at: Place, size: Place) -> tuple[Product, ...]:
-        """A size of zero is no limit of small ones, as rounding would join the capital's edges before that."""
-        work = self.work
-        sides = [work.nonnegative(f"{key}.size", side) for side in size]
-        is_point = sympy.Mul(*{S.Zero if work.signs.is_positive(side) else IsZero(side) for side in sides})
-        is_point = work.sheet.let(f"is_point_{label}", is_point)
-        along, area = list[Profile](), S.One
-        for name, centre, side, length in zip("xy", at, sides, self.lengths, strict=True):
-            if side == 0:
-                along.append(Spike(centre))
-                continue
-            resolved = work.sheet.let("resolved", is_point + Above(side - _LEAST_CAPITAL * length))
-            work.require(
-                resolved, ">", f"{key}.size: both sides must be 0, or each over 1e-12 of the plate's"
-            )
-            band = self._cut_off(f"{name}_{label}", centre, If(is_point, length / 16, side) / 2, length)
-            along.append(band)
-            area *= band.end - band.start
-        spread = Product(work.sheet.let(f"p_{label}", (1 - is_point) / area), along[0], along[1], key)
-        return (spread,) if is_point == 0 else (spread, replace(point_force(at, key), factor=is_point))
-
-    def _cut_off(self, name: str, centre: Expr, half: Expr, length: Expr) -> Band:
-        ends = []
-        for k, (room, sign) in enumerate(((centre, -1), (length - centre, 1))):
-            is_cut = (
-                S.One if room == 0 or self.work.signs.is_nonnegative(half - room) else AtLeast(half - room)
-            )
-            end = If(is_cut, k * length, centre + sign * half)
-            ends.append(end if is_cut == 1 else self.work.sheet.let(f"{name[0]}{k + 1}{name[1:]}", end))
-        return Band(ends[0], ends[1], ExpPoly.polynomial([S.One]))
 
     def _coincidences(self) -> Iterator[tuple[Expr, str, str, str]]:
         """A condition, the labels of the two supports, and the wording."""
@@ -308,6 +267,7 @@ class Slab:
         for column in self.columns:
             shares = [exact.tidy(at / length) for at, length in zip(column.at, self.lengths, strict=True)]
             rows.append((S.One if column.k is None else column.k, [S.One, *shares]))
+        rows += [(tilt.k, [S(int(k - 1 == tilt.lever)) for k in range(3)]) for tilt in self.tilts.values()]
         for rail in self.rails:
             along, across = ([S(int(k == axis + 1)) for k in range(3)] for axis in (rail.axis, 1 - rail.axis))
             share = exact.tidy(rail.at / self.lengths[1 - rail.axis])

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import sympy
 from sympy import Add, Expr, Rational, S
@@ -16,10 +17,10 @@ from symstat.errors import ProblemError
 from symstat.formula.model import Block, Line
 from symstat.formula.nodes import Gap
 from symstat.structures.plates.common.rectangle import Product, x, y
+from symstat.structures.plates.slab.capitals import Node, covered, independent
 from symstat.structures.plates.slab.layout import Slab
 from symstat.structures.plates.slab.shapes import Part, Shape
 
-Node = tuple[int, int]
 #: A difference: the weight of each node.
 Stencil = dict[Node, int]
 MAX_NODES = 65 * 65
@@ -65,6 +66,7 @@ class Mesh:
         self._entries = defaultdict(lambda: defaultdict(lambda: defaultdict(Fraction)))
         self._add_plate()
         self._add_lines()
+        self._hold_capitals()
         self._solve()
 
     def _index(self, what: str, at: Expr, axis: int) -> int:
@@ -128,6 +130,41 @@ class Mesh:
                 for factor, stencil in ((spring, {node: 1}), (beam, second_difference(node, rail.axis))):
                     self._add(factor, self.share(node, rail.axis) * (factor != 0), stencil, stencil)
 
+    def _hold_capitals(self) -> None:
+        """Each difference that must vanish gets a multiplier, which is kept beside the unknown of its first node."""
+        #: The nodes within rigid capitals.
+        self.rigid: set[Node] = set()
+        stencils = []
+        for column, centre in zip(self.slab.columns, self.columns, strict=True):
+            if column.has_rigid_capital and column.size:
+                what = f"each side of the rigid capital of {column.label}"
+                halves = [self._index(what, side / 2, axis) for axis, side in enumerate(column.size)]
+                inside = covered(centre, halves, self.divisions)
+                self.rigid |= inside
+                stencils += [second_difference(node, axis) for node in sorted(inside) for axis in (0, 1)]
+                stencils += [
+                    mixed for mixed in map(mixed_difference, sorted(inside)) if inside.issuperset(mixed)
+                ]
+        if not stencils:
+            return
+        held = [
+            (column, at)
+            for column, at in zip(self.slab.columns, self.columns, strict=True)
+            if column.k is None
+        ]
+        kept = independent([*stencils, *({at: 1} for _, at in held)], self.unknown)
+        for k, (column, _) in enumerate(held, len(stencils)):
+            if kept.pop(k, None) is None:
+                raise ProblemError(
+                    f"supports: a rigid capital already holds column {column.label}, so it is redundant"
+                )
+        for k, row in kept.items():
+            multiplier: Any = (*min(row), k)
+            for node, weight in row.items():
+                self._entries[node][multiplier][S.One] = self._entries[multiplier][node][S.One] = Fraction(
+                    weight
+                )
+
     def _lever_rule(self, profile: Profile, axis: int) -> list[Expr]:
         """A node's hat function is the second difference of a ramp."""
         length, count, let = self.slab.lengths[axis], self.divisions[axis], self.work.sheet.let
@@ -183,7 +220,7 @@ class Mesh:
 
     def _solve(self) -> None:
         order = sorted(
-            self._entries, key=lambda node: node[:: 1 if self.divisions[0] >= self.divisions[1] else -1]
+            self._entries, key=lambda node: node[:2][:: 1 if self.divisions[0] >= self.divisions[1] else -1]
         )
         if not order:
             raise ProblemError("method.divisions: every node of this web is held; take more divisions")
@@ -193,7 +230,9 @@ class Mesh:
         }
         options = (len(equations), 1, len(cells), *itertools.chain(*cells), len(self.columns))
         block = Block("banded", options, (*cells.values(), *(side for _, side in equations)), len(equations))
-        labels = [f"u_{i}_{j}" for i, j in order] + [f"R_{column.label}" for column in self.slab.columns]
+        labels = [f"u_{i}_{j}" if not k else f"lambda_{k[0]}" for i, j, *k in map(list, order)] + [
+            f"R_{column.label}" for column in self.slab.columns
+        ]
         solved = self.work.sheet.outputs(block, labels)
         self.size, self.forces = len(equations), solved[len(order) :]
         self._scaled = dict(zip(order, solved, strict=False))

@@ -15,7 +15,7 @@ from symstat.structures.plates.common.keys import Edge
 from symstat.structures.plates.common.rectangle import Product, Rectangle, transposed_name, x
 from symstat.structures.plates.levy.levy import MAX_WIDTH, Levy
 from symstat.structures.plates.levy.single import Oriented, single_series
-from symstat.structures.plates.slab.layout import Place, profiles
+from symstat.structures.plates.slab.columns import Place, profiles
 
 
 def _is_plain_mirror(edge: Edge) -> bool:

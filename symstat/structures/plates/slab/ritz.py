@@ -13,9 +13,10 @@ from symstat.formula.nodes import BITS, If, IsZero, Series
 from symstat.structures.plates.common.keys import PlateKeys
 from symstat.structures.plates.common.rectangle import CORNERS, MEANINGS, Derivatives, Rigidity, x, y
 from symstat.structures.plates.slab import checks
+from symstat.structures.plates.slab.columns import Place, limits, profiles
 from symstat.structures.plates.slab.corners import ORDERS, Corners
 from symstat.structures.plates.slab.family import SlabFamily
-from symstat.structures.plates.slab.layout import COORDINATES, Place, limits, profiles
+from symstat.structures.plates.slab.layout import COORDINATES
 
 _DEGREE, _SETS = 44, 4
 #: What the differences between falling degrees weigh in the estimate of the error.

@@ -1,5 +1,6 @@
 """A slab of constant stiffness: a primary plate under its loads and columns, plus series along its lines."""
 
+from dataclasses import replace
 from functools import cache, cached_property
 
 import sympy
@@ -12,17 +13,19 @@ from symstat.formula.nodes import Above, when
 from symstat.structures.plates.common.keys import PlateKeys
 from symstat.structures.plates.common.rectangle import CORNERS, MEANINGS, x, y
 from symstat.structures.plates.slab import checks
-from symstat.structures.plates.slab.corners import Corners, twists
+from symstat.structures.plates.slab.columns import Column, Place
+from symstat.structures.plates.slab.corners import ORDERS, Corners, twists
 from symstat.structures.plates.slab.families import MEANINGS as SERIES_MEANINGS
 from symstat.structures.plates.slab.families import families
 from symstat.structures.plates.slab.family import SLAB_DIGITS, SlabFamily, reaction_meaning
-from symstat.structures.plates.slab.layout import Column, Place
 from symstat.structures.plates.slab.primary import has_pinned_pair, is_primary, pinned_or_guided
 from symstat.structures.plates.slab.system import Mode, System
 from symstat.structures.plates.slab.truncation import SETS, Truncation, spread
 
 #: Of the sum of a field's parts: what the rounding of the coefficients may leave.
 _ROUNDING = S.One / 2**50
+#: What the self-check allows the shortened series of the tilts, as a share of the moments' effect.
+_TILT_DOUBT = S.One / 10**9
 #: The series resolve what is so many of their shortest waves' radians across.
 _RESOLUTION = 48
 
@@ -33,6 +36,11 @@ class Superposition(SlabFamily):
         slab, plate = self.slab, self.slab.plate
         # Elastic edges have a single series too, but one that is costly to sum for every column.
         is_direct = is_primary(plate) and not slab.lines and (plate.is_plain or bool(slab.extras()))
+        if slab.tilts:
+            slab.refuse_extras("kr on a column")
+            is_direct = is_direct and all(
+                e.is_plainly_pinned or (e.type == "guided" and not e.is_elastic) for _, e in spec.edges
+            )
         if not (is_direct and has_pinned_pair(plate)):
             slab.refuse_extras("these edges or line supports")
         found = [] if is_direct else list(families(slab))
@@ -45,9 +53,12 @@ class Superposition(SlabFamily):
             work.sheet.name(f"R_{c.label}", self._unless_slack(c, -f))
             for c, f in zip(system.columns, self.singles[0], strict=False)
         ]
+        #: The same with shorter series for the tilts. The difference estimates their error.
+        self._shorter = Rebinding(work.sheet, {system.tilts.half_waves: system.tilts.half_waves * 2 / 3})
         self._columns = system.column_loads(self.forces)
         self._parts = cache(self._field_parts)
         self.names = [*MEANINGS, *(f"corner.{corner}" for corner in CORNERS), *self.reactions]
+        self.names += [f"reaction.{c.label}.moment_{tilt.label[-1]}" for (c, _), tilt in slab.tilts.items()]
         checks.check(slab, self._checked_field, self._checked_forces())
 
     def _unless_slack(self, column: Column, force: Expr) -> Expr:
@@ -112,6 +123,17 @@ class Superposition(SlabFamily):
             + rounding
         )
 
+    def _tilt_doubt(self, value: Expr) -> Expr:
+        return 4 * sympy.Abs(value - self._shorter(value), evaluate=False) if self.slab.tilts else S.Zero
+
+    def _with_tilts(self, quantity: Quantity) -> Quantity:
+        if not self.slab.tilts or quantity.value == 0:
+            return quantity
+        doubt = self._tilt_doubt(quantity.value) + _ROUNDING * sympy.Abs(quantity.value, evaluate=False)
+        return replace(
+            quantity, digits=SLAB_DIGITS, estimated=True, truncation=doubt + (quantity.truncation or 0)
+        )
+
     def _quantity(self, meaning: str, name: str, at: Place, factor: int = 1) -> Quantity:
         value, area = Add(*self._parts(name, at)), self.area if at == (x, y) else ()
 
@@ -141,9 +163,17 @@ class Superposition(SlabFamily):
         return self._unless_slack(self.system.columns[j], doubt)
 
     def quantity(self, name: str) -> Quantity | None:
-        if not (column := self.reacting(name)):
-            return self.of_plate(name, self._quantity)
-        j, meaning = self.slab.columns.index(column), reaction_meaning(column)
+        match name.split("."):
+            case ["reaction", label, "moment_x" | "moment_y" as part] if column := self.slab.column(label):
+                meaning = f"moment of column {column.label}, against a slope along {part[-1]}"
+                tilt = self.slab.tilts.get((column, "xy".index(part[-1])))
+                return self._with_tilts(self._reaction(meaning, tilt)) if tilt else Quantity(meaning, S.Zero)
+        if column := self.reacting(name):
+            return self._with_tilts(self._reaction(reaction_meaning(column), column))
+        return self.of_plate(name, lambda *given: self._with_tilts(self._quantity(*given)))
+
+    def _reaction(self, meaning: str, column: Column) -> Quantity:
+        j = self.system.columns.index(column)
         if not self.truncation:
             return Quantity(
                 meaning,
@@ -158,12 +188,21 @@ class Superposition(SlabFamily):
     def _coarsely(self) -> Rebinding:
         """The self-check runs on a short truncation, with that one's own error."""
         short = {self.truncation.cutoff: self.truncation.cutoff / checks.COARSER} if self.truncation else {}
-        return Rebinding(self.work.sheet, short)
+        half_waves = self.system.tilts.half_waves
+        return Rebinding(self.work.sheet, short | {half_waves: half_waves / 2})
 
     def _checked_field(self, name: str) -> checks.Field:
         parts = self._parts(name, (x, y))
         doubt = self._doubt(name, (x, y)) if self.truncation else S.Zero
+        if self.slab.tilts:
+            doubt += _TILT_DOUBT * Add(*(sympy.Abs(part, evaluate=False) for part in self._tilted(name)))
         return self._coarsely(Add(*parts)), self._coarsely(doubt)
+
+    def _tilted(self, name: str) -> list[Expr]:
+        """The size of what the columns' moments add to a field, where the self-check looks at it."""
+        order, size = ORDERS[name], Add(*self.slab.lengths)
+        moments = self.forces[len(self.forces) - len(self.slab.tilts) :]
+        return [moment * size ** (1 - order) / (self.slab.D if order < 2 else 1) for moment in moments]
 
     def _checked_forces(self) -> list[Expr]:
         return [self._coarsely(force) for force in self.forces]
@@ -179,12 +218,26 @@ class Superposition(SlabFamily):
             "or pressure, are Lévy series whose slow parts are summed in closed form. A guided edge is a mirror."
         )
         steps = [Step("Primary plate", text, [Line("w0", system.loads.field("w", (x, y), True))])]
+        if self.slab.tilts:
+            text = (
+                "A column's moment M is kr times the tilt of its capital, and acts as a pressure that is linear over it. "
+                "The tilts are series whose terms are integrated over the capital. Their error is estimated from a shorter sum."
+            )
+            xc, inertia, w = sympy.Dummy("x_c"), sympy.Dummy("I"), sympy.Function("w")(x, y)
+            lines = [
+                Line("tilt", sympy.Integral((x - xc) * w, x, y) / inertia),
+                Line(inertia, sympy.Integral((x - xc) ** 2, x, y)),
+            ]
+            steps.append(
+                Step("Columns that bend", text + " x_c is the capital's middle; y goes likewise.", lines)
+            )
         if self.truncation:
             steps += self._series_steps(self.truncation)
         elif self.forces:
             text = "Each column holds w = 0, or w = R/k. F is its force, downward, and R = -F."
             definitions = self.work.sheet.definitions
-            steps.append(Step("Columns", text, [Line(force, definitions[force]) for force in self.forces]))
+            lines = [] if self.slab.tilts else [Line(force, definitions[force]) for force in self.forces]
+            steps.append(Step("Columns", text, lines))
         return [*steps, checks.STEP]
 
     def _series_steps(self, truncation: Truncation) -> list[Step]:

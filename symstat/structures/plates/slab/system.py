@@ -1,6 +1,6 @@
 """The conditions on a slab's unknowns. By Betti's theorem each entry is the work of one unknown on another.
 
-Besides the series there are single unknowns: the force of a column, the deflection of a free corner, the
+Besides the series there are single unknowns: the force or a moment of a column, the deflection of a free corner, the
 constant term of a cosine series, and the force, the deflection or the moment at the end of a beam.
 """
 
@@ -17,10 +17,12 @@ from symstat.calculus.rebinding import sampled
 from symstat.calculus.series.profiles import Band, Profile, Spike
 from symstat.formula.nodes import switched
 from symstat.structures.plates.common.rectangle import Product, Rectangle
+from symstat.structures.plates.slab.columns import Column, limits, point_force, profiles
 from symstat.structures.plates.slab.families import SLACK, UNIT, Family, crossing, response
-from symstat.structures.plates.slab.layout import Column, Slab, limits, point_force, profiles
+from symstat.structures.plates.slab.layout import Slab
 from symstat.structures.plates.slab.primary import Response, loaded
 from symstat.structures.plates.slab.shapes import Harmonics, Part, Shape
+from symstat.structures.plates.slab.tilts import Tilts
 
 _AT = Dummy("xi"), Dummy("eta")
 _SOURCE = tuple(Dummy(name) for name in ("x1", "x2", "y1", "y2"))
@@ -77,11 +79,14 @@ class System:
         self.loads: Response = loaded(primary, slab.plate.loads, self.work)
         self.modes = [*self._corners(), *self._constant_terms(families)]
         self.ends = list(self._beam_ends(families))
-        self.columns = [*slab.columns, *(end.link for end in self.ends)]
+        #: Those whose condition holds at a point, and then the moments.
+        self._points = [*slab.columns, *(end.link for end in self.ends)]
+        self.columns = [*self._points, *slab.tilts.values()]
+        self.tilts = Tilts(slab)
         self.moments = list(self._end_moments(families))
         self.singles: list[Single] = [*self.columns, *self.modes, *self.ends, *self.moments]
         self._unit_fields: dict[tuple[bool, ...], Expr] = {}
-        self._green = {column: self._influence(column) for column in self.columns}
+        self._green = {column: self._influence(column) for column in self._points}
 
     def _straight(self, axis: int, end: int | None) -> Shape:
         """1 at that end, and 0 at the other unless that is a mirror. Without an end, 1 throughout."""
@@ -138,11 +143,11 @@ class System:
 
     def _influence(self, column: Column) -> list[Expr]:
         """The primary plate's deflection at every column under this one. One formula serves all of a kind."""
-        sheet, names = self.work.sheet, [f"w_{other.label}_{column.label}" for other in self.columns]
+        sheet, names = self.work.sheet, [f"w_{other.label}_{column.label}" for other in self._points]
         if not self.primary.is_plain:  # whose series checks itself at the load's position
             field = loaded(self.primary, column.force, self.work).field("w", _AT)
             return sampled(
-                sheet, field, _AT, [other.at for other in self.columns], names, f"G_{column.label}"
+                sheet, field, _AT, [other.at for other in self._points], names, f"G_{column.label}"
             )
         parts = [self._sampled(load, names) for load in column.force]
         return [Add(*values) for values in zip(*parts, strict=True)]
@@ -157,7 +162,7 @@ class System:
             unit = Product(S.One, along[0], along[1], "a column")
             self._unit_fields[kind] = loaded(self.primary, [unit], self.work).field("w", _AT)
         source = [at for p in profiles(load) for at in limits(p)]
-        places = [(*other.at, *source) for other in self.columns]
+        places = [(*other.at, *source) for other in self._points]
         found = sampled(self.work.sheet, self._unit_fields[kind], (*_AT, *_SOURCE), places, names, "G")
         return [switched(load.factor, value) for value in found]
 
@@ -205,10 +210,9 @@ class System:
         return family.sense(self.slab, S.Zero, across) + spring
 
     def with_series(self, family: Family, single: Single, as_source: bool) -> Expr:
-        """A column's force is spread over its capital, but its condition holds at a point."""
         harmonics = self.harmonics[family.rail.axis]
         if isinstance(single, Column):
-            return self.work_on(single.force if as_source else [point_force(single.at, "")], family)
+            return self.work_on(single.force if as_source else single.sensor, family)
         if isinstance(single, BeamEnd | EndMoment):
             return -harmonics.projection(single.line) if single.family is family else S.Zero
         return harmonics.projection(single.shapes[family.rail.axis]) * self._sensed(family, single)
@@ -225,11 +229,13 @@ class System:
             pairs = ((row, column), (column, row))
             return -S(sum(isinstance(end, BeamEnd) and end.link is other for end, other in pairs))
         if isinstance(column, Column):
-            if isinstance(row, Column):
-                return self._green[column][self.columns.index(row)]
-            return self.work_on(column.force, row)
+            return (
+                self._between_columns(row, column)
+                if isinstance(row, Column)
+                else self.work_on(column.force, row)
+            )
         if isinstance(row, Column):
-            return self.work_on([point_force(row.at, "")], column)
+            return self.work_on(row.sensor, column)
         if row.family is None:
             return self.between(column, row) if column.family else -self._strain_energy(row, column)
         axis = row.family.rail.axis
@@ -239,6 +245,14 @@ class System:
             column.shapes[axis].against(Band(S.Zero, length, UNIT)) * self._sensed(row.family, column)
             + length * own
         )
+
+    def _between_columns(self, row: Column, column: Column) -> Expr:
+        if row.lever is None and column.lever is None:
+            return self._green[column][self._points.index(row)]
+        # The later of the two is a moment. Between two moments, this order gives both entries one series.
+        if self.columns.index(row) > self.columns.index(column):
+            return self.tilts.work(row, column.force)
+        return self.tilts.work(column, row.sensor)
 
     def _strain_energy(self, first: Mode, second: Mode) -> Expr:
         """Twice the mutual energy of two bilinear modes: the plate's twist, and the springs of lifted edges."""
@@ -255,12 +269,13 @@ class System:
     @cached_property
     def single_loads(self) -> list[Expr]:
         """What the loads add to the condition of each single unknown."""
-        names, places = [f"w0_{c.label}" for c in self.columns], [c.at for c in self.columns]
+        names, places = [f"w0_{c.label}" for c in self._points], [c.at for c in self._points]
         at_columns = (
             sampled(self.work.sheet, self.loads.field("w", _AT), _AT, places, names, "w0") if places else []
         )
         return [
             *at_columns,
+            *(self.tilts.work(tilt, self.slab.plate.loads) for tilt in self.slab.tilts.values()),
             *map(self.load_term, self.modes),
             *[S.Zero] * (len(self.ends) + len(self.moments)),
         ]
@@ -275,6 +290,8 @@ class System:
         """Of its own entry, which may happen to be zero."""
         if isinstance(single, EndMoment):
             return S.Zero
+        if isinstance(single, Column) and single.lever is not None:
+            return 1 / (10 * self.slab.D)
         flexibility = self.slab.plate.a * self.slab.plate.b / (100 * self.slab.D)
         if isinstance(single, Mode) and single.family:
             length = self.slab.lengths[single.family.rail.axis]

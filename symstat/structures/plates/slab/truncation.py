@@ -12,9 +12,10 @@ from symstat.formula.model import Block, Line
 from symstat.formula.nodes import Gap, If, Needs, RoughlyAbove, Series
 from symstat.structures.plates.common.rectangle import transposed_name
 from symstat.structures.plates.slab import extrapolation
+from symstat.structures.plates.slab.columns import Column, Place
 from symstat.structures.plates.slab.corners import Corners
 from symstat.structures.plates.slab.families import Family
-from symstat.structures.plates.slab.layout import Column, Place, Rail
+from symstat.structures.plates.slab.layout import Rail
 from symstat.structures.plates.slab.system import System
 
 #: The result, and two differences from coarser results.

@@ -1,5 +1,6 @@
 """Marcus's elastic web: the values of his difference model, at its nodes."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -14,9 +15,10 @@ from symstat.formula.nodes import Gap, If, IsZero
 from symstat.structures.plates.common.keys import PlateKeys
 from symstat.structures.plates.common.moments import PRINCIPAL, principal_moment
 from symstat.structures.plates.common.rectangle import MEANINGS
+from symstat.structures.plates.slab.capitals import Node
 from symstat.structures.plates.slab.family import SlabFamily, reaction_meaning
 from symstat.structures.plates.slab.layout import COORDINATES
-from symstat.structures.plates.slab.mesh import Mesh, Node, mixed_difference, second_difference
+from symstat.structures.plates.slab.mesh import Mesh, mixed_difference, second_difference
 
 #: How far a stencil reaches from its node.
 _REACH = 2
@@ -119,6 +121,8 @@ class Web(SlabFamily):
             on_edges = [self._is_on_edge(axis, 0) + self._is_on_edge(axis, 1) for axis in (0, 1)]
             value = If(on_edges[0] * on_edges[1], S.NaN, value)
         mesh = self.mesh
+        if mesh.rigid and name != "w":
+            value = If(self._picked("rigid", self._is_rigid(name), (0, 0)), S.NaN, value)
         on_node = tuple(
             Assumption(Gap(c, index * step, length), "==", f"{c} must lie on a node of the web")
             for c, index, step, length in zip(
@@ -128,6 +132,21 @@ class Web(SlabFamily):
         area = tuple(replace(c, divisions=count) for c, count in zip(self.area, mesh.divisions, strict=True))
         return Quantity(MEANINGS[name], value, area, lambda decide: shown, assumptions=on_node, rational=True)
 
+    def _is_rigid(self, name: str) -> Callable[[Node], Expr]:
+        """No law gives a moment at a rigid node, and so no shear that is a difference with it."""
+
+        def needs_one(node: Node) -> Expr:
+            used = [node]
+            if name[0] == "Q":
+                axis = "xy".index(name[1])
+                on_edge = self.mesh.share(node, axis) < 1
+                used += [
+                    other for k in (axis, 1 - axis)[: 1 + on_edge] for other in second_difference(node, k)
+                ]
+            return S(int(not self.mesh.rigid.isdisjoint(used)))
+
+        return needs_one
+
     def _place(self, node: Node) -> dict[sympy.Symbol, Expr]:
         shares = (Rational(k, count) for k, count in zip(node, self.mesh.divisions, strict=True))
         return {
@@ -135,9 +154,16 @@ class Web(SlabFamily):
         }
 
     def _free_node(self) -> Node | None:
-        """An inner node off the line supports, near the centre."""
+        """An inner node off the line supports and rigid capitals, near the centre."""
         mesh, (nx, ny) = self.mesh, self.mesh.divisions
         free = [n for n in mesh.nodes if all(n[1 - rail.axis] != index for rail, index in mesh.lines.items())]
+        free = [
+            n
+            for n in free
+            if mesh.rigid.isdisjoint(
+                (n[0] + i, n[1] + j) for i, j in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1))
+            )
+        ]
         return min(free, key=lambda n: abs(2 * n[0] - nx) + abs(2 * n[1] - ny), default=None)
 
     def _check(self) -> None:
@@ -147,6 +173,10 @@ class Web(SlabFamily):
                 (mesh.deflection(node),) if column.k is None else (column.k * mesh.deflection(node), -force)
             )
             verify(f"the condition of column {column.label}", *terms)
+        for node, axis in itertools.product(sorted(mesh.rigid), (0, 1)):
+            verify(
+                "a rigid capital", *(c * mesh.deflection(n) for n, c in second_difference(node, axis).items())
+            )
         if (centre := self._free_node()) is None:
             return
         (hx, hy), nu = mesh.steps, slab.plate.rigidity.D1 / slab.plate.rigidity.Dx
@@ -170,7 +200,9 @@ class Web(SlabFamily):
                 f"The plate is cut into {mesh.divisions[0]} by {mesh.divisions[1]} meshes, with a ghost node outside each "
                 "node of an edge. The curvatures are second differences, the twist is the mixed difference of a mesh, and "
                 "the loads go to the nodes by the lever rule. The values are those of this model, and differ from the "
-                "plate's by the square of the mesh size.",
+                "plate's by the square of the mesh size."
+                + " Within a rigid capital the curvatures and twists are held at zero, each by a multiplier."
+                * bool(mesh.rigid),
             ),
             Step(
                 "Difference equations",
