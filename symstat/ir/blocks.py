@@ -123,15 +123,10 @@ SIGNATURES: dict[str, Signature] = {
         ("searches", "freedoms", "pieces", "springs"),
         lambda o: {"variable": 1, "start": 1, "number": 1, "parts": REST},
     ),
-    "strips": Signature(
-        "the least load that buckles a section of strips",
-        ("waves", "nodes", "plates", "is_divided"),
-        lambda o: {
-            "variables": 3,
-            "guess": 1,
-            "most_waves": 1,
-            "plates": o.plates * (34 + 32 * o.is_divided),
-        },
+    "sweep": Signature(
+        "the least buckling load in any number of half-waves",
+        (),
+        lambda o: {"variables": 2, "guess": 1, "most": 1, "load": 1, "counts": 2},
     ),
     "waves": Signature(
         "waves regrouped for doubles", ("waves", "clusters"), lambda o: {"stretch": 3, "waves": 6 * o.waves}

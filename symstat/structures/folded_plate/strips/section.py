@@ -1,6 +1,8 @@
 """A section of strips: any connected plates, with the axes and freedoms of its nodes."""
 
 import itertools
+from collections import defaultdict
+from collections.abc import Iterable
 
 import sympy
 from sympy import Abs, Add, S
@@ -11,6 +13,19 @@ from symstat.errors import ProblemError
 from symstat.formula.nodes import Gap
 from symstat.structures.folded_plate.keys import FoldedPlateKeys
 from symstat.structures.folded_plate.midline import Midline, Vector, dot, left_of
+
+
+def reached(pairs: Iterable[tuple[int, int]]) -> list[int]:
+    """The nodes that are connected to node 0, nearest first."""
+    beside = defaultdict[int, list[int]](list)
+    for j, k in pairs:
+        beside[j].append(k)
+        beside[k].append(j)
+    found, seen = [0], {0}
+    for j in found:
+        found += [k for k in beside[j] if k not in seen]
+        seen.update(beside[j])
+    return found
 
 
 class Section(Midline):
@@ -40,9 +55,7 @@ class Section(Midline):
         self.loose = {j for j in self.order if self.hinged and self._is_straight(j)}
 
     def _connected(self) -> list[int]:
-        found = [0]
-        for j in found:
-            found += [k for i in self.meeting[j] for k in self.ends[i] if k not in found]
+        found = reached(self.ends)
         if apart := sorted(set(range(len(self.points))) - set(found)):
             raise ProblemError(
                 f"the section is disconnected: no plates lead from node 1 to node {apart[0] + 1}"

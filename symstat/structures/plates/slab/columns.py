@@ -86,7 +86,8 @@ def require_capital(work: Workspace, key: str, support: Support, is_web: bool) -
     """For a column that bends, or whose capital is rigid."""
     if support.rigid and not is_web:
         raise ProblemError(
-            f"{key}: a rigid capital, which needs a size, is unsupported except in the web, as a plate's moments are singular at its corners"
+            f"{key}: a rigid capital, which needs a size, is unsupported except in the web, "
+            "as a plate's moments are singular at its corners"
         )
     if support.springs != (0, 0) and is_web:
         raise ProblemError(f"{key}: kr, which needs a size, is unsupported together with the web")

@@ -221,7 +221,8 @@ class Superposition(SlabFamily):
         if self.slab.tilts:
             text = (
                 "A column's moment M is kr times the tilt of its capital, and acts as a pressure that is linear over it. "
-                "The tilts are series whose terms are integrated over the capital. Their error is estimated from a shorter sum."
+                "The tilts are series whose terms are integrated over the capital. "
+                "Their error is estimated from a shorter sum."
             )
             xc, inertia, w = sympy.Dummy("x_c"), sympy.Dummy("I"), sympy.Function("w")(x, y)
             lines = [

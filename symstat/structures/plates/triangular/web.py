@@ -49,7 +49,9 @@ class TriangularWeb(Derivation):
         self.inner = [(i, j) for j in range(1, self.count) for i in range(1, self.count - j)]
         self._values = self._solve("u", self._solve("s", {node: self._pressure(node) for node in self.inner}))
         self.names = ["w", "Mx", "My", "Mxy"]
-        self.loads = load_symbols([load.value for load in spec.loads], [x, y, spec.side])
+        self.loads = load_symbols(
+            [load.value for load in spec.loads if isinstance(load, Uniform)], [x, y, spec.side]
+        )
         self._check()
 
     def _pressure(self, node: Node) -> Expr:
