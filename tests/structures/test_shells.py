@@ -225,3 +225,24 @@ def test_the_example_shows_its_theory():
 def test_refusals(keys, word):
     with pytest.raises(symstat.ProblemError, match=word):
         roof(**keys)
+
+
+@pytest.mark.parametrize("theory", ["donnell", "membrane"])
+def test_unequal_barrels_in_the_other_order_are_the_mirror_image(theory):
+    tables = [{"radius": 9, "half_angle": 0.6}, {"radius": 4, "half_angle": 0.8, "thickness": 0.06}]
+    keys = {
+        "length": 20,
+        "thickness": 0.08,
+        "E": 3e7,
+        "theory": theory,
+        "loads": [{"type": "self_weight", "value": 25}],
+    }
+    keys |= {} if theory == "membrane" else {"harmonics": [1]}
+    first, second = (symstat.BarrelShell(**keys, barrels=tables[::step]).solve() for step in (1, -1))
+    for name in ("Nx", "w", "rotation"):
+        mirrored = value(second, name, x=7, phi=-0.7) * (-1 if name == "rotation" else 1)
+        assert close(value(first, f"barrel.2.{name}", x=7, phi=0.7), mirrored)
+    if theory != "membrane":
+        assert close(value(first, "barrel.2.root.1.J"), value(second, "root.1.J"))
+    with pytest.raises(symstat.DomainError):
+        first.reference("w", x=7, phi=0.7)

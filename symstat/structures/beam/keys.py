@@ -89,10 +89,28 @@ class Mass(Keys):
 class BeamKeys(Properties):
     length: Constant
     theory: Literal["bernoulli", "timoshenko", "warping"] = "bernoulli"
-    analysis: Literal["static", "buckling", "vibration", "element"] = "static"
+    analysis: Literal["static", "buckling", "vibration", "element", "spatial"] = "static"
     supports: Items[Support] = []
     hinges: Items[Annotated[Hinge, BeforeValidator(_as_hinge)]] = []
     segments: Items[Segment] = []
     masses: Items[Mass] = []
     loads: Items[Annotated[Distributed | Concentrated | Temperature, BY_TYPE]] = []
     moving: Train | None = None
+
+
+class Directed(Keys):
+    direction: Pair = (S.Zero, S.One)
+    #: A point of the section; by default its shear centre.
+    through: Pair | None = None
+
+
+class DirectedDistributed(Distributed, Directed):
+    pass
+
+
+class DirectedPoint(Concentrated, Directed):
+    pass
+
+
+class SpatialKeys(BeamKeys):
+    loads: Items[Annotated[DirectedDistributed | DirectedPoint | Temperature, BY_TYPE]] = []  # type: ignore[assignment]

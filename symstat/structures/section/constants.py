@@ -1,5 +1,6 @@
 """The constants and the warping functions of a thin-walled section."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from sympy import Add, Expr, S
 from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exppoly import ExpPoly
 from symstat.calculus.workspace import Workspace
-from symstat.formula.nodes import AtLeast, Gap, If
+from symstat.formula.nodes import AtLeast, Gap, If, IsZero
 from symstat.structures.section import solid
 from symstat.structures.section.keys import SectionKeys
 from symstat.structures.section.walls import read_walls
@@ -49,6 +50,42 @@ class Section:
         self.z = [wall.z + _constant(-self.zc) for wall in self.walls]
         self.Iy, self.Iyz = self.integral("Iy", self.z, self.z), self.integral("Iyz", self.y, self.z)
         self.Iz = self.A * spec.b**2 / 12 if spec.b and self.is_solid else self.integral("Iz", self.y, self.y)
+
+    @cached_property
+    def principal_angle(self) -> Expr:
+        """From y towards z, of the axis about which the second moment is greatest."""
+        size = self.Iy + self.Iz
+        upright = If(AtLeast(Gap(self.Iy, self.Iz, size)), 0, S.Pi / 2)
+        if self._zero_or(self.Iyz) == 0:
+            return upright
+        turned = sympy.atan2(-2 * self.Iyz, self.Iy - self.Iz, evaluate=False) / 2
+        return self.work.sheet.let("alpha", If(IsZero(Gap(self.Iyz, 0, size)), upright, turned))
+
+    def principal_moment(self, sign: int) -> Expr:
+        radius = sympy.sqrt(self.short("R2", (self.Iy - self.Iz) ** 2 / 4 + self.Iyz**2))
+        return (self.Iy + self.Iz) / 2 + sign * radius
+
+    @cached_property
+    def principal_axes(self) -> list[tuple[Expr, Expr]]:
+        """Two unit vectors; y and z themselves where there is no product of area."""
+        if self._zero_or(self.Iyz) == 0:
+            return [(S.One, S.Zero), (S.Zero, S.One)]
+        c, s = (
+            self.work.sheet.let(f"{f.__name__}_alpha", f(self.principal_angle))
+            for f in (sympy.cos, sympy.sin)
+        )
+        return [(c, s), (-s, c)]
+
+    def bent_along(self, y: Expr, z: Expr) -> "Section":
+        """For bending alone: with this principal axis in the place of z, in Iy, As, omega and the shear stresses."""
+        if y == 0:
+            return self
+        turned = copy.copy(self)
+        for name in ("_shear", "t1", "As", "omega", "Iw", "t2"):
+            vars(turned).pop(name, None)
+        turned.z = [first * y + second * z for first, second in zip(self.y, self.z, strict=True)]
+        turned.Iy = self.short("I", y**2 * self.Iz + 2 * y * z * self.Iyz + z**2 * self.Iy)
+        return turned
 
     def parts(self, drawn: int) -> list[int]:
         """The walls between joints that make up a wall as it was drawn."""

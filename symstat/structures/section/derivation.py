@@ -1,5 +1,7 @@
 """kind = "section"."""
 
+import cmath
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -29,6 +31,12 @@ _CONSTANTS: dict[str, tuple[str, Callable[[Section], Expr]]] = {
     "shear_centre.z": ("shear centre", lambda c: c.shear_centre[1]),
     "Cw": ("constant of warping in torsion", lambda c: c.Cw),
 }
+#: Not among the default quantities.
+_PRINCIPAL: dict[str, tuple[str, Callable[[Section], Expr]]] = {
+    "I1": ("greatest second moment of area", lambda c: c.principal_moment(1)),
+    "I2": ("least second moment of area", lambda c: c.principal_moment(-1)),
+    "principal_angle": ("angle of the axis of I1, from y towards z", lambda c: c.principal_angle),
+}
 
 
 class SectionDerivation(Derivation):
@@ -55,8 +63,8 @@ class SectionDerivation(Derivation):
 
     def quantity(self, name: str) -> Quantity | None:
         section = self.section
-        if name in _CONSTANTS:
-            meaning, value = _CONSTANTS[name][0], _CONSTANTS[name][1](section)
+        if constant := (_CONSTANTS | _PRINCIPAL).get(name):
+            meaning, value = constant[0], constant[1](section)
             return Quantity(
                 meaning, section.work.sheet.definitions.get(value, value) if value.is_Dummy else value
             )
@@ -111,6 +119,11 @@ class SectionDerivation(Derivation):
         sketch = outline(section, numbers)
         for label, (y, z) in (("centroid", (section.yc, section.zc)), ("shear centre", section.shear_centre)):
             sketch.shapes.append(Mark("dot", (numbers(y), -numbers(z)), label))
+        centre, angle = complex(numbers(section.yc), -numbers(section.zc)), numbers(section.principal_angle)
+        reach = 2 * math.sqrt(numbers((section.Iy + section.Iz) / section.A)) * cmath.exp(-1j * angle)
+        for label, arm in (("1", reach), ("2", -1j * reach)):
+            ends = [(end.real, end.imag) for end in (centre - arm, centre + arm)]
+            sketch.shapes.extend([Stroke(ends, "dashed"), Text(ends[1], label)])
         return [sketch]
 
 
