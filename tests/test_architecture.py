@@ -7,6 +7,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 PARENTS = {
     "beam": {"section"},
+    "frame": {"beam"},
     "torsion": {"beam", "section"},
     "folded_plate": {"beam"},
     "equation": {"formula"},

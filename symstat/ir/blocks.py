@@ -59,8 +59,19 @@ def _system(meaning: str) -> Signature:
 
 SIGNATURES: dict[str, Signature] = {
     "banded": _system("a large banded system"),
+    "contact": Signature(
+        "the gaps and forces of one-sided elements",
+        ("size", "sides", "entries"),
+        lambda o: {"entries": o.entries, "sides": o.size * o.sides, "factors": o.sides - 1, "softness": 1},
+        True,
+    ),
     "coupled": Signature(
         "a truncated infinite system, or a look-up in its solution", ("looks_up",), lambda o: {"all": REST}
+    ),
+    "cover": Signature(
+        "the integral of the positive part of a piecewise polynomial",
+        ("degree", "breaks"),
+        lambda o: {"variable": 1, "function": 1, "breaks": o.breaks},
     ),
     "crest": Signature(
         "the largest displacement of a mode",

@@ -59,11 +59,11 @@ def _sign(value: arb) -> int:
     return int(value > 0) - int(value < 0)
 
 
-def _crossings(p: Polynomial, precision: int, rising: bool) -> list[arb]:
+def crossings(p: Polynomial, precision: int, rising: bool) -> list[arb]:
     """The roots between 0 and 1 in order, without their errors. Those of the derivative bracket them."""
     if all(c.contains(0) for c in p[1:]):
         return []
-    places = [_ZERO, *_crossings(derivative(p), precision, True), arb(1)]
+    places = [_ZERO, *crossings(derivative(p), precision, True), arb(1)]
     signs, roots = [_sign(at(p, x)) for x in places], []
     for k, (low, high) in enumerate(itertools.pairwise(places)):
         if k and not signs[k]:
@@ -90,7 +90,7 @@ def _root(p: Polynomial, low: arb, high: arb, sign_below: int, precision: int) -
 def summits(slope: Polynomial, precision: int) -> list[arb]:
     """Balls round the places between 0 and 1 where a function with this slope may stop rising."""
     found = []
-    for root in _crossings(slope, precision, False):
+    for root in crossings(slope, precision, False):
         reach = arb(2) ** (8 - precision)
         while reach < 1 and not at(slope, root - reach) > 0 > at(slope, root + reach):
             reach *= 16

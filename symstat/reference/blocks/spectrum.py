@@ -140,7 +140,7 @@ def _element(m: int, length: arb, h: Sequence[arb]) -> tuple[int, list[list[arb]
         )
 
     a, b, c = norm(0, 0), norm(0, m), norm(m, 0)
-    reach = float((4 * a.max((b * c).sqrt())).log()) / math.log(2)
+    reach = float((4 * a.max((b * c).nonnegative_part().sqrt()).max(0.125)).log()) / math.log(2)
     if not reach < _MAX_DOUBLINGS:
         raise _Undecided
     depth = max(0, math.ceil(reach + 0.01))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sympy import S
+from sympy import Expr, S
 
 from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
@@ -14,8 +14,24 @@ from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.statics import Statics
 from symstat.structures.common.base import load_symbols
 from symstat.structures.common.moving.extremes import Extremes, SearchPath
-from symstat.structures.common.moving.train import check_train, train_step
-from symstat.structures.common.sketch import Arrow, Numbers, Sketch
+from symstat.structures.common.moving.train import check_train, probe, train_steps
+from symstat.structures.common.sketch import Arrow, Numbers, Shape, Sketch, Text
+
+
+def _wheel(at: Expr, value: Expr, length: Expr) -> Impulse:
+    return Impulse(at, {"R": -value}, AtLeast(Gap(at, 0, length)) * AtLeast(Gap(length, at, length)))
+
+
+class _Influence(Statics):
+    """The beam under a unit load alone."""
+
+    def __init__(self, spec: BeamKeys, work: Workspace, at: Expr) -> None:
+        self._at = at
+        supports = [s.model_copy(update={"settlement": S.Zero, "rotation": S.Zero}) for s in spec.supports]
+        super().__init__(spec.model_copy(update={"loads": [], "supports": supports}), work)
+
+    def further_actions(self) -> list[Impulse]:
+        return [_wheel(self._at, S.One, self.layout.length)]
 
 
 class Travelling(Statics):
@@ -26,17 +42,18 @@ class Travelling(Statics):
         self.train = spec.moving
         check_train(self.train, spec, work)
         super().__init__(spec, work)
-        wheels = load_symbols((wheel.value for wheel in self.train.loads), [*self.loads, *self.layout.nodes])
-        self.loads = [*self.loads, *wheels]
-        self._extremes = Extremes(work, self.train, self.layout.nodes, super().quantity, self._section)
+        values = [wheel.value for wheel in self.train.loads] + [self.train.uniform or S.Zero]
+        self.loads = [*self.loads, *load_symbols(values, [*self.loads, *self.layout.nodes])]
+        influence = None
+        if self.train.uniform is not None:
+            at = probe(work, self.layout.nodes)
+            influence = at, _Influence(spec, work, at).quantity
+        self._extremes = Extremes(
+            work, self.train, self.layout.nodes, super().quantity, self._section, influence
+        )
 
     def further_actions(self) -> list[Impulse]:
-        length, wheels = self.layout.length, []
-        for wheel in self.train.loads:
-            at = self.train.at + wheel.offset
-            is_on = AtLeast(Gap(at, 0, length)) * AtLeast(Gap(length, at, length))
-            wheels.append(Impulse(at, {"R": -wheel.value}, is_on))
-        return wheels
+        return [_wheel(at, value, self.layout.length) for at, value in self.train.wheels()]
 
     def _section(self, name: str) -> SearchPath:
         fixed = self.actions[: len(self.spec.loads)]
@@ -47,12 +64,16 @@ class Travelling(Statics):
         return self._extremes.quantity(name) or super().quantity(name)
 
     def steps(self) -> list[Step]:
-        return [*super().steps(), train_step(self.train)]
+        return [*super().steps(), *train_steps(self.train)]
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         side, *others = super().sketches(numbers)
-        wheels = [
-            Arrow((numbers(self.train.at + wheel.offset), 0.0), (0, -1), printing.text(wheel.value))
-            for wheel in self.train.loads
+        wheels: list[Shape] = [
+            Arrow((numbers(at), 0.0), (0, -1), printing.text(v)) for at, v in self.train.wheels()
         ]
+        if self.train.uniform is not None:
+            length = numbers(self.layout.length)
+            wheels.append(
+                Text((length / 4, length / 8), f"crowd {printing.text(self.train.uniform)}", "load")
+            )
         return [replace(side, shapes=[*side.shapes, *wheels]), *others]

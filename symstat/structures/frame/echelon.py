@@ -49,6 +49,17 @@ class Echelon:
             self._confirmed[key] = self._work.trial(self._ring.polynomial(value.num)) != 0
         return self._confirmed[key]
 
+    def must_vanish(self, value: Ratio, message: str) -> bool:
+        """Whether it is zero at the defaults. It must then stay so."""
+        if not self.is_nonzero(value):
+            self._work.require(self._ring.polynomial(value.num), "==", message)
+        return not self.is_nonzero(value)
+
+    def keep_rank(self, message: str) -> None:
+        """Requires that the rows without a pivot stay zero."""
+        for entry in (entry for row in self.rest for entry in row.values()):
+            self.must_vanish(entry, message)
+
     def _clear(self, j: int) -> None:
         holders = sorted((row for row in self.rest if j in row), key=lambda row: (len(row[j]), len(row)))
         best = next((row for row in holders if self.is_nonzero(row[j])), None)

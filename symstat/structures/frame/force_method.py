@@ -24,13 +24,13 @@ _NAMED_EQUATIONS = 3
 class ForceMethod:
     """Raises TooLarge where even the primary structure has no readable closed form."""
 
-    def __init__(self, structure: Structure, cases: Sequence[Case]) -> None:
+    def __init__(self, structure: Structure, cases: Sequence[Case], idle: set[int]) -> None:
         self.structure, self.cases, self.names = structure, cases, structure.names
-        unknowns = structure.unknowns
+        unknowns, self.idle = structure.unknowns, idle
         known = [value for case in cases for value in (*case.right_side.values(), *case.gaps.values())]
         known += [value for u in unknowns for value in (u.scale, *u.flexibility.values())]
         self._release(Ring(rank.geometry(structure)))
-        self.ties = rank.rigid_ties(structure, cases)
+        self.ties = rank.rigid_ties(structure, cases, idle)
         known += [value for tie in self.ties for value in (*tie.weights.values(), *tie.loaded.values())]
         ring = self.ring = Ring([*rank.geometry(structure), *known])
         self._flexibility = [self._row(u.flexibility) for u in unknowns]
@@ -43,6 +43,7 @@ class ForceMethod:
         self.exact: list[Row] | None = None
         self.redundants = self._solve()
         self.forces = [self._force(j) for j in range(len(unknowns))]
+        self.force = self.forces.__getitem__
         deformations = {j: self._deformation(j) for j in {j for state in self._carried for j in state}}
         self.displacements = [
             self.names.let(
@@ -59,10 +60,11 @@ class ForceMethod:
         ]
         echelon = Echelon(structure.work, ring, rows, rank.column_order(structure), _WORKING_TERMS)
         rank.require_no_mechanism(structure, echelon)
-        pivots, self.released = echelon.reduced(), echelon.free
+        pivots, self.released = echelon.reduced(), [k for k in echelon.free if k not in self.idle]
         self._unit_states = [
             {j: ring.factored(value) / structure.unknowns[k].scale for j, value in state.items()}
             for k, state in zip(echelon.free, echelon.null_vectors(), strict=True)
+            if k not in self.idle
         ]
         self._unit_loads = [
             {j: ring.factored(row[count + i]) for j, row in pivots.items() if count + i in row}

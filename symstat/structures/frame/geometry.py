@@ -1,5 +1,6 @@
 """What rounding, or a slip in the last decimal, does to a frame's geometry."""
 
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from symstat.calculus.rounding import NEARLY, joined_points
 from symstat.calculus.workspace import Workspace
 from symstat.structures.frame.keys import FrameKeys
-from symstat.structures.frame.structure import Structure
+from symstat.structures.frame.structure import Structure, is_rotation
 
 #: A singular value so much below the next stands apart: a slender structure has small ones too, but in a row.
 _APART = 30
@@ -36,38 +37,40 @@ def _triples(spec: FrameKeys) -> Iterator[Sequence[str]]:
     yield from itertools.combinations(pivots[:_MOST_PIVOTS], 3)
 
 
-def warn_if_nearly_degenerate(structure: Structure) -> None:
+def warn_if_nearly_degenerate(structure: Structure, idle: set[int]) -> None:
     """Looks for a small singular value in the equations of equilibrium, and in their part that costs no energy."""
     work, unknowns = structure.work, structure.unknowns
     if len(unknowns) > _MOST_UNKNOWNS or any(
         work.missing(c) for place in structure.nodes.values() for c in place
     ):
         return
-    size = float(np.median([work.trial(member.axis.length) for member in structure.members]))
+    trial = functools.cache(work.trial)
+    size = float(np.median([trial(member.axis.length) for member in structure.members]))
     matrix = np.zeros((len(structure.rows), len(unknowns)))
     for j, unknown in enumerate(unknowns):
         for i, entry in unknown.column.items():
-            matrix[i, j] = float(entry) if entry.is_Rational else work.trial(entry)
+            matrix[i, j] = float(entry) if entry.is_Rational else trial(entry)
     with np.errstate(all="ignore"):
-        matrix[[i for (_, way), i in structure.rows.items() if way not in structure.translations]] /= size
-        matrix /= np.linalg.norm(matrix, axis=0)
+        matrix[[i for (_, way), i in structure.rows.items() if is_rotation(way)]] /= size
+        matrix /= np.where(matrix.any(axis=0), np.linalg.norm(matrix, axis=0), 1)
     nodes = [node for node, _ in structure.rows]
-    if (motion := _softest_motion(matrix)) is not None:
+    if (motion := _softest_motion(matrix, -1.0)) is not None:
         work.warn(
             f"the structure is nearly a mechanism at node {nodes[int(np.abs(motion).argmax())]}, so its forces hang on a "
             "tiny offset; check the coordinates there, or add a member or a support"
         )
-    rigid = [j for j, u in enumerate(unknowns) if not any(u.flexibility.values())]
-    if len(rigid) > 1 and motion is None and (motion := _softest_motion(matrix[:, rigid])) is not None:
+    rigid = [j for j, u in enumerate(unknowns) if not any(u.flexibility.values()) and j not in idle]
+    if len(rigid) > 1 and motion is None and (motion := _softest_motion(matrix[:, rigid], 1e-14)) is not None:
         work.warn(
             f"members without EA are nearly in line at node {nodes[int(np.abs(motion).argmax())]}, so they act as a rigid "
             'arch; put the node exactly on the line (a fraction such as "10/3" is exact), or give EA'
         )
 
 
-def _softest_motion(matrix: NDArray[np.float64]) -> NDArray[np.float64] | None:
+def _softest_motion(matrix: NDArray[np.float64], zero: float) -> NDArray[np.float64] | None:
+    """Singular values up to `zero` are taken for exact dependence, which is no cause for a warning."""
     if not np.isfinite(matrix).all():
         return None
-    motions, values, _ = np.linalg.svd(matrix, full_matrices=False)
-    small = (k for k in range(1, len(values)) if 1e-14 < values[k] < min(NEARLY, values[k - 1] / _APART))
-    return next((motions[:, k] for k in small), None)
+    values = np.linalg.svd(matrix, compute_uv=False)
+    small = (k for k in range(1, len(values)) if zero < values[k] < min(NEARLY, values[k - 1] / _APART))
+    return next((np.linalg.svd(matrix, full_matrices=False)[0][:, k] for k in small), None)

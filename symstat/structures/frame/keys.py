@@ -34,21 +34,41 @@ def _direction(value: object, info: ValidationInfo) -> Vector | str:
 
 Components = Annotated[Vector, PlainValidator(_vector)]
 Direction = Annotated[Vector | str, PlainValidator(_direction)]
+Side = Literal["tension", "compression"]
 
 
 class Stiffness(Keys):
     EI: Varying | None = None
     EA: Varying | None = None
     GA: Varying | None = None
+    EIy: Varying | None = None
+    EIz: Varying | None = None
+    GAy: Varying | None = None
+    GAz: Varying | None = None
+    GJ: Varying | None = None
 
 
-class MemberKeys(Stiffness):
+class Properties(Stiffness):
+    mass: Constant | None = None
+
+
+class Joint(Keys):
+    kr: Constant | None = None
+    kn: Constant | None = None
+    kv: Constant | None = None
+
+
+class MemberKeys(Properties):
     nodes: tuple[Label, Label]
     name: Label | None = None
     type: Literal["straight", "bar", "circle", "parabola"] = "straight"
     angle: Constant | None = None
     rise: Constant | None = None
     hinges: Items[Label] = []
+    up: Components | None = None
+    releases: dict[Label, Items[Literal["T", "My", "Mz"]]] = {}
+    joints: dict[Label, Joint] = {}
+    only: Side | None = None
 
 
 class Support(Keys):
@@ -63,6 +83,15 @@ class Support(Keys):
     uy: Constant = S.Zero
     uz: Constant = S.Zero
     rotation: Constant = S.Zero
+    holds: Items[Literal["ux", "uy", "uz", "rx", "ry", "rz", "rotation"]] = []
+    fork: Components | None = None
+    krx: Constant = S.Zero
+    kry: Constant = S.Zero
+    krz: Constant = S.Zero
+    rx: Constant = S.Zero
+    ry: Constant = S.Zero
+    rz: Constant = S.Zero
+    only: Side | None = None
 
 
 class Concentrated(Keys):
@@ -79,6 +108,7 @@ class Point(Concentrated):
 
 class Moment(Concentrated):
     type: Literal["moment"]
+    direction: Direction | None = None
 
 
 class Distributed(Keys):
@@ -90,6 +120,13 @@ class Distributed(Keys):
     s: Pair | None = None
 
 
+class Torque(Keys):
+    type: Literal["torque"]
+    member: MemberNames
+    value: Varying
+    s: Pair | None = None
+
+
 class Temperature(Keys):
     type: Literal["temperature"]
     member: MemberNames
@@ -97,6 +134,7 @@ class Temperature(Keys):
     value: Varying = S.Zero
     difference: Varying = S.Zero
     depth: Varying | None = None
+    across: Literal["y", "z"] = "y"
     s: Pair | None = None
 
 
@@ -106,13 +144,20 @@ class Misfit(Keys):
     value: Constant
 
 
-Load = Point | Moment | Distributed | Temperature | Misfit
+Load = Point | Moment | Distributed | Torque | Temperature | Misfit
 
 
-class FrameKeys(Stiffness):
+class Mass(Keys):
+    value: Constant
+    node: MemberNames
+
+
+class FrameKeys(Properties):
+    analysis: Literal["static", "buckling", "vibration"] = "static"
     nodes: dict[Label, Components]
     members: Items[MemberKeys]
     hinges: Items[Label] = []
     supports: Items[Support] = []
     loads: Items[Annotated[Load, BY_TYPE]] = []
+    masses: Items[Mass] = []
     moving: PathTrain | None = None

@@ -1,21 +1,43 @@
 """Each load as a case: what it puts on the nodes, and the gaps that it opens in the members."""
 
-import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from sympy import Expr, S
 
-from symstat.calculus.algebra.exact import is_zero, tidy
 from symstat.errors import ProblemError
-from symstat.formula.nodes import AtLeast, Gap
-from symstat.structures.common.integrals import NoClosedForm
-from symstat.structures.common.moving.keys import PathTrain
+from symstat.structures.common.integrals import NoClosedForm, terms
 from symstat.structures.common.profiles import reciprocal, require_no_pole, require_smooth
-from symstat.structures.frame.axes import PHI, UP, inner, plus, scaled, to_right
-from symstat.structures.frame.keys import Distributed, Load, Misfit, Moment, Point, Temperature, Vector
-from symstat.structures.frame.member import NO_FORCE, Action, Member, Stretch
-from symstat.structures.frame.structure import Structure, look_up
+from symstat.structures.frame import supports
+from symstat.structures.frame.axes import PHI
+from symstat.structures.frame.keys import (
+    Distributed,
+    Load,
+    Misfit,
+    Moment,
+    Point,
+    Temperature,
+    Torque,
+    Vector,
+)
+from symstat.structures.frame.member import NOTHING, Action, Member, Stretch
+from symstat.structures.frame.members import look_up
+from symstat.structures.frame.naming import with_fewer_cosines
+from symstat.structures.frame.structure import OneSided, Structure
+from symstat.structures.frame.vectors import (
+    WAYS,
+    ZERO,
+    Y,
+    Z,
+    carried,
+    cross,
+    inner,
+    negated,
+    padded,
+    plus,
+    scaled,
+    tidied,
+)
 
 
 @dataclass(eq=False)
@@ -23,8 +45,9 @@ class Case:
     """Cases add up, each while its condition holds."""
 
     condition: Expr = S.One
-    #: By rows: the loads put straight on the nodes, and the whole right side b.
-    nodal: dict[int, Expr] = field(default_factory=dict)
+    #: The wrenches put straight on the nodes.
+    nodal: dict[str, Vector] = field(default_factory=dict)
+    #: By rows: the whole right side b.
     right_side: dict[int, Expr] = field(default_factory=dict)
     #: By unknowns: the deformation while all unknowns are zero.
     gaps: dict[int, Expr] = field(default_factory=dict)
@@ -43,65 +66,80 @@ class Loading:
         for node in structure.supports:
             if gaps := {j: gap for j, gap in settling.items() if structure.unknowns[j].node == node}:
                 self.cases.append(Case(gaps=gaps))
-        #: The members that carry the wheels from left to right, and the x of their ends.
-        self.path: list[Member] = []
-        self.stations: list[Expr] = []
-        if spec.moving:
-            self._lay_path(spec.moving)
-            self.cases += self._wheels(spec.moving)
 
     def _case(self, key: str, load: Load) -> Case:
-        case = Case()
-        if self.structure.is_spatial:
-            self._check_in_space(key, load)
+        case, structure = Case(), self.structure
+        is_space_key = isinstance(load, Torque) or "across" in load.model_fields_set
+        if not structure.is_spatial and (is_space_key or (isinstance(load, Moment) and load.direction)):
+            raise ProblemError(
+                f"{key}: a torque, a moment's 'direction' and 'across' are unsupported in a plane frame"
+            )
         if isinstance(load, Point | Moment):
             if (load.node is None) == (load.member is None) or (load.member is None) != (load.at is None):
                 raise ProblemError(f"{key}: give either 'node', or 'member' with 'at'")
             for node in load.node or ():
-                _add(case.nodal, self._on_node(key, load, look_up(key, "node", node, self.structure.nodes)))
-            _add(case.right_side, case.nodal)
-        members = [self.structure.member(key, name) for name in load.member or ()]
+                wrench = self._on_node(key, load, look_up(key, "node", node, structure.nodes))
+                case.nodal[node] = plus(case.nodal.get(node, NOTHING), wrench)
+                _add(case.right_side, structure.at_node(node, wrench))
+        members = [structure.member(key, name) for name in load.member or ()]
         if len(set(members)) < len(members):
             raise ProblemError(f"{key}: a member is listed twice")
         for member in members:
-            self._apply(case, member, self._action(key, load, member))
+            self.apply(key, case, member, self._action(key, load, member))
         return case
 
-    def _check_in_space(self, key: str, load: Load) -> None:
-        is_uniform = isinstance(load, Temperature) and load.difference == 0 and load.s is None
-        if not (is_uniform or isinstance(load, Misfit) or (isinstance(load, Point) and load.member is None)):
-            raise ProblemError(
-                f"{key}: this is unsupported in a space truss, which takes point loads on nodes, "
-                "uniform temperatures and misfits"
-            )
+    def opening(self, element: OneSided, gap: Expr) -> Case:
+        """A gap in a one-sided element as a load: a misfit, or a settlement that follows the node."""
+        scale = self.structure.unknowns[element.unknown].scale
+        case = Case(gaps={element.unknown: -element.sign * scale * gap})
+        if member := element.member:
+            case.actions[member] = _misfit(member, -element.sign * gap)
+        return case
 
-    def _unit(self, key: str, direction: Vector | None) -> Vector:
-        if direction is None:
-            return (*[S.Zero] * (len(self.structure.translations) - 1), S.NegativeOne)
-        return scaled(1 / self.structure.direction(key, direction), direction)
-
-    def _on_node(self, key: str, load: Point | Moment, node: str) -> dict[int, Expr]:
-        if isinstance(load, Moment):
-            if (node, "rotation") not in self.structure.rows:
-                raise ProblemError(
-                    f"{key}: node {node} is a mechanism under a moment: all its members are hinged, so it can spin"
-                )
-            return {self.structure.rows[node, "rotation"]: load.value}
+    def _unit(self, key: str, load: Point | Moment | Distributed) -> Vector:
         if isinstance(load.direction, str):
             raise ProblemError(f"{key}.direction: '{load.direction}' needs a member; on a node give a vector")
-        return self.structure.at_node(node, scaled(load.value, self._unit(key, load.direction)))
+        if load.direction is None:
+            return Z if isinstance(load, Moment) else negated(Z if self.structure.is_spatial else Y)
+        size = len(self.structure.translations)
+        length = supports.direction(self.structure.names, f"{key}.direction", load.direction, size)
+        return scaled(1 / length, padded(load.direction))
 
-    def _apply(self, case: Case, member: Member, action: Action) -> None:
+    def require_zero(self, value: Expr, message: str) -> None:
+        """Without defaults, a value that is not zero by itself is refused as well."""
+        for part in map(with_fewer_cosines, terms(value).values()):
+            if part != 0 and self.work.sign(part) != 0:
+                raise ProblemError(message)
+            self.work.require(part, "==", message)
+
+    def _on_node(self, key: str, load: Point | Moment, node: str) -> Vector:
+        unit = self._unit(key, load)
+        if isinstance(load, Point):
+            return *scaled(load.value, unit), *ZERO
+        turning = [
+            (WAYS[way] - 3, m[3:]) for way, m in self.structure.motions[node].items() if WAYS[way] >= 3
+        ]
+        message = (
+            f"{key}: node {node} is a mechanism under a moment: nothing passes that couple, so it can spin"
+        )
+        for outside in plus(unit, *(scaled(-unit[k], axis) for k, axis in turning)):
+            self.require_zero(outside, message)
+        return *ZERO, *scaled(load.value, unit)
+
+    def apply(self, key: str, case: Case, member: Member, action: Action) -> None:
         body, structure = member.body, self.structure
-        if structure.is_spatial:
-            strain = member.axis.integrator.between(action.stretches[0].strain, S.Zero, S.One)
-            _add(case.gaps, {member.unknowns["N"]: tidy(member.axis.square * strain)})
-            return
+        is_loaded = any(stretch.wrench != NOTHING for stretch in action.stretches)
+        if is_loaded and any(element.member is member for element in structure.one_sided):
+            raise ProblemError(
+                f"{key}: a force on the one-sided bar {member.label} is unsupported; put it on the nodes"
+            )
+        for stretch in action.stretches if member.spins and structure.is_spatial else ():
+            message = f"{key}: member {member.label} is a mechanism under a torque, as it is free to spin"
+            self.require_zero(inner(stretch.wrench[3:], member.axis.chord), message)
         case.actions[member] = action
-        start = body.holding(action)[:2]
-        end = scaled(S.NegativeOne, plus(start, body.effect(action).end[:2]))
-        for node, force in zip(member.nodes, (start, end), strict=True):
-            _add(case.right_side, structure.at_node(node, tuple(map(tidy, force))))
+        if is_loaded:
+            start, end = (tidied(negated(wrench)) for wrench in body.holding(action))
+            _add(case.right_side, structure.on_ends(member, (start, end)))
         _add(case.gaps, {j: body.gap(part, action) for part, j in member.unknowns.items()})
 
     def _action(self, key: str, load: Load, member: Member) -> Action:
@@ -109,30 +147,32 @@ class Loading:
         if isinstance(load, Misfit):
             if not axis.is_straight:
                 raise ProblemError(f"{key}: a misfit is unsupported on the curved member {member.label}")
-            return Action((Stretch(S.Zero, strain=load.value * axis.slowness),))
+            return _misfit(member, load.value)
         if isinstance(load, Temperature):
             return Action(tuple(self._warming(key, load, member)))
-        if isinstance(load, Distributed):
+        if isinstance(load, Distributed | Torque):
             return Action(tuple(self._spread(key, load, member)))
         at = self.work.within(f"{key}.at", load.at, S.Zero, S.One)
-        if isinstance(load, Moment):
-            return _impulse(member, at, NO_FORCE, load.value)
-        heading = self._heading(key, load.direction, member)
-        force = scaled(load.value * (axis.slowness if isinstance(load.direction, str) else 1), heading)
-        return _impulse(member, at, tuple(axis.at(part, at) for part in force), S.Zero)
+        size = load.value * (axis.slowness if isinstance(load.direction, str) else 1)
+        vector = tuple(axis.at(part, at) for part in scaled(size, self._heading(key, load, member)))
+        return impulse(member, at, (*ZERO, *vector) if isinstance(load, Moment) else (*vector, *ZERO))
 
-    def _heading(self, key: str, direction: Vector | str | None, member: Member) -> Vector:
+    def _heading(self, key: str, load: Point | Moment | Distributed | Torque, member: Member) -> Vector:
         """A unit vector; but as long as the velocity where it follows the axis."""
-        if isinstance(direction, str):
-            return member.axis.velocity if direction == "tangent" else to_right(member.axis.velocity)
-        return self._unit(key, direction)
+        axis = member.axis
+        if isinstance(load, Torque) or load.direction == "tangent":
+            return axis.velocity
+        if load.direction == "normal":
+            return scaled(axis.normal.reach, cross(axis.velocity, axis.normal.vector))
+        return self._unit(key, load)
 
     def _ranges(
-        self, key: str, load: Distributed | Temperature, member: Member, directions: list[Vector]
+        self, key: str, load: Distributed | Torque | Temperature, member: Member, directions: list[Vector]
     ) -> list[tuple[Expr, Expr]]:
         follows_slope = any(isinstance(value, Expr) and value.has(PHI) for _, value in load)
         start, end = self.work.stretch(f"{key}.s", load.s, S.Zero, S.One)
-        return member.axis.ranges([*directions, *([UP] if follows_slope else [])], start, end)
+        upright = [Y] if follows_slope and not self.structure.is_spatial else []
+        return member.axis.ranges([*directions, *upright], start, end)
 
     def _warming(self, key: str, load: Temperature, member: Member) -> Iterator[Stretch]:
         if load.difference != 0 and load.depth is None:
@@ -151,79 +191,49 @@ class Loading:
             for value in (alpha, warming, difference):
                 require_no_pole(self.work, key, axis.integrator, value, start, end)
             curvature = alpha * difference * reciprocal(self.work, f"{key}.depth", axis.integrator, depth)
-            yield Stretch(start, strain=alpha * warming, curvature=curvature)
+            yield Stretch(
+                start, imposed=(("N", alpha * warming), ("My" if load.across == "z" else "Mz", curvature))
+            )
         if end != 1:
             yield Stretch(end)
 
-    def _spread(self, key: str, load: Distributed, member: Member) -> Iterator[Stretch]:
-        axis, heading = member.axis, self._heading(key, load.direction, member)
-        follows = isinstance(load.direction, str)
-        carried: Vector = (S.Zero,) * 3
+    def _spread(self, key: str, load: Distributed | Torque, member: Member) -> Iterator[Stretch]:
+        axis, heading, reached = member.axis, self._heading(key, load, member), NOTHING
+        direction, projected = (
+            ("tangent", False) if isinstance(load, Torque) else (load.direction, load.projected)
+        )
+        follows = isinstance(direction, str)
         for start, end in self._ranges(
-            key, load, member, ([heading] if load.projected and (not follows) else [])
+            key, load, member, axis.kinked_by(heading) if projected and not follows else []
         ):
             if follows:
-                measure = S(int(not (load.projected and load.direction == "tangent")))
+                measure = S(int(not (projected and direction == "tangent")))
             else:
-                measure = axis.across(heading, start, end) if load.projected else axis.speed
+                measure = axis.across(heading, start, end) if projected else axis.speed
             value = require_smooth(key, axis.local(load.value, member.origin, start, end))
             require_no_pole(self.work, key, axis.integrator, value, start, end)
-            density = scaled(value * measure, heading)
+            vector = scaled(value * measure, heading)
+            density = (*ZERO, *vector) if isinstance(load, Torque) else (*vector, *ZERO)
             try:
-                rates = (-density[0], -density[1], inner(density, to_right(axis.place)))
+                rates = negated(carried(density, negated(axis.place)))
                 primitives = [axis.integrator.primitive(rate) for rate in rates]
             except NoClosedForm:
                 raise ProblemError(
                     f"{key}.value: a load whose resultant has no closed form is unsupported"
                 ) from None
-            running = tuple(c + p - axis.at(p, start) for c, p in zip(carried, primitives, strict=True))
+            running = tuple(c + p - axis.at(p, start) for c, p in zip(reached, primitives, strict=True))
             if any(part.has(S.ComplexInfinity, S.NaN) for part in running):
                 raise ProblemError(f"{key}.value: a load that is infinite somewhere is unsupported")
-            yield Stretch(start, running[:2], running[2], density=density)
-            carried = tuple(axis.at(part, end) for part in running)
+            yield Stretch(start, running, density=density)
+            reached = tuple(axis.at(part, end) for part in running)
         if end != 1:
-            yield Stretch(end, carried[:2], carried[2])
-
-    def _lay_path(self, train: PathTrain) -> None:
-        if self.structure.is_spatial:
-            raise ProblemError("moving: wheels on a space truss are unsupported")
-        spans = []
-        for member in (self.structure.member("moving.path", name) for name in train.path):
-            sign = self.structure.names.kept_sign(
-                member.axis.chord[0], f"the direction of member {member.label}"
-            )
-            if not sign or len(member.axis.ranges([UP], S.Zero, S.One)) > 1:
-                raise ProblemError(f"moving.path: member {member.label} is vertical or overhangs")
-            left, right = [self.structure.nodes[node][0] for node in member.nodes][::sign]
-            spans.append((left, right, member))
-        firsts = [span for span in spans if not any(self._meet(span[0], other[1]) for other in spans)]
-        chain = firsts[:1]
-        while chain and (following := [span for span in spans if self._meet(span[0], chain[-1][1])]):
-            chain.append(following[0])
-        if len(chain) != len(spans):
-            raise ProblemError(
-                "moving.path: its members must cover one interval of x, without a gap or an overlap"
-            )
-        for (_, right, _), (left, _, _) in itertools.pairwise(chain):
-            self.work.require(tidy(right - left), "==", "moving.path has a gap or an overlap")
-        self.path, self.stations = [span[2] for span in chain], [chain[0][0], *(span[1] for span in chain)]
-
-    def _meet(self, a: Expr, b: Expr) -> bool:
-        return is_zero(a - b) or self.work.sign(a - b) == 0
-
-    def _wheels(self, train: PathTrain) -> Iterator[Case]:
-        extent = self.stations[-1] - self.stations[0]
-        for wheel in train.loads:
-            x = train.at + wheel.offset
-            passed = [AtLeast(Gap(x, station, extent)) for station in self.stations[:-1]]
-            short = [*(1 - test for test in passed[1:]), AtLeast(Gap(self.stations[-1], x, extent))]
-            for member, begun, unfinished in zip(self.path, passed, short, strict=True):
-                case, at = Case(begun * unfinished), member.axis.section_at(x - member.origin[0])
-                self._apply(case, member, _impulse(member, at, (S.Zero, -wheel.value), S.Zero))
-                yield case
+            yield Stretch(end, reached)
 
 
-def _impulse(member: Member, at: Expr, force: Vector, couple: Expr) -> Action:
-    lever = tuple(member.axis.at(part, at) for part in to_right(member.axis.place))
-    stretch = Stretch(at, scaled(S.NegativeOne, force), inner(force, lever) - couple)
-    return Action((stretch,), (*force, couple))
+def _misfit(member: Member, value: Expr) -> Action:
+    return Action((Stretch(S.Zero, imposed=(("N", value * member.axis.slowness),)),))
+
+
+def impulse(member: Member, at: Expr, wrench: Vector) -> Action:
+    back = tuple(-member.axis.at(part, at) for part in member.axis.place)
+    return Action((Stretch(at, negated(carried(wrench, back))),), wrench)

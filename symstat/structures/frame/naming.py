@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
@@ -19,6 +20,8 @@ READABLE_TERMS = 64
 
 def with_fewer_cosines(e: Expr) -> Expr:
     """Factored, and with sin^2 + cos^2 = 1 used wherever that shortens it."""
+    if e.is_Atom:
+        return e
     best = tidy(e)
     for this, other in ((sympy.cos, sympy.sin), (sympy.sin, sympy.cos)):
         squares = {
@@ -29,6 +32,19 @@ def with_fewer_cosines(e: Expr) -> Expr:
         if squares:
             best = min(best, tidy(best.xreplace(squares)), key=sympy.count_ops)
     return best
+
+
+class Direction(NamedTuple):
+    """A vector that is free of roots, with its length and the square of that."""
+
+    vector: tuple[Expr, ...]
+    size: Expr
+    square: Expr
+
+    @property
+    def reach(self) -> Expr:
+        """The reciprocal of the length, in the form in which the ring sees what cancels."""
+        return self.size / self.square if self.size.is_Dummy else 1 / self.size
 
 
 class Names:
@@ -120,7 +136,21 @@ class Names:
         return Mul(*factors)
 
     def norm(self, name: str, vector: Sequence[Expr], message: str) -> Expr:
-        """The length of a vector that must not be zero. Squares leave the root with their signs at the defaults."""
+        """The length of a vector that must not be zero."""
+        outside, root = self._length(vector, message)
+        if root.is_Pow and root.base.is_Rational and root.base.q > 10**15:
+            return outside * self.let(name, root)
+        return outside * root if root.is_number else self.let(name, outside * root)
+
+    def direction(self, name: str, vector: Sequence[Expr], message: str) -> Direction:
+        """A unit vector, unless that would take a root."""
+        outside, root = self._length(vector, message)
+        factor, root = root.as_coeff_Mul()
+        parts = tuple(with_fewer_cosines(part / (outside * factor)) for part in vector)
+        return Direction(parts, self.let(name, root), with_fewer_cosines(Add(*(part**2 for part in parts))))
+
+    def _length(self, vector: Sequence[Expr], message: str) -> tuple[Expr, Expr]:
+        """A factor and a root. Squares leave the root with their signs at the defaults."""
         square = Add(*(part**2 for part in vector))
         tangents = {t: sympy.sin(t.args[0]) / sympy.cos(t.args[0]) for t in square.atoms(sympy.tan)}
         square = with_fewer_cosines(square.xreplace(tangents))
@@ -133,10 +163,7 @@ class Names:
             else:
                 outside *= self._positive(base, message) ** (n // 2)
         self.work.require(inside, ">", message)
-        root = square_root(inside)
-        if root.is_Pow and root.base.is_Rational and root.base.q > 10**15:
-            return outside * self.let(name, root)
-        return outside * root if root.is_number else self.let(name, outside * root)
+        return outside, square_root(inside)
 
     def _positive(self, value: Expr, message: str) -> Expr:
         try:

@@ -10,9 +10,12 @@ from symstat.errors import ProblemError
 from symstat.formula.nodes import when
 from symstat.structures.frame.echelon import Echelon
 from symstat.structures.frame.loads import Case
+from symstat.structures.frame.member import SHEARS
 from symstat.structures.frame.structure import Structure
+from symstat.structures.frame.vectors import inner
 
 _MOTIONS = {"ux": "move in x", "uy": "move in y", "uz": "move in z", "rotation": "turn"}
+_MOTIONS |= {f"r{axis}": f"turn about {axis}" for axis in "xyz"}
 _LISTED = 6
 
 
@@ -66,8 +69,22 @@ def _motion(structure: Structure, slack: set[int]) -> str:
     moving = [
         freedom for freedom, i in structure.rows.items() if i in motion and echelon.is_nonzero(motion[i])
     ]
-    shifting = [freedom for freedom in moving if freedom[1] != "rotation"]
-    return _listed(f"node {node} can {_MOTIONS[way]}" for node, way in shifting or moving)
+    shifting = [freedom for freedom in moving if freedom[1] in structure.translations]
+    return _listed(
+        f"node {node} can {_MOTIONS[way]}"
+        if way in _MOTIONS
+        else f"member {way.partition('_')[2]} can move at node {node}"
+        for node, way in shifting or moving
+    )
+
+
+def idle(structure: Structure, cases: Sequence[Case]) -> set[int]:
+    """The unknowns that are zero under all cases."""
+    strained = [j for case in cases for j in case.gaps] + [element.unknown for element in structure.one_sided]
+    for member, action in (pair for case in cases for pair in case.actions.items()):
+        if any(inner(part.wrench[:3], member.axis.chord) != 0 for part in action.stretches):
+            strained.append(member.unknowns["N"])
+    return structure.idle((i for case in cases for i in case.right_side), strained)
 
 
 @dataclass(frozen=True)
@@ -78,11 +95,16 @@ class Tie:
     loaded: Mapping[Case, Expr]
 
 
-def rigid_ties(structure: Structure, cases: Sequence[Case]) -> list[Tie]:
+def rigid_ties(structure: Structure, cases: Sequence[Case], idle: set[int]) -> list[Tie]:
     """Among the solutions, the one with the least integral of N^2 over the members that have no EA."""
     members = {m.unknowns["N"]: m for m in structure.members}
     ties = []
-    for state in _free_states(structure):
+    for state in _free_states(structure, idle):
+        if lifting := [element.path for element in structure.one_sided if element.unknown in state]:
+            raise ProblemError(
+                f"{lifting[0]} is one-sided, and held by rigid members or supports alone, so nothing decides its force; "
+                "give EA or a spring"
+            )
         forces = [structure.unknowns[j] for j in state]
         bent = [
             j
@@ -91,7 +113,8 @@ def rigid_ties(structure: Structure, cases: Sequence[Case]) -> list[Tie]:
         ]
         if bent:
             raise ProblemError(
-                f"members without EI are rigid, so nothing decides {structure.unknowns[bent[0]].meaning}; give EI"
+                f"members without EI{' or GJ' * structure.is_spatial} are rigid, so nothing decides "
+                f"{structure.unknowns[bent[0]].meaning}; give the stiffness"
             )
         work = tidy(Add(*(value * case.gaps.get(j, 0) for case in cases for j, value in state.items())))
         message = (
@@ -104,13 +127,7 @@ def rigid_ties(structure: Structure, cases: Sequence[Case]) -> list[Tie]:
         pulled = {members[j]: value * members[j].axis.length for j, value in state.items() if j in members}
         loaded = {
             case: tidy(
-                Add(
-                    *(
-                        pulled[m] * m.body.effect(a).mean_chord_force()
-                        for m, a in case.actions.items()
-                        if m in pulled
-                    )
-                )
+                Add(*(pulled[m] * m.body.mean_chord_force(a) for m, a in case.actions.items() if m in pulled))
             )
             for case in cases
         }
@@ -118,7 +135,7 @@ def rigid_ties(structure: Structure, cases: Sequence[Case]) -> list[Tie]:
     return ties
 
 
-def _free_states(structure: Structure) -> list[dict[int, Expr]]:
+def _free_states(structure: Structure, idle: set[int]) -> list[dict[int, Expr]]:
     """The self-stress states that strain nothing."""
     if not structure.degree:
         return []
@@ -126,19 +143,26 @@ def _free_states(structure: Structure) -> list[dict[int, Expr]]:
     columns = [j for j, u in enumerate(structure.unknowns) if u.node and u.spring is None]
     unsheared: list[Row] = []
     for member in structure.members:
-        c, straight = member.body.compliance, member.axis.is_straight
-        if c.EA == 0 and (straight or c.EI == c.GA == 0):
-            columns.append(member.unknowns["N"])
-        moments = {
-            j: ring(S(1 if part == "end" else -1)) for part, j in member.unknowns.items() if part != "N"
-        }
-        if c.EI == 0:
-            columns += moments
-            unsheared += [moments] if c.GA != 0 or (c.EA != 0 and (not straight)) else []
+        c, straight, own = member.body.compliance, member.axis.is_straight, member.unknowns
+        parts = [
+            part
+            for group, is_soft in member.body.groups.items()
+            if not is_soft
+            for part in group
+            if part in own
+        ]
+        # On a curve the chord force shears, and a shear force pulls.
+        is_pulled = not straight and (c.N != 0 or c.Vy != 0)
+        columns += [own[part] for part in parts if not (part == "N" and is_pulled)]
+        for moment, shear in SHEARS.items():
+            if getattr(c, shear) != 0 or (moment == "Mz" and is_pulled):
+                unsheared.append(
+                    {own[p]: ring(S(1 if p[2] == "1" else -1)) for p in parts if p[:2] == moment}
+                )
+    columns = [j for j in columns if j not in idle]
+    unsheared = [row for row in unsheared if idle.isdisjoint(row)]
     echelon = Echelon(structure.work, ring, [*equations(structure, ring, columns), *unsheared], columns)
-    for entry in (entry for row in echelon.rest for entry in row.values()):
-        message = "rigid members that were in line no longer are; solve again with these values"
-        structure.work.require(ring.polynomial(entry.num), "==", message)
+    echelon.keep_rank("rigid members that were in line no longer are; solve again with these values")
     return [
         {j: ring.factored(value) for j, value in state.items() if echelon.is_nonzero(value)}
         for state in echelon.null_vectors()

@@ -9,7 +9,8 @@ from symstat.calculus.algebra.exact import Row, tidy
 from symstat.formula.model import Line, Step
 from symstat.formula.nodes import If, when
 from symstat.structures.common.integrals import s, varies
-from symstat.structures.frame.fields import Acting, Fields
+from symstat.structures.frame.checks import MOST_MEMBERS
+from symstat.structures.frame.fields import PLANE_NAMES, Acting, Fields
 from symstat.structures.frame.force_method import ForceMethod
 from symstat.structures.frame.member import Member
 from symstat.structures.frame.naming import with_fewer_cosines
@@ -18,12 +19,12 @@ from symstat.structures.frame.structure import Structure
 
 #: With more redundants, the integrals are given by their values alone.
 _WRITTEN_OUT = 6
-_FORCE_OF = {"EI": "M", "EA": "N", "GA": "V"}
 _CHECK = Step(
     "Equilibrium and compatibility check",
     "Every node is in equilibrium under its loads, its reactions and the finished member forces. Each member obeys "
     "its differential equations and fits its two nodes, and each support holds. The residuals vanish at the default "
-    "values, in ball arithmetic of more than 100 digits.",
+    "values, in ball arithmetic of more than 100 digits. In a space frame of more than "
+    f"{MOST_MEMBERS} members, the nodes and members are sampled evenly.",
 )
 _TIES = (
     " Rigid members leave {} state(s) of self-stress open. One more equation for each, with a multiplier, picks the "
@@ -37,6 +38,8 @@ def derivation(structure: Structure, method: ForceMethod | StiffnessMethod) -> l
         f"{len(structure.rows)} equations of equilibrium at the nodes. The equations have full rank, so there is no "
         "mechanism, and the structure is statically "
     ) + (f"indeterminate to degree {structure.degree}." if structure.degree else "determinate.")
+    if method.idle:
+        text += " The loads leave a part of the equations alone, such as one half of a flat structure; its forces are zero."
     middle = _ForceSteps(method).steps() if isinstance(method, ForceMethod) else [_system(method)]
     return [Step("Degree of indeterminacy", text), *middle, _CHECK]
 
@@ -92,10 +95,10 @@ class _ForceSteps:
     def _working(self, state: int, everything: bool = False) -> Iterator[tuple[str, Member, str, Expr]]:
         """The label, member, name and compliance of each force that strains its member."""
         for member in self.structure.members:
-            for stiffness, compliance in member.body.compliance._asdict().items():
-                name = _FORCE_OF[stiffness]
-                if (name == "N" or not self.structure.is_spatial) and (everything or compliance != 0):
-                    yield f"{name}{'' if everything else state}_{member.label}", member, name, compliance
+            for name, compliance in member.body.compliance._asdict().items():
+                if name in member.axis.headings and (everything or compliance != 0):
+                    shown = name if self.structure.is_spatial else PLANE_NAMES.get(name, name)
+                    yield f"{shown}{'' if everything else state}_{member.label}", member, name, compliance
 
     def _force(self, fields: Fields, member: Member, name: str) -> Expr:
         return fields.compact(member, name, with_fewer_cosines)
@@ -120,21 +123,17 @@ class _ForceSteps:
                 parts.append(_along(member, self._force(unit, member, name) * other, compliance))
         for case in () if k else self.method.cases:
             for member, action in case.actions.items():
-                for name, part in (("N", "strain"), ("M", "curvature")):
+                for name in ("N", "My", "Mz"):
                     imposed = S.Zero
                     for stretch in action.stretches:
                         begun = self.structure.work.beyond(s, stretch.start, S.Zero, S.One)
-                        imposed = If(begun, member.axis.at(getattr(stretch, part)), imposed)
+                        imposed = If(begun, member.axis.at(dict(stretch.imposed).get(name, S.Zero)), imposed)
                     parts.append(_along(member, self._force(unit, member, name) * imposed, S.One))
-            if self.structure.is_spatial:
-                own = (j for j in case.gaps if self.structure.unknowns[j].node is None)
-                parts += [unit.force(j) * case.gaps[j] for j in own]
+            parts += [unit.force(j) * gap for j, gap in case.gaps.items() if self.structure.unknowns[j].node]
         for j, unknown in enumerate(self.structure.unknowns):
             if unknown.spring is not None:
                 other = self.units[k - 1].force(j) if k else Symbol(f"{unknown.name}_0")
                 parts.append(unit.force(j) * other / unknown.spring)
-            if not k:
-                parts.append(-unit.force(j) * unknown.ground)
         return Add(*parts)
 
     def _compatibility(self) -> Iterator[Step]:
@@ -148,7 +147,8 @@ class _ForceSteps:
                     lines.append(Line(name, definitions[name]))
         text = (
             "delta_ik is the work of unit state i on the strains of state k, where 0 stands for the loads: the integral "
-            "of Mi Mk/EI + Ni Nk/EA + Vi Vk/GA along the members, with the work on springs, imposed strains and "
+            f"of Mi Mk/EI + Ni Nk/EA + Vi Vk/GA{' + Ti Tk/GJ' * self.structure.is_spatial} along the members, "
+            "with the work on springs, imposed strains and "
             "settlements. Those not listed are zero."
         )
         yield Step("Virtual work", text, lines)

@@ -4,14 +4,17 @@ The equations are those of the force method. Forces that have a flexibility are 
 member; those of rigid members and of supports stay among the unknowns.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, Function, S, Symbol
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exact import Ring, tidy
+from symstat.formula.model import Block, Line
+from symstat.formula.nodes import when
 from symstat.structures.frame import rank
 from symstat.structures.frame.echelon import Echelon
 from symstat.structures.frame.loads import Case
@@ -22,42 +25,52 @@ Matrix = tuple[tuple[Expr, ...], ...]
 Key = tuple[str, int]
 
 
-class StiffnessMethod:
-    def __init__(self, structure: Structure, cases: Sequence[Case]) -> None:
-        self.structure, self.cases, self.names = structure, cases, structure.names
+#: Past so many operations, elimination on balls gives way to refining a solution in doubles.
+_MOST_OPERATIONS = 400_000
+
+
+class Equations:
+    """The forces of one-sided elements stay among the unknowns, so that gaps can be tried on them."""
+
+    def __init__(self, structure: Structure, cases: Sequence[Case], idle: set[int]) -> None:
+        self.structure, self.cases, self.names, self.idle = structure, cases, structure.names, idle
         ring, columns = Ring(rank.geometry(structure)), rank.column_order(structure)
         rank.require_no_mechanism(
             structure, Echelon(structure.work, ring, rank.equations(structure, ring, columns), columns)
         )
-        self.ties = rank.rigid_ties(structure, cases)
+        self.ties = rank.rigid_ties(structure, cases, idle)
         self._entries: defaultdict[Key, defaultdict[Key, list[Expr]]] = defaultdict(lambda: defaultdict(list))
         self._sides: defaultdict[Key, list[Expr]] = defaultdict(list)
         self._element = cache(self._condensed)
         #: Each eliminated force as factors on displacements, and a constant.
         self._eliminated: dict[int, tuple[dict[int, Expr], Expr]] = {}
         self._assemble()
-        solved = self._solve()
-        self.size = len(solved)
-        self.displacements = [solved["u", i] for i in range(len(structure.rows))]
-        self.forces = [
-            self._recovered(j) if j in self._eliminated else solved["X", j]
-            for j in range(len(structure.unknowns))
+        order, entry = self._banded_order(), cache(lambda parts: self.names.nudged(Add(*parts)))
+        self.places = {key: place for place, key in enumerate(order)}
+        self.rows = [
+            {
+                self.places[other]: v
+                for other, parts in self._entries[key].items()
+                if (v := entry(tuple(parts))) != 0
+            }
+            for key in order
         ]
+        self.side = [entry(tuple(self._sides[key])) for key in order]
 
     def _gap(self, j: int) -> Expr:
-        return rank.total(self.cases, (case.gaps.get(j, S.Zero) for case in self.cases))
+        return Add(*(when(case.condition, case.gaps[j]) for case in self.cases if j in case.gaps))
 
     def _flexible_groups(self) -> Iterator[list[int]]:
         """Forces whose flexibility matrix has an inverse, and is coupled to no others."""
-        for member in self.structure.members:
-            c, (chord, *moments) = member.body.compliance, member.unknowns.values()
-            if member.axis.is_straight:
-                yield from ([[chord]] if c.EA != 0 else []) + (
-                    [moments] if c.EI != 0 and bool(moments) else []
-                )
-            elif c.EI != 0:
-                yield [chord, *moments]
-        yield from ([j] for j, unknown in enumerate(self.structure.unknowns) if unknown.spring is not None)
+        kept = self.idle | {element.unknown for element in self.structure.one_sided}
+        groups = [
+            [member.unknowns[part] for part in group if part in member.unknowns]
+            for member in self.structure.members
+            for group, is_soft in member.body.groups.items()
+            if is_soft and not member.tips
+        ]
+        groups += [[j] for j, unknown in enumerate(self.structure.unknowns) if unknown.spring is not None]
+        return (group for group in groups if group and kept.isdisjoint(group))
 
     def _condensed(self, flexibility: Matrix, columns: Matrix) -> tuple[Matrix, Matrix, Matrix]:
         """The inverse k of the flexibility, k times the transposed columns, and the stiffness matrix."""
@@ -101,7 +114,7 @@ class StiffnessMethod:
         for group in self._flexible_groups():
             self._eliminate(group)
         for j, unknown in enumerate(self.structure.unknowns):
-            if j not in self._eliminated:
+            if j not in self._eliminated and j not in self.idle:
                 self._sides["X", j].append(self._gap(j))
                 for i, entry in unknown.column.items():
                     self._couple(("u", i), ("X", j), entry)
@@ -113,17 +126,9 @@ class StiffnessMethod:
                 self._couple(("tie", number), ("X", j), weight)
 
     def _banded_order(self) -> list[Key]:
-        """Nodes breadth first from a far corner, and each other unknown straight after the last that it meets."""
-        neighbours: dict[str, list[str]] = {node: [] for node in self.structure.nodes}
-        for first, second in (member.nodes for member in self.structure.members):
-            neighbours[first].append(second)
-            neighbours[second].append(first)
-        reached: dict[str, int] = {}
-        for node in neighbours:
-            if node not in reached:
-                for found in _spreading(neighbours, _spreading(neighbours, node)[-1]):
-                    reached[found] = len(reached)
-        places = {("u", i): reached[node] for (node, _), i in self.structure.rows.items()}
+        """Node by node, and each other unknown straight after the last that it meets."""
+        reached, rows = self.structure.banded_nodes(), self.structure.rows
+        places = {("u", i): reached[node] for (node, _), i in rows.items() if ("u", i) in self._entries}
         for kind in ("X", "tie"):
             places |= {
                 key: max(places.get(other, 0) for other in row)
@@ -132,36 +137,37 @@ class StiffnessMethod:
             }
         return sorted(places, key=places.__getitem__)
 
-    def _solve(self) -> dict[Key, Expr]:
-        order, nudged = self._banded_order(), self.names.nudged
-        places = {key: place for place, key in enumerate(order)}
-        rows = [
-            {
-                places[other]: nudged(entry)
-                for other, parts in self._entries[key].items()
-                if (entry := Add(*parts)) != 0
-            }
-            for key in order
-        ]
+
+class StiffnessMethod(Equations):
+    def __init__(self, structure: Structure, cases: Sequence[Case], idle: set[int]) -> None:
+        super().__init__(structure, cases, idle)
+        self.size = len(self.rows)
+        self._solved = dict(zip(self.places, self._solve(), strict=True))
+        self.displacements = [self._solved.get(("u", i), S.Zero) for i in range(len(structure.rows))]
+        self.force = cache(self._force)
+
+    def _solve(self) -> Sequence[Expr]:
         labels = {("u", i): f"{way}_{node}" for (node, way), i in self.structure.rows.items()}
         for j, unknown in enumerate(self.structure.unknowns):
             labels["X", j] = unknown.name + ("_per_length" if unknown.scale != 1 else "")
-        side = [nudged(Add(*self._sides[key])) for key in order]
-        solved = self.structure.work.sheet.solve(
-            rows, [side], [labels.get(key, f"mu{key[1] + 1}") for key in order]
-        )
-        return dict(zip(order, solved[0], strict=True))
+        names, sheet = [labels.get(key, f"mu{key[1] + 1}") for key in self.places], self.structure.work.sheet
+        operations = sum((i - min(row, default=i)) ** 2 for i, row in enumerate(self.rows))
+        # The search for extremes needs to know that the results are linear in the loads.
+        if operations <= _MOST_OPERATIONS or self.structure.spec.moving or not self.structure.is_spatial:
+            return sheet.solve(self.rows, [self.side], names)[0]
+        cells = {(i, j): entry for i, row in enumerate(self.rows) for j, entry in row.items()}
+        options = (self.size, 1, len(cells), *itertools.chain(*cells), 0)
 
-    def _recovered(self, j: int) -> Expr:
+        def shown() -> list[Line]:
+            return [Line(Function("K")(Symbol("displacements")), Symbol("loads"))]
+
+        return sheet.outputs(
+            Block("banded", options, (*cells.values(), *self.side), self.size, (), shown), names
+        )
+
+    def _force(self, j: int) -> Expr:
+        if j not in self._eliminated:
+            return self._solved.get(("X", j), S.Zero)
         (factors, fixed), unknown = self._eliminated[j], self.structure.unknowns[j]
         value = Add(fixed, *(factor * self.displacements[i] for i, factor in factors.items()))
         return self.names.let(unknown.name, value * unknown.scale) / unknown.scale
-
-
-def _spreading(neighbours: dict[str, list[str]], start: str) -> list[str]:
-    order, seen = [start], {start}
-    for node in order:
-        fresh = [other for other in dict.fromkeys(neighbours[node]) if other not in seen]
-        order += fresh
-        seen.update(fresh)
-    return order

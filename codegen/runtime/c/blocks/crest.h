@@ -1,5 +1,5 @@
 /* The value of greatest size on some curves. See symstat.reference.blocks.crest. */
-#include "flow.h"
+#include "blocks/flow.h"
 
 #define CREST_TIED 0x1p-44
 #define CREST_RANGES 100000

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from sympy import Dummy, Expr, S, Symbol
+from sympy import Dummy, Expr, Function, Integral, Max, S, Symbol
 
 from symstat.calculus.rebinding import Rebinding, degree
 from symstat.calculus.workspace import Workspace
@@ -30,6 +30,10 @@ class SearchPath:
     quotient: tuple[Expr, Expr] | None = None
 
 
+def asks_for_extreme(name: str) -> bool:
+    return "." in name and name.partition(".")[0] in _SIGNS
+
+
 class Extremes:
     def __init__(
         self,
@@ -38,11 +42,17 @@ class Extremes:
         stations: Sequence[Expr],
         plain: Callable[[str], Quantity | None],
         section: Callable[[str], SearchPath],
+        influence: tuple[Expr, Callable[[str], Quantity | None]] | None,
     ) -> None:
-        """`stations` are the x at which a passing wheel changes every formula, from end to end of the path."""
+        """`stations` are the x at which a passing wheel changes every formula, from end to end of the path.
+
+        A crowd needs the `influence`: the position of a unit load, and the quantities under that load alone.
+        """
+        self._influence = influence
         self._work, self._train, self._stations = work, train, stations
         self._plain, self._section = cache(plain), section
-        self._along_path = Rebinding(work.sheet, {train.at: _POSITION})
+        positions = [at for at in (train.at, influence and influence[0]) if at is not None]
+        self._along_path = Rebinding(work.sheet, dict.fromkeys(positions, _POSITION))
         self._along_section = cache(lambda c: Rebinding(work.sheet, {c.symbol: c.end * _SHARE}))
         self._peak = cache(self._search)
 
@@ -56,13 +66,23 @@ class Extremes:
         sweeps = kind in ("max", "min") and bool(plain.coordinates)
         if part in ("s", "x") and not (sweeps and part == plain.coordinates[0].symbol.name):
             return None
-        if sweeps and subject.rpartition(".")[2] not in ("N", "V", "M"):
-            envelope = "upper" if kind == "max" else "lower"
+        if part == "at" and not self._train.loads:
+            return None
+        envelope = "upper" if kind == "max" else "lower"
+        if sweeps and self._influence:
             raise ProblemError(
-                f"{name}: only N, V and M have this; here it is unsupported, but {envelope}.{subject} is the envelope"
+                f"{name} is unsupported under a uniform load, but {envelope}.{subject} is the envelope"
             )
-        value, position, section = self._peak(subject, _SIGNS[kind], sweeps)
-        extreme = f"{'greatest' if _SIGNS[kind] > 0 else 'least'} value of {subject} under the train"
+        if sweeps and subject.rpartition(".")[2] not in ("N", "V", "M", "Vy", "Vz", "T", "My", "Mz"):
+            raise ProblemError(
+                f"{name}: only section forces have this; here it is unsupported, but {envelope}.{subject} is the envelope"
+            )
+        value, position, section = (
+            self._peak(subject, _SIGNS[kind], sweeps) if self._train.loads else (plain.value, S.Zero, S.Zero)
+        )
+        if not part and self._influence:
+            value += self._crowd(subject, _SIGNS[kind])
+        extreme = f"{'greatest' if _SIGNS[kind] > 0 else 'least'} value of {subject} under the moving loads"
         meaning, result = {"": (extreme, value), "at": (f"position for the {extreme}", position)}.get(
             part, (f"section with the {extreme}", section)
         )
@@ -88,9 +108,27 @@ class Extremes:
             )
         return found
 
+    def _crowd(self, subject: str, sign: int) -> Expr:
+        assert self._influence and self._train.uniform is not None
+        unit, uniform = self._influence[1](subject), self._train.uniform
+        assert unit is not None
+        line = self._section(subject).line if unit.coordinates else None
+        breaks = [*self._stations, *([line[0] + line[1] * unit.coordinates[0].symbol] if line else [])]
+        value = sign * uniform * self._along_path(unit.value)
+
+        def shown() -> list[Line]:
+            a, ends = Dummy("a"), (self._stations[0], self._stations[-1])
+            worse = Max(sign * uniform * Function("influence")(Symbol(subject), a), 0, evaluate=False)
+            return [Line(covered, Integral(worse, (a, *ends)))]
+
+        options = (self._degree(subject, value, _POSITION), len(breaks))
+        block = Block("cover", options, (value, *breaks), 1, (_POSITION,), shown)
+        (covered,) = self._work.sheet.outputs(block, ["crowd"])
+        return sign * covered
+
     def _search(self, subject: str, sign: int, sweeps: bool) -> tuple[Expr, Expr, Expr]:
         plain = self._plain(subject)
-        assert plain is not None
+        assert plain is not None and self._train.at is not None
         section = self._section(subject) if plain.coordinates else SearchPath((), None)
         offsets = list(dict.fromkeys(wheel.offset for wheel in self._train.loads))
         value, slope, extent = plain.value, (S.Zero, S.Zero), S.One

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from pydantic import PlainValidator
-from sympy import S
+from sympy import Expr, S
 
 from symstat.files.schema import MAX_ITEMS, Constant, Items, Keys
 
@@ -24,8 +24,14 @@ class Wheel(Keys):
 
 
 class Train(Keys):
-    at: Constant
-    loads: Items[Wheel]
+    at: Constant | None = None
+    loads: Items[Wheel] = []
+    #: A load per unit of x that covers whatever makes a result worst.
+    uniform: Constant | None = None
+
+    def wheels(self) -> list[tuple[Expr, Expr]]:
+        """The x and the value of each."""
+        return [(self.at + wheel.offset, wheel.value) for wheel in self.loads if self.at is not None]
 
 
 class PathTrain(Train):

@@ -1,8 +1,8 @@
 """What frames and beams ask of a wheel train."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from sympy import Expr
+from sympy import Expr, Rational
 
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
@@ -23,6 +23,10 @@ def _expressions(value: object) -> Iterator[Expr]:
 
 
 def check_train(train: Train, spec: Keys, work: Workspace) -> None:
+    if train.uniform is not None and train.at is None and not train.loads:
+        return
+    if train.at is None:
+        raise ProblemError("moving: the key 'at' is missing; give 'at' and 'loads', or 'uniform'")
     if not train.at.is_Symbol:
         raise ProblemError("moving.at: expected a bare symbol, the position of the train")
     if not train.loads:
@@ -34,11 +38,25 @@ def check_train(train: Train, spec: Keys, work: Workspace) -> None:
     work.positions |= {x.name for wheel in train.loads for x in (train.at + wheel.offset).free_symbols}
 
 
-def train_step(train: Train) -> Step:
+def probe(work: Workspace, stations: Sequence[Expr]) -> Expr:
+    """The position of a unit load whose effects are the influence lines. It is no input: the self-check finds it at an
+    arbitrary place, and the crowd's integral rebinds it."""
+    return work.sheet.name("a", stations[0] + (stations[-1] - stations[0]) * Rational(379, 1009))
+
+
+def train_steps(train: Train) -> list[Step]:
+    crowd = (
+        "A unit load at any position gives the influence line of a quantity. The uniform load covers the parts where "
+        "that line has the sign which makes the result worse. The zeros of the line are found anew for each set of "
+        "values, and the line is integrated between them."
+    )
     text = (
         "Each wheel is a point load while it is on the structure. Between the positions at which a wheel meets a "
         "node or the section, a quantity is one function of the position. Where that is a polynomial, its extremes "
         "are found among the ends of these pieces, from both sides, and the points where its slope vanishes. "
         "The candidates are compared anew for each set of values."
     )
-    return Step("Wheels", text, [Line(f"x{i}", train.at + w.offset) for i, w in enumerate(train.loads, 1)])
+    wheels = [Line(f"x{i}", x) for i, (x, _) in enumerate(train.wheels(), 1)]
+    return [Step("Wheels", text, wheels)] * bool(wheels) + [Step("Crowd", crowd)] * (
+        train.uniform is not None
+    )
