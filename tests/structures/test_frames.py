@@ -9,6 +9,7 @@ from helpers import close, example, mp, same_formula, value
 from Pynite import FEModel3D
 
 import symstat
+from symstat.api.solution import analysis_of
 
 CLAMPED = [{"type": "clamped", "node": "A"}, {"type": "clamped", "node": "B"}]
 PINNED = [{"type": "pinned", "node": "A"}, {"type": "pinned", "node": "B"}]
@@ -136,7 +137,9 @@ def test_a_portal_reads_like_the_handbook_and_shows_its_method():
 
 
 def test_the_written_integrals_have_the_values_shown():
-    lines = next(s for s in example("portal-frame")._derivation.steps() if s.title == "Virtual work").lines
+    lines = next(
+        s for s in analysis_of(example("portal-frame")).derivation.steps() if s.title == "Virtual work"
+    ).lines
     pairs = [
         (a.right, b.right) for a, b in zip(lines[::2], lines[1::2], strict=True) if a.left.name[-1] != "0"
     ]

@@ -103,7 +103,8 @@ def evaluate(machine: Machine, options: Sequence[int], operands: Sequence[int]) 
     if not all(value.is_finite() for row in rows for value in row):
         return None
     forces = [row[0] for row in rows]
-    unit = max(f.abs_lower() for f in forces).mid() or max(f.abs_upper() for f in right[:size]) or arb(1)
+    sizes = max(f.abs_lower() for f in forces), max(f.abs_upper() for f in right[:size]), arb(1)
+    unit = next(value for value in sizes if value > 0)
     softness = softness.mid()
     scaled = arb_mat([[*(k * softness for k in row[1:]), row[0] / unit] for row in rows])
     tableau, zeros = _Tableau(scaled, machine.attempt.precision), [arb(0)] * n

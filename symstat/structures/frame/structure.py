@@ -223,7 +223,7 @@ class Structure:
         def rank(j: int) -> tuple[int, ...]:
             unknown = self.unknowns[j]
             if unknown.node is None:
-                return (0, j in bars) if unknown.spring is None else (-1,)
+                return (0, j in bars) if unknown.spring is None else (2,)
             is_inclined = any(not entry.is_number for entry in unknown.column.values())
             return 1, unknown.spring is not None, is_inclined, self.supports[unknown.node].type != "clamped"
 
