@@ -9,8 +9,7 @@ import time
 import traceback
 from functools import partial
 
-from hunting.checks import hunt
-from hunting.problems import CYCLE
+from hunting.checks import CYCLE, hunt
 
 SECONDS = 300
 

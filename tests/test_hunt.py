@@ -1,8 +1,7 @@
 """A quick share of the hunt. tests/hunt.py runs the long one."""
 
 import pytest
-from hunting.checks import hunt
-from hunting.problems import CYCLE
+from hunting.checks import CYCLE, hunt
 
 
 @pytest.mark.parametrize("seed", range(len(CYCLE)), ids=lambda seed: f"{CYCLE[seed].__name__}-{seed}")

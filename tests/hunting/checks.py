@@ -11,11 +11,14 @@ import numpy as np
 from helpers import expression, mp
 
 import symstat
-from hunting.problems import CYCLE, Dice
+from hunting import problems
+from hunting.frames import FRAMES
+from hunting.problems import Dice
 from symstat.api.problem import from_keys
 from symstat.api.references import References
 from symstat.api.solution import analysis_of
 
+CYCLE = [*problems.CYCLE, *FRAMES]
 POSITIONS = {"at", "x", "y", "r", "s", "hinges", "nodes", "from", "to", "length"}
 
 

@@ -128,7 +128,7 @@ class Contact:
 
     def _short(self, value: Expr) -> Expr:
         with contextlib.suppress(exact.TooLarge):
-            return self.structure.names.compact(value)
+            return self.structure.names.compact(self.structure.names.unnamed(value))
         return value
 
     def _branch(self, opened: Sequence[int]) -> _Branch | None:
@@ -193,7 +193,8 @@ class Contact:
         text = (
             "Each one-sided element has a force f, positive on its allowed side, and a gap g, which acts above as one "
             "more load. So f = f0 + K g. Neither may be negative, and one of each pair is zero. Pivoting finds the "
-            "active set, whose gaps are zero, anew for each set of values."
+            "active set, whose gaps are zero, anew for each set of values. A set that would leave a mechanism holds only "
+            "under loads that do not move it, and then there is free play."
         )
         if not self.work.missing(self._is_solved):
             text += f" At the defaults {self._named(self._opened)}."

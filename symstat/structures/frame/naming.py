@@ -73,6 +73,13 @@ class Names:
             self._numbered[value] = self.name(f"{stem}{self._counts[stem]}", value)
         return self._numbered[value]
 
+    def unnamed(self, value: Expr) -> Expr:
+        """With the numbered names written out, so that the ring sees what cancels."""
+        meanings = {name: meaning for meaning, name in self._numbered.items()}
+        while not meanings.keys().isdisjoint(value.free_symbols):
+            value = value.xreplace(meanings)
+        return value
+
     def short(self, stem: str, value: Expr) -> Expr:
         """Factored; and if it is still long, its loads times a name."""
         value = with_fewer_cosines(value)
