@@ -31,8 +31,8 @@ def exact(number):
 
 
 class Hunt:
-    def __init__(self, seed):
-        self.seed, self.make = seed, CYCLE[seed % len(CYCLE)]
+    def __init__(self, seed, make=None):
+        self.seed, self.make = seed, make or CYCLE[seed % len(CYCLE)]
         self.trial = self.make(Dice(seed))
         self.solution = solved(self.trial.keys)
         self.looks = [(name, self.trial.place()) for name in self.trial.fields]
@@ -184,8 +184,8 @@ class Hunt:
                 )
 
 
-def hunt(seed, compiled):
-    problem = Hunt(seed)
+def hunt(seed, compiled, make=None):
+    problem = Hunt(seed, make)
     for check in (
         "bounds",
         "equilibrium",

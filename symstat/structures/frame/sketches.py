@@ -34,6 +34,9 @@ _SPACE = {
 }
 
 
+_SIDES = {"compression": "pushes", "tension": "pulls"}
+
+
 def _point(vector: Any) -> tuple[float, float]:
     return float(vector[0]), float(vector[1])
 
@@ -113,10 +116,10 @@ class Drawing:
         spec = self.structure.spec
         for member, keys in zip(self.structure.members, spec.members, strict=True):
             if keys.only and self.is_small:
-                yield Text(_point(self._place(member, 0.3)), f"{keys.only} only")
+                yield Text(_point(self._place(member, 0.2)), f"{keys.only} only")
         for support in spec.supports:
             if support.only and self.is_small:
-                yield Text(_point(self.nodes[support.node] - (0, 0.12 * self.size)), f"{support.only} only")
+                yield Text(_point(self.nodes[support.node] - (0, 0.16 * self.size)), _SIDES[support.only])
         for mass in spec.masses if spec.analysis == "vibration" else ():
             yield from (
                 Mark("dot", _point(self.nodes[node]), printing.text(mass.value)) for node in mass.node
@@ -205,4 +208,4 @@ class Drawing:
             bent = [
                 Stroke([*map(_point, self.axes[m] + factor * move)], "result") for m, move in moves.items()
             ]
-            yield Sketch(f"{title}, magnified {factor:.3g} times", [*self._outline("dashed"), *bent])
+            yield Sketch(f"{title}, scaled by {factor:.3g}", [*self._outline("dashed"), *bent])
