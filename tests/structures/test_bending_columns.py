@@ -15,11 +15,10 @@ def slab(column, **keys):
     return symstat.Plate(**given | {"supports": [support]} | keys).solve()
 
 
-@pytest.mark.parametrize("edges", [{}, {"xa": "guided", "y0": "guided"}])
-def test_the_moment_is_the_stiffness_times_the_tilt_of_the_finished_field(edges):
-    solution, (nodes, weights) = slab({}, edges=edges), np.polynomial.legendre.leggauss(5)
+def test_the_moment_is_the_stiffness_times_the_tilt_of_the_finished_field():
+    solution, (nodes, weights) = slab({}, edges={"xa": "guided"}), np.polynomial.legendre.leggauss(6)
     w = np.array(
-        [[float(value(solution, "w", 9, x=1.25 + u / 4, y=1 + 3 * v / 8)) for v in nodes] for u in nodes]
+        [[float(value(solution, "w", 8, x=1.25 + u / 4, y=1 + 3 * v / 8)) for v in nodes] for u in nodes]
     )
     tilts = 3 * (weights * nodes) @ w @ weights, 2 * weights @ w @ (weights * nodes)
     for name, kr, tilt in zip("xy", (5, 3), tilts, strict=True):

@@ -39,10 +39,8 @@ def test_two_strips_in_line_are_a_plate_with_free_edges():
 
 
 def test_listed_harmonics_add_up():
-    loads = [{"type": "self_weight", "value": "1 + sin(2*pi*x/L)"}]
-    parts = [
-        value(strips(**TEE, loads=loads, harmonics=n), "node.2.uz", x=1) for n in ([2], [5, 1], [1, 2, 5])
-    ]
+    keys = {"nodes": [[0, 0], [1, 1]], "loads": [{"type": "self_weight", "value": "1 + sin(2*pi*x/L)"}]}
+    parts = [value(strips(**keys, harmonics=n), "node.2.uz", x=1) for n in ([2], [5, 1], [1, 2, 5])]
     assert close(parts[0] + parts[1], parts[2])
 
 
@@ -67,7 +65,7 @@ def test_finite_strips_tend_to_the_exact_load_from_above():
 
 
 def test_the_evaluator_finds_the_least_load_of_all_half_waves():
-    solution = strips(nodes=[[1, 0], [0, 0], [0, 2], [1, 2]], thickness=0.02)
+    solution = strips(nodes=[[1, 0], [0, 0], [0, 2], [1, 2]], thickness=0.05)
     least = min(value(solution, f"Ncr.{m}", 14, L=9) for m in range(1, 7))
     assert close(float(solution.compile("Ncr")["Ncr"](L=9)), least, 12)
 

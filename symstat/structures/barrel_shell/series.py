@@ -10,7 +10,7 @@ from sympy import Abs, Add, Dummy, Expr, S
 from symstat.calculus.algebra import exact
 from symstat.calculus.series.profiles import sine_amplitude, smoothed
 from symstat.calculus.series.slow_sums import Contour, Term, least, reach_of
-from symstat.formula.nodes import BITS, IsZero, Real, Series, when
+from symstat.formula.nodes import BITS, Above, Gap, IsZero, Real, Series, when
 from symstat.structures.barrel_shell.harmonic import SIDES, ShellHarmonic, at_edge
 from symstat.structures.barrel_shell.quartic_waves import SQUARE
 from symstat.structures.barrel_shell.roof import FREEDOMS, Barrel, Roof, phi, x
@@ -65,7 +65,15 @@ class Converged:
     def of_edge(self, edge: int, name: str) -> Expr:
         loadings = enumerate(self.roof.loadings)
         terms = [Term(loading.profile, self.harmonic.of_edge(i, edge, name)) for i, loading in loadings]
-        return self.contour.total(terms, x, _is_cosine_on_edge(name))
+        total = self.contour.total(terms, x, _is_cosine_on_edge(name))
+        if (
+            _is_cosine_on_edge(name) or self.roof.theory.name == "finsterwalder"
+        ):  # whose w jumps at a diaphragm
+            return total
+        # The sum would only show a zero on a diaphragm, and at its greatest cost.
+        return when(
+            Above(Gap(x, 0, self.roof.length)) * Above(-Gap(x, self.roof.length, self.roof.length)), total
+        )
 
 
 class Truncated:

@@ -219,4 +219,4 @@ class Spatial(Derivation):
             y, z = load.through or section.shear_centre
             direction = numbers(load.direction[0]), -numbers(load.direction[1])
             sketch.shapes.append(Arrow((numbers(y), -numbers(z)), direction, str(load.value)))
-        return [drawing.side_view(self.torsion.layout, self._loads, numbers), sketch]
+        return [drawing.side_view(self.planes[1][1].layout, self._loads, numbers), sketch]

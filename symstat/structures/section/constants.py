@@ -59,7 +59,8 @@ class Section:
         if self._zero_or(self.Iyz) == 0:
             return upright
         turned = sympy.atan2(-2 * self.Iyz, self.Iy - self.Iz, evaluate=False) / 2
-        return self.work.sheet.let("alpha", If(IsZero(Gap(self.Iyz, 0, size)), upright, turned))
+        is_upright = S.Zero if self.Iyz.is_number else IsZero(Gap(self.Iyz, 0, size))
+        return self.work.sheet.let("alpha", If(is_upright, upright, turned))
 
     def principal_moment(self, sign: int) -> Expr:
         radius = sympy.sqrt(self.short("R2", (self.Iy - self.Iz) ** 2 / 4 + self.Iyz**2))

@@ -52,6 +52,7 @@ class StripsDerivation(Derivation):
             work.ignored("harmonics", "there are no loads")
         self.loads = load_symbols([load.value for load in spec.loads], [x, spec.length, spec.E])
         self._along = Coordinate(x, S.Zero, section.length)
+        self._at_end = Add(*(IsZero(Gap(x, end, section.length)) for end in (S.Zero, section.length)))
         #: For each kind of buckling load, the compression at the nodes for a unit of it.
         self.stresses = {"Ncr": [1 / section.area] * len(section.points)}
         self.stresses |= {"critical": spec.stress} if spec.stress else {}
@@ -123,12 +124,15 @@ class StripsDerivation(Derivation):
         def amplitude(harmonic: Harmonic, k: int) -> tuple[Expr, Expr]:
             return harmonic.moved(k, j)[list(_AT_NODES).index(part)], S.Zero
 
-        return self._field(
-            _AT_NODES[part],
-            lambda shown: If(
-                self._is_held(j, part), self.statics.total(amplitude, part == "ux", shown=shown), S.NaN
-            ),
-        )
+        def value(shown: bool) -> Expr:
+            total = self.statics.total(amplitude, part == "ux", shown=shown)
+            # A series would only show a zero at the ends, and at its greatest cost.
+            total = (
+                If(self._at_end, 0, total) if self.statics.endless and part != "ux" and not shown else total
+            )
+            return If(self._is_held(j, part), total, S.NaN)
+
+        return self._field(_AT_NODES[part], value)
 
     def _of_plate(self, i: int, part: str) -> Quantity:
         width = self.section.h[i]
@@ -158,12 +162,8 @@ class StripsDerivation(Derivation):
             return force / edge
 
         def value(shown: bool) -> Expr:
-            at_end = Add(*(IsZero(Gap(x, end, self.section.length)) for end in (S.Zero, self.section.length)))
-            return (
-                ratio(0, True)
-                if shown
-                else If(at_end, S.NaN if self.statics.endless else ratio(1, False), ratio(0, False))
-            )
+            limit = S.NaN if self.statics.endless else ratio(1, False)
+            return ratio(0, True) if shown else If(self._at_end, limit, ratio(0, False))
 
         return self._field("effective width: the integral of sigma over its value at s = 0", value)
 

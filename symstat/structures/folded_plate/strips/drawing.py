@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,23 +18,23 @@ from symstat.structures.folded_plate.strips.buckling import Buckling
 from symstat.structures.folded_plate.strips.section import Section
 
 #: A drawing has about so many strips in all, and 8 in a plate at most.
-_STRIPS = 48
+_STRIPS = 20
 _SHARES = np.linspace(0, 1, 7)
 
 
 class Picture:
-    """Finite strips in doubles, which are within a line's width of the exact ones. No printed value comes from them."""
+    """Finite strips in doubles, which are close enough to the exact ones to draw. No printed value comes from them."""
 
     def __init__(self, buckling: Buckling, points: Any, stress: Sequence[Expr], numbers: Numbers) -> None:
         section, self.nu = buckling.section, numbers(buckling.section.nu)
         symbols = theory.NU, theory.WIDTH, theory.LOAD, theory.RISE
-        self._laws = [sympy.lambdify(symbols, theory.finite_strip(bends)) for bends in (False, True)]
+        self._laws = [cache(sympy.lambdify(symbols, theory.finite_strip(bends))) for bends in (False, True)]
         share = sympy.Dummy()
         self._shapes = [sympy.lambdify((share, theory.WIDTH), theory.shapes(b, share)) for b in (False, True)]
         self.points, self.stress, self.strips = list(points), list(map(numbers, stress)), list[Any]()
         for i, (first, last) in enumerate(section.ends):
             count = (
-                min(buckling.divisions[i], 8) if buckling.divisions else min(max(_STRIPS // section.n, 2), 8)
+                min(buckling.divisions[i], 8) if buckling.divisions else min(max(_STRIPS // section.n, 3), 8)
             )
             nodes = [first, *range(len(self.points), len(self.points) + count - 1), last]
             for values in (self.points, self.stress):

@@ -66,7 +66,8 @@ class Section(Midline):
         size = self.work.sheet.let("girth", Add(*self.h))
         for (j, first), (k, second) in itertools.combinations(enumerate(self.points), 2):
             steps = [sympy.expand_mul(a - b) for a, b in zip(first, second, strict=True)]
-            if not ({(j, k), (k, j)} & set(self.ends) or any(d.is_Rational and d != 0 for d in steps)):
+            is_apart = any(self.work.signs.is_positive(sign * d) for d in steps for sign in (1, -1))
+            if not (is_apart or {(j, k), (k, j)} & set(self.ends)):
                 self.work.require(
                     Gap(Add(*(Abs(d, evaluate=d.is_Rational) for d in steps)), 0, size),
                     "!=",

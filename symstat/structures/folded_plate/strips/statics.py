@@ -1,5 +1,6 @@
 """The loads by their profiles along the span, and the sums of the harmonics."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -63,8 +64,9 @@ class Listed:
         self.section, self.loadings, let = section, loadings, section.work.sheet.let
         self.index, self.count = Dummy("j" if numbers else "n"), S(len(numbers)) if numbers else BITS
         listed = Add(*(when(IsZero(self.index - k), number) for k, number in enumerate(numbers, 1)))
-        is_run = list(numbers) == list(range(1, len(numbers) + 1))
-        self.n = S(numbers[0]) if len(numbers) == 1 else self.index if is_run else let("n", listed)
+        if len(steps := {b - a for a, b in itertools.pairwise(numbers)}) < 2:
+            listed = numbers[0] + sum(steps) * (self.index - 1) if numbers else self.index
+        self.n = let("n", listed)
         self.harmonic = Harmonic(section, loadings, let("a", self.n * S.Pi / section.length))
 
     def _coefficient(self, profile: Profile) -> Expr:
