@@ -54,9 +54,8 @@ def errors(
 
 
 def against(
-    work: str, example: str, name: str, inputs: dict[str, Any], others: Mapping[str, Any], agree: float
+    work: str, solution: Any, name: str, inputs: dict[str, Any], others: Mapping[str, Any], agree: float
 ) -> Row:
-    solution = solved(example)
     runners = {"symstat": partial(solution.compile(name)[name], **inputs)}
     runners |= {who: partial(function, *inputs.values()) for who, function in others.items()}
     results = {who: run() for who, run in runners.items()}
@@ -77,7 +76,7 @@ def warping() -> Iterator[Row]:
     xs = CHANCE.uniform(0, 3, 10**6)
     yield against(
         "Warping cantilever, w at 1e6 points",
-        "warping-cantilever",
+        solved("warping-cantilever"),
         "w",
         {"x": xs},
         peers.warping_cantilever(WARPING),
@@ -86,7 +85,7 @@ def warping() -> Iterator[Row]:
     arrays = {name: value * CHANCE.uniform(1, 2, xs.size) for name, value in WARPING.items()}
     yield against(
         "The same, every input an array",
-        "warping-cantilever",
+        solved("warping-cantilever"),
         "w",
         {"x": xs, **arrays},
         peers.warping_cantilever({}),
@@ -101,7 +100,7 @@ def polynomial() -> Iterator[Row]:
     )
     others = {"lambdify": sympy.lambdify(sympy.Symbol("x"), formula, "numpy", cse=True)}
     work, taken, ratios, accuracy = against(
-        "Propped cantilever, w at 1e6 points", "propped-cantilever", "w", {"x": xs}, others, 1e-12
+        "Propped cantilever, w at 1e6 points", solution, "w", {"x": xs}, others, 1e-12
     )
     times = race({"symstat": partial(solution.compile("w")["w"], x=xs), "copy": xs.copy})
     yield work, taken, f"{ratios}; {times['symstat'] / times['copy']:.2g} times the time of a copy", accuracy
@@ -111,7 +110,7 @@ def plate() -> Iterator[Row]:
     points = dict(zip("xy", CHANCE.uniform(0, 1, (2, 10**5)), strict=True))
     yield against(
         "Plate, Mx at 1e5 scattered points",
-        "square-plate",
+        solved("square-plate"),
         "Mx",
         points,
         {"200 terms in NumPy": peers.levy_scattered},
@@ -120,7 +119,7 @@ def plate() -> Iterator[Row]:
     grid = {"x": np.linspace(0, 1, 1000)[None, :], "y": np.linspace(0, 1, 1000)[:, None]}
     yield against(
         "Plate, Mx on a 1000 by 1000 grid",
-        "square-plate",
+        solved("square-plate"),
         "Mx",
         grid,
         {"200 terms as a matrix product": peers.levy_grid},

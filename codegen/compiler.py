@@ -24,11 +24,15 @@ class Source:
 
 
 def generate_source(
-    lower: Lowering, targets: Sequence[Target], inputs: Sequence[str], defaults: Mapping[str, Expr]
+    lower: Lowering,
+    targets: Sequence[Target],
+    inputs: Sequence[str],
+    defaults: Mapping[str, Expr],
+    loads: Sequence[str],
 ) -> Source:
     """Planning splits each quantity into terms (passes/terms.py), and lowers each term to a kernel with a running error
     (passes/error_bounds.py). The back ends then print the plan, and read nothing else."""
     with exclusive():
-        plan = plan_routes(lower, targets, inputs, defaults)
+        plan = plan_routes(lower, targets, inputs, defaults, loads)
         files = {"_native.pyx": print_cython(plan), **print_tables(plan), "constants.h": print_constants()}
         return Source(files, manifest(plan))

@@ -107,6 +107,13 @@ class QuantityPlan:
     #: The starts and the ends of the axes, as sums that take arrays.
     sweep_ends: Sequence[int]
     products: Sequence[TablePair]
+    #: Whether runtime/c/lanes.c can take points that each have their own parameters.
+    in_lanes: bool
+    #: A condition that chooses between two series.
+    fork: int | None
+    #: The loads that it is linear in, and whether it is zero where they all are.
+    loads: Sequence[str]
+    is_proportional: bool
 
 
 class Default(NamedTuple):

@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 
 from symstat.api.analysis import Analysis
+from symstat.api.compiling import engine_of
+from symstat.api.formulas import Formulas
 from symstat.codegen.building import cache, toolchain
 
 
@@ -15,7 +17,7 @@ def regenerate(folder: Path) -> None:
         Analysis.of_file(str(folder / "problem.toml")),
         (folder / "quantities.txt").read_text().split(),
     )
-    analysis.engine(names)
+    engine_of(Formulas(analysis), names)
     build = cache.root() / cache.key(analysis.description.text, names)
     for file in (*toolchain.SOURCES, cache.SAMPLES):
         shutil.copyfile(build / file, folder / file)

@@ -1,26 +1,25 @@
 """Prints the graph and the plan as the tables that the C runtime reads. See runtime/c/symstat.h."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
-
-import mpmath
 
 from symstat import __version__
 from symstat.codegen.backends.cython import kernel_names, polylog_orders
 from symstat.codegen.backends.text import templates
 from symstat.codegen.plan import Plan, QuantityPlan, Term
-from symstat.constants import COORDINATES, FAR_TERMS, NEAR_TERMS
+from symstat.constants import COORDINATES
 from symstat.errors import BuildError
 from symstat.ir.blocks import SIGNATURES
 from symstat.ir.describe import describe, plain
 from symstat.ir.graph import POINT_MASK, Graph
 from symstat.ir.ops import Op
+from symstat.reference.arrays import polylog_series
 
 _CHUNK = 48
-#: Every runtime has these blocks, so that most problems share one.
+#: Every runtime has these blocks, so that most problems share one. runtime/c/lanes.c knows them by this order.
 _COMMON_BLOCKS = ("linear", "pick", "polylog", "samples", "waves")
 
 
@@ -57,7 +56,7 @@ def print_tables(plan: Plan) -> dict[str, str]:
         "sums": [tables.span(members) for members in plan.sums],
         "registers": tables.finish(),
         "tables": tables,
-        "polylogs": {s: _polylog_table(s) for s in polylog_orders(plan)},
+        "polylogs": {s: _polylog_table(s) for s in sorted({*polylog_orders(plan), *tables.polylogs})},
     }
     return {
         name: templates().get_template(f"{name}.jinja").render(context) for name in ("program.h", "blocks.h")
@@ -88,6 +87,8 @@ def _quantity(q: QuantityPlan, plan: Plan, tables: "Tables") -> dict[str, object
         "costly": int(target.costly),
         "estimated": int(target.quantity.estimated),
         "nudged": int(target.nudged),
+        "in_lanes": int(q.in_lanes),
+        "fork": -1 if q.fork is None else tables.place(q.fork),
         "value.hoisted": _or_none(q.value.hoisted),
         "value.sweep": _or_none(q.value.sweep),
         "violations.hoisted": _or_none(q.violations.hoisted),
@@ -103,15 +104,10 @@ def _quantity(q: QuantityPlan, plan: Plan, tables: "Tables") -> dict[str, object
     }
 
 
-@cache
 def _polylog_table(s: int) -> list[float]:
     """Laid out as `ss_polylog` in runtime/c/kernel.h asks."""
-    mp = mpmath.MPContext()
-    mp.dps = 30
-    far = [mp.mpf(k) ** -s for k in range(1, FAR_TERMS + 1)]
-    near = [mp.zeta(-1 - 2 * j) / mp.factorial(s + 1 + 2 * j) for j in range(NEAR_TERMS)]
-    head = [(mp.harmonic(k) if k == s - 1 else mp.zeta(s - k)) / mp.factorial(k) for k in range(s + 1)]
-    return [float(value) for value in (s, *far, *near, 1 / mp.factorial(s - 1), *head)]
+    far, near, head = polylog_series(s)
+    return [float(s), *far, *near, 1 / math.factorial(s - 1), *head]
 
 
 @dataclass
@@ -134,6 +130,7 @@ class Tables:
         self.pool: list[int] = []
         self.masks: dict[int, int] = {0: 0}
         self.blocks = list(_COMMON_BLOCKS)
+        self.polylogs: set[int] = set()
         self.memos = 0
         self._places: dict[int, int] = {}
         self._bits: dict[int, int] = {bit: bit for bit in range(COORDINATES)}
@@ -200,9 +197,11 @@ class Tables:
             self._remember(node)
         if op == Op.BLOCK:
             kind, options, outputs = data
+            if kind == "polylog":
+                self.polylogs.add(options[0])
             if kind not in self.blocks:
                 self.blocks.append(kind)
-            start, _ = self.span([len(options), outputs, *options, *fields])
+            start, _ = self.span([len(options), outputs, len(fields), *options, *fields])
             fields = [self.blocks.index(kind), start, self._results]
             self._first_result[node] = self._results
             self._results += outputs

@@ -27,11 +27,12 @@ def build(key: str, subject: Callable[[], Subject]) -> Engine:
 
 
 def _make(folder: Path, key: str, subject: Subject) -> None:
-    source = generate_source(subject.lower, subject.targets, subject.inputs, subject.defaults)
+    source = generate_source(subject.lower, subject.targets, subject.inputs, subject.defaults, subject.loads)
     for name, text in source.files.items():
         (folder / name).write_text(text, encoding="utf-8")
     with cache.compiling(folder):  # the compilers run while the reference values are found
         plan, expected = expected_values(subject)
+        checked = {"cross_check": subject.cross_check()} if subject.cross_check else {}
     manifest = {
         "format": FORMAT,
         **source.manifest,
@@ -40,8 +41,8 @@ def _make(folder: Path, key: str, subject: Subject) -> None:
         "listed": list(subject.listed),
         "certificate": {},
     }
-    manifest["certificate"] = certify(
-        cache.open_build(folder, manifest, key), subject, source, plan, expected
+    manifest["certificate"] = (
+        certify(cache.open_build(folder, manifest, key), subject, source, plan, expected) | checked
     )
     (folder / cache.MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n")
     (folder / cache.SAMPLES).write_text(json.dumps([sample.stored() for sample in expected]))

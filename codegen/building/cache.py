@@ -10,9 +10,11 @@ import hashlib
 import importlib.util
 import json
 import os
+import pickle
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -28,6 +30,7 @@ from symstat.codegen.runtime.python.evaluator import Evaluator
 from symstat.errors import BuildError
 
 _LIBRARIES = ("sympy", "mpmath", "flint", "Cython", "jinja2")
+CACHE_MB, _IN_USE = 500, 600
 _SEAL = "sha256.json"
 MANIFEST, SAMPLES = "manifest.json", "samples.json"
 
@@ -65,7 +68,7 @@ def _hashes(folder: Path) -> dict[str, str]:
 
 def _is_private(folder: Path) -> bool:
     status = folder.stat()
-    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+    return hasattr(os, "getuid") and status.st_uid == os.getuid() and not status.st_mode & 0o022
 
 
 def entry(name: str) -> Path | None:
@@ -77,6 +80,9 @@ def entry(name: str) -> Path | None:
         )
     except (OSError, ValueError):
         return None
+    if intact:
+        with contextlib.suppress(OSError):
+            os.utime(folder)  # marks it as used
     return folder if intact else None
 
 
@@ -127,6 +133,7 @@ def writing(name: str) -> Iterator[Path | None]:
                 (scratch / _SEAL).write_text(json.dumps({"name": name, "files": _hashes(scratch)}))
                 if is_alone or not entry(name):
                     scratch.rename(root() / name)
+                _keep_to_size()
             finally:
                 shutil.rmtree(scratch, ignore_errors=True)
 
@@ -187,11 +194,35 @@ def find(name: str) -> Engine | None:
     return open_build(folder, json.loads((folder / MANIFEST).read_bytes()), name) if folder else None
 
 
-def restore(name: str) -> Evaluator:
-    """For pickle."""
+def restore(name: str, recipe: bytes = b"") -> Evaluator:
+    """For pickle. The recipe builds it where the cache lacks it. It is unpickled only then, as it needs SymPy."""
     engine = find(name)
-    if engine is None:
+    if engine is None and not recipe:
         raise BuildError(
             "this evaluator is not in this machine's cache; compile it here, or ship a generated package"
         )
+    if engine is None:
+        build, *arguments = pickle.loads(recipe)
+        engine = build(*arguments)
+    engine.origin = (restore, (name, recipe))
     return Evaluator(engine)
+
+
+def _keep_to_size() -> None:
+    """Drops the entries that were used longest ago. The newest stay, as a process may be about to load one."""
+    setting = os.environ.get("SYMSTAT_CACHE_MB", "").strip() or str(CACHE_MB)
+    if not setting.isdecimal():
+        raise BuildError(f"SYMSTAT_CACHE_MB must be a whole number, not '{setting}'")
+    entries = []
+    for folder in root().iterdir():
+        with contextlib.suppress(OSError):
+            if (folder / _SEAL).is_file() or folder.suffix == ".part":
+                entries.append(
+                    (folder.stat().st_mtime, sum(f.stat().st_size for f in folder.iterdir()), folder)
+                )
+    total = sum(size for _, size, _ in entries)
+    for used, size, folder in sorted(entries):
+        if total > int(setting) * 10**6 and used < time.time() - _IN_USE:
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.with_name(f"{folder.name}.lock").unlink(missing_ok=True)
+            total -= size

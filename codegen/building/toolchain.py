@@ -27,7 +27,7 @@ SOURCES = ("_native.pyx", "program.h", "blocks.h", "constants.h")
 #: The kernels and tables of one problem, and the runtime that serves all problems with the same kinds of block.
 MODULE, BINDING = (name + sysconfig.get_config_var("EXT_SUFFIX") for name in ("_native", "_binding"))
 #: The sources of the runtime that include blocks.h.
-_INTERPRETERS = ("double_double.c", "multiple.c")
+_INTERPRETERS = ("doubles.c", "double_double.c", "multiple.c")
 _INSTALL = (
     "install one (Debian, Ubuntu: apt install gcc python3-dev; Fedora: dnf install gcc python3-devel; "
     "macOS: xcode-select --install) or set CC. Deriving and reference values work without it"
@@ -74,6 +74,13 @@ def compiler() -> list[str]:
     if not Path(sysconfig.get_path("include"), "Python.h").exists():
         raise BuildError(f"Python's C headers were not found beside the C compiler; {_INSTALL}")
     return command
+
+
+def has_compiler() -> bool:
+    try:
+        return os.name == "posix" and bool(compiler())
+    except BuildError:
+        return False
 
 
 def compiler_version() -> str:

@@ -92,8 +92,8 @@ class Value:
 class Mode:
     #: Whether all that does not vary with the point becomes a constant.
     hoisted: bool
-    #: A series multiplies many waves with long arguments, and the product of their sizes would say too much.
-    in_series: bool = False
+    #: Many waves with long arguments are multiplied, as in a series, and the product of their sizes would say too much.
+    many_waves: bool = False
     #: Without sizes.
     unchecked: bool = False
     #: Tiny exponentials are dropped, as their products would underflow.
@@ -124,7 +124,7 @@ class KernelLowering:
         self._values: dict[int, Value] = {}
         #: Infinite at a point where a condition or a constant is in doubt.
         self._doubt = self._zero
-        self._waves = ANY if mode.in_series else MILD
+        self._waves = ANY if mode.many_waves else MILD
         self._rules: dict[Op, Callable[..., Value]] = {
             Op.ADD: self._add, Op.SUB: self._sub, Op.MUL: self._mul, Op.DIV: self._div, Op.NEG: self._neg,
             Op.ABS: self._abs, Op.SQRT: self._sqrt, Op.EXP: self._exp, Op.EXPM1: self._expm1, Op.LOG: self._log,

@@ -6,20 +6,28 @@ from functools import reduce
 
 from sympy import Expr
 
+from symstat.codegen.passes.linearity import linear_loads
 from symstat.codegen.passes.separation import NotSeparable, Separator
 from symstat.codegen.passes.terms import TermSplitter
 from symstat.codegen.plan import Default, Plan, QuantityPlan, Routes, TablePair
 from symstat.constants import COORDINATES
+from symstat.ir.graph import Graph
 from symstat.ir.lowering import Lowering
 from symstat.ir.ops import Op
 from symstat.ir.targets import Target
 
 #: A field with more nodes than this gets no sweep kernel. A lone number may have four times as many.
 _MAX_SWEEP_NODES = 1500
+#: These blocks take longer than all around them, and keep their solutions to themselves.
+_SOLVED_IN_DOUBLES = frozenset({"banded", "coupled", "galerkin"})
 
 
 def plan_routes(
-    lower: Lowering, targets: Sequence[Target], inputs: Sequence[str], defaults: Mapping[str, Expr]
+    lower: Lowering,
+    targets: Sequence[Target],
+    inputs: Sequence[str],
+    defaults: Mapping[str, Expr],
+    loads: Sequence[str],
 ) -> Plan:
     """`inputs` are all names that the problem knows; `defaults` come after those that they use."""
     parameters = (name for name in inputs if name not in lower.coordinates)
@@ -31,23 +39,34 @@ def plan_routes(
         planned[name] = Default(node, splitter.sweep(node) if lower.inputs(node) else None)
     can_sweep = all(d.sweep is not None for d in planned.values() if lower.inputs(d.node))
     index = lower.variable()
-    quantities = [_plan_quantity(target, splitter, can_sweep, index) for target in targets]
+    # A load that a check or a default reads is more than a factor.
+    read = [*(check.violated for t in targets for check in t.checks), *(d.node for d in planned.values())]
+    bound = {lower.graph.data[node] for node in lower.graph.needed(read, Op.INPUT)}
+    free = [name for name in loads if name not in bound]
+    quantities = [_plan_quantity(target, splitter, can_sweep, index, free) for target in targets]
     kernels = list(splitter.kernels)
     return Plan(
         lower.graph, lower.coordinates, slots, planned, quantities, kernels, splitter.terms, splitter.sums
     )
 
 
-def _plan_quantity(target: Target, splitter: TermSplitter, can_sweep: bool, index: int) -> QuantityPlan:
+def _plan_quantity(
+    target: Target, splitter: TermSplitter, can_sweep: bool, index: int, free: Sequence[str]
+) -> QuantityPlan:
     g, axes = splitter.g, target.axes
     violations = [check.violated for check in target.checks]
     ends = [node for axis in axes for node in (axis.start, axis.end)]
     has_fixed_ends = not any(g.mask[node] for node in ends)
     is_box = target.is_boxed and has_fixed_ends
-    is_short = len(g.reachable([target.built, *violations])) < _MAX_SWEEP_NODES * (1 if axes else 4)
+    direct = target.closed_root if target.costly else target.built
+    is_short = direct is not None and len(g.reachable([direct, *violations])) < _MAX_SWEEP_NODES * (
+        1 if axes else 4
+    )
 
     splitter.subject = target.name
-    sweep = splitter.sweep(target.built, bool(axes)) if can_sweep and is_short and not target.costly else None
+    sweep = splitter.sweep(direct, bool(axes)) if direct is not None and can_sweep and is_short else None
+    loads, is_proportional = linear_loads(g, target.built, free)
+    blocks = {g.data[node].kind for node in g.needed([target.built], Op.BLOCK)}
     hoisted = splitter.hoisted(target.stable_root, unchecked=len(axes) == 1) if g.mask[target.built] else None
     products = _products(target, splitter, index) if is_box and len(axes) == 2 and target.costly else []
 
@@ -67,7 +86,17 @@ def _plan_quantity(target: Target, splitter: TermSplitter, can_sweep: bool, inde
         marks=[node for node in marks if g.op[node] is not Op.OUTPUT],
         sweep_ends=[] if None in sweep_ends else [end for end in sweep_ends if end is not None],
         products=products,
+        in_lanes=not blocks & _SOLVED_IN_DOUBLES,
+        fork=_fork(g, target.built),
+        loads=loads,
+        is_proportional=is_proportional,
     )
+
+
+def _fork(g: Graph, root: int) -> int | None:
+    choices = (g.args[node] for node in reversed(g.needed([root], Op.SELECT)))
+    outer = (args for args in choices if not g.mask[args[0]] >> COORDINATES)
+    return next((test for test, *sides in outer if all(g.needed([side], Op.SUM) for side in sides)), None)
 
 
 def _products(target: Target, splitter: TermSplitter, index: int) -> list[TablePair]:

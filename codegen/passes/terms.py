@@ -107,7 +107,7 @@ class TermSplitter:
         """The sum that gives a node where every input is an array."""
         g = self.g
         if (root, False) not in self._made and self._sweep_steps < _SWEEP_STEPS:
-            mode = Mode(hoisted=False, fading=is_field)
+            mode = Mode(hoisted=False, fading=is_field, many_waves=bool(g.needed([root], Op.SIN, Op.COS)))
             try:
                 lowering = KernelLowering(g, self.slots, mode, lambda node: self._shape(node, False))
                 kernel = lowering.lower(condensed(g, root) if is_field else root, g.one)
@@ -247,7 +247,7 @@ class TermSplitter:
         def lowering(mode: Mode) -> KernelLowering:
             return KernelLowering(g, self.slots, mode, lambda part: self._shape(part, True), apart)
 
-        checked = lowering(Mode(hoisted=True, in_series=at.variable >= 0))
+        checked = lowering(Mode(hoisted=True, many_waves=at.variable >= 0))
         kernel = checked.lower(root, at.guard)
         sources = [
             ~self.slots[g.data[n]]

@@ -1,6 +1,5 @@
 """Compares a built evaluator with the reference, and refuses it if they differ."""
 
-import contextlib
 import math
 import platform
 import statistics
@@ -9,7 +8,6 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any
 
-from flint import arb
 from sympy import Rational
 
 from symstat import __version__
@@ -94,9 +92,9 @@ def _reference(
 ) -> list[Expected]:
     """An evaluator is compared with the same truncation. What that leaves out is recorded apart."""
     estimates = {target.name: target.truncation for target in targets}
-    targets = [replace(target, root=target.built, truncation=None) for target in targets]
+    targets = [target.without_estimate() for target in targets]
     found: dict[str, list[tuple[Inputs, float, float]]] = {target.name: [] for target in targets}
-    evaluation.measure_fields(targets, _bits(targets[0]))
+    evaluation.measure_fields(targets, targets[0].bits_for_doubles)
     for point in points:
         placed = evaluation.place({name: Rational(value) for name, value in point.items()})
         for target in targets:
@@ -123,12 +121,10 @@ def _value(
     evaluation: Evaluation, target: Target, estimate: int | None, point: dict[str, int]
 ) -> tuple[float, float]:
     """With the estimate of its truncation; each is NaN where there is none."""
-    bits, doubt = _bits(target), math.nan
+    bits, doubt = target.bits_for_doubles, math.nan
     try:
-        if estimate is None:
-            ball = _expected(evaluation, target, point)
-        else:
-            ball = evaluation.roughly(target, point, bits)
+        ball = evaluation.for_doubles(target, point)
+        if estimate is not None:
             doubt = float(evaluation.roughly(replace(target, root=estimate), point, bits).abs_upper())
     except Singular:
         return math.nan, math.nan
@@ -147,23 +143,6 @@ def _state_truncation(record: dict[str, Any], doubts: list[float]) -> None:
     record.update(
         truncation=float(f"{max(doubts):.2e}"), median_digits=median, digits=least, tolerance=10.0**-least
     )
-
-
-def _expected(evaluation: Evaluation, target: Target, point: dict[str, int]) -> arb:
-    """A series is too costly for more digits than the comparison can use."""
-    if target.costly and target.axes:
-        share = 10.0**-target.quantity.digits / 32 if target.quantity.estimated else 2.0**-54
-        with contextlib.suppress(Singular):
-            ball = evaluation.first_ball(target, point, _bits(target))
-            if ball.rad() < evaluation.field_size(target) * share:
-                return ball
-    return evaluation.refine(target, point, _bits(target)).ball
-
-
-def _bits(target: Target) -> int:
-    if target.quantity.estimated and target.quantity.digits >= 12:
-        return 43
-    return 50 if target.quantity.digits >= 12 else math.ceil((target.quantity.digits + 1) * math.log2(10))
 
 
 def certify(

@@ -2,8 +2,9 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sympy import Expr, Rational
 
@@ -35,13 +36,21 @@ class Subject:
     #: The solution's default quantities.
     listed: Sequence[str]
     warnings: Sequence[str]
+    #: The symbols that only the loads bring.
+    loads: Sequence[str]
+    #: Checks a printed formula against the reference, and gives the record of that for the certificate.
+    cross_check: Callable[[], Mapping[str, Any]] | None = None
 
     def written_defaults(self) -> dict[str, str]:
         return {name: printing.text(value) for name, value in self.defaults.items()}
 
+    def numbers(self, given: Mapping[str, Expr]) -> dict[str, Expr]:
+        return resolve_defaults(self.defaults, given)
+
     def evaluation(self, inputs: Mapping[str, float]) -> Evaluation:
-        given = {name: Rational(value) for name, value in inputs.items()}
-        return Evaluation(self.lower, resolve_defaults(self.defaults, given), self.inputs)
+        return Evaluation(
+            self.lower, self.numbers({n: Rational(value) for n, value in inputs.items()}), self.inputs
+        )
 
 
 @dataclass(frozen=True)
@@ -77,7 +86,7 @@ class Sampler:
             self.checks, {}
         )
 
-    def plan(self, count: int) -> SamplingPlan:
+    def plan(self, count: int, switches: bool = True) -> SamplingPlan:
         if not self.is_valid(self.base):
             raise ProblemError(
                 "the evaluator cannot be certified without numbers: give [values] for all symbols"
@@ -91,7 +100,7 @@ class Sampler:
                     {n: _between(*r, s) for (n, r), s in zip(self.ranges.items(), shares, strict=True)}
                 )
             )
-        sides = self.switch_sides(sets)
+        sides = self.switch_sides(sets) if switches else []
         unique = {tuple(inputs.items()): inputs for inputs in (*sets, *sides)}
         # An assumption may pin a parameter, and then its range has not been tried.
         tried = {

@@ -20,7 +20,6 @@ from symstat.ir.graph import exclusive
 from symstat.ir.targets import Check, Target, lower_checks, lower_quantity
 
 if TYPE_CHECKING:
-    from symstat.codegen.runtime.python.engine import Engine
     from symstat.codegen.verify.samples import Subject
 
 
@@ -86,24 +85,6 @@ class Analysis:
                 self._targets[name] = lower_quantity(self.work.lower, name, quantity, self._checks)
             return self._targets[name]
 
-    def engine(self, names: Sequence[str] = ()) -> "Engine":
-        """A certified evaluator of these quantities, or of the default ones. It is built once and then cached."""
-        from symstat.codegen.building import builder, cache
-
-        names = tuple(dict.fromkeys(names))
-        for name in names:
-            self.quantity(name)
-        return builder.build(
-            cache.key(self.description.text, names), lambda: self.subject(names or self.names)
-        )
-
-    def engine_of(self, name: str) -> "Engine":
-        """The evaluator of all quantities if it has been built, and else one of this alone."""
-        from symstat.codegen.building import cache
-
-        found = cache.find(cache.key(self.description.text, ())) if name in self.names else None
-        return self.engine([name]) if found is None else found
-
     def subject(self, names: Sequence[str]) -> "Subject":
         from symstat.codegen.verify.samples import Subject
 
@@ -124,4 +105,5 @@ class Analysis:
                 work.stand_ins,
                 self.names,
                 self.warnings,
+                [load.name for load in self.derivation.loads],
             )

@@ -1,55 +1,111 @@
-"""A quantity that SymPy's own functions cannot hold, as a node that prints and evaluates itself."""
+"""A quantity as a SymPy expression. What SymPy's own functions cannot hold is a node that prints and evaluates itself."""
 
+import re
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from symstat.api.analysis import Analysis
 from symstat.api.formulas import Formulas
 from symstat.api.references import References
+from symstat.calculus.simplify.placing import Placing
+from symstat.calculus.simplify.shorten import Form
 from symstat.errors import DomainError, SingularError
 from symstat.formula import printing
-from symstat.formula.display import inlined
+from symstat.formula.display import Macaulay, Summed, inlined
 from symstat.ir.graph import exclusive
 from symstat.reference.rational import exactly
+
+
+class Source:
+    """What the nodes of one quantity evaluate and print themselves with."""
+
+    def __init__(self, formulas: Formulas, name: str) -> None:
+        self.formulas, self.name = formulas, name
+        self.references = References(formulas.analysis)
+        self.inputs = tuple(n for n in formulas.analysis.inputs if n in formulas.analysis.target(name).inputs)
+
+    @cached_property
+    def node(self) -> type["ClosedForm"]:
+        # lambdify finds `_imp_` by the name of the class.
+        label = re.sub(r"\W", "_", self.name, flags=re.ASCII) + f"_{id(self):x}"
+        return type(f"symstat_{label}", (ClosedForm,), {"source": self, "_imp_": staticmethod(self.numbers)})
+
+    def numbers(self, *values: Any) -> Any:
+        def one(*point: Any) -> float:
+            try:
+                return float(self.references.value(self.name, dict(zip(self.inputs, point, strict=True)), 17))
+            except SingularError:
+                return np.nan
+
+        return np.vectorize(one, otypes=[float])(*values)[()] if values else one()
+
+    @cached_property
+    def shown(self) -> Expr:
+        short = self.formulas.short(self.name, at_defaults=False)
+        return (
+            _written_out(short.form)
+            if short
+            else self.formulas.passage(self.name, at_defaults=False).lines[0].right
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _source, (self.formulas.analysis, self.name)
+
+
+def _source(analysis: Analysis, name: str) -> Source:
+    return Source(Formulas(analysis), name)
+
+
+def _node(source: Source, args: tuple[Expr, ...]) -> Expr:
+    return source.node(*args, evaluate=False)
 
 
 class ClosedForm(sympy.Function):
     """A function of the quantity's inputs. Each quantity gets a subclass of its own."""
 
     is_commutative = True
-    _formulas: Formulas
-    _references: References
-    _quantity: str
-    _inputs: tuple[str, ...]
+    source: Source
 
     def _eval_evalf(self, prec: int) -> Expr | None:
         if not all(arg.is_number for arg in self.args):
             return None
-        inputs = dict(zip(self._inputs, self.args, strict=True))
+        inputs = dict(zip(self.source.inputs, self.args, strict=True))
         try:
-            found = self._references.value(self._quantity, inputs, prec * 30103 // 100000 + 2)
+            found = self.source.references.value(self.source.name, inputs, prec * 30103 // 100000 + 2)
         except SingularError:
             return sympy.nan
         return sympy.Float._new(found.value._mpf_, prec)
 
     def doit(self, **hints: Any) -> Expr:
         """A discrete model at rational inputs is solved exactly."""
-        analysis = self._references.analysis
-        target = analysis.target(self._quantity)
+        analysis = self.source.formulas.analysis
+        target = analysis.target(self.source.name)
         if not (target.quantity.rational and all(arg.is_Rational for arg in self.args)):
             return self
-        inputs = dict(zip(self._inputs, self.args, strict=True))
-        evaluation, point = self._references.place(target, inputs)
-        if failed := evaluation.failed(target.checks, point):
-            raise DomainError(failed.message)
-        found = exactly(analysis.work.lower.graph, target.root, inputs)
+        inputs = dict(zip(self.source.inputs, self.args, strict=True))
+        with exclusive():
+            evaluation, point = self.source.references.place(target, inputs)
+            if failed := evaluation.failed(target.checks, point):
+                raise DomainError(failed.message)
+            found = exactly(analysis.work.lower.graph, target.root, inputs)
         return self if found is None else found
 
+    def fdiff(self, argindex: int = 1) -> Expr:
+        source = self.source
+        slope = Source(source.formulas, f"partial({source.name}, {source.inputs[argindex - 1]})")
+        return _node(slope, tuple(self.args[source.inputs.index(name)] for name in slope.inputs))
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return _node, (self.source, self.args)
+
     def _shown(self) -> Expr:
-        formula = self._formulas.passage(self._quantity, at_defaults=False).lines[0].right
-        return formula.xreplace(
-            {Symbol(name): arg for name, arg in zip(self._inputs, self.args, strict=True)}
+        return self.source.shown.xreplace(
+            {Symbol(n): arg for n, arg in zip(self.source.inputs, self.args, strict=True)}
         )
 
     def _sympystr(self, printer: Any) -> str:
@@ -58,15 +114,42 @@ class ClosedForm(sympy.Function):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return rf"\left({printing.latex(self._shown())}\right)" + (f"^{{{exp}}}" if exp else "")
 
+    def _pythoncode(self, printer: Any) -> str:
+        return f"{type(self).__name__}({', '.join(map(printer._print, self.args))})"
 
-def expression_of(formulas: Formulas, references: References, name: str) -> Expr:
-    """In the inputs alone, and in the caller's own Symbols."""
+    _numpycode = _mpmathcode = _lambdacode = _pythoncode
+
+
+def _written_out(form: Form) -> Expr:
+    value = form.value
+    for name in reversed(list(form.names)):
+        value = value.xreplace({name: form.names[name]})
+    return value
+
+
+def expression_of(formulas: Formulas, name: str, at: Mapping[str, Expr]) -> Expr:
+    """In the inputs alone, and in the caller's own Symbols. Without replacements, it holds for all inputs."""
     analysis = formulas.analysis
     quantity, own = analysis.quantity(name), analysis.description.symbols
     with exclusive():
-        form = inlined(quantity.shown(lambda c: c) if quantity.shown else quantity.value, analysis.work.sheet)
-    if form is None:
-        needed = tuple(n for n in analysis.inputs if n in analysis.target(name).inputs)
-        members = {"_formulas": formulas, "_references": references, "_quantity": name, "_inputs": needed}
-        form = type(name, (ClosedForm,), members)(*map(Symbol, needed), evaluate=False)
+        short, form = formulas.short(name, at, at_defaults=False), None
+        if short and (at or not short.holds) and not (short.form.value.has(Summed) and not at):
+            form = _written_out(short.form).replace(Macaulay, lambda gap: sympy.Max(gap, 0))
+        elif not at and not short:
+            form = inlined(
+                quantity.shown(lambda c: c) if quantity.shown else quantity.value, analysis.work.sheet
+            )
+        if (
+            form is not None
+            and form.has(Summed)
+            and not all(value.is_finite for value in at.values() if value.is_number)
+        ):
+            form = form.replace(Summed, lambda term, index, last: sympy.Sum(term, (index, 1, last)))
+        if form is None or form.has(Summed):
+            formulas.passage(name, at)  # refuses a limit that cannot be taken
+            source = Source(formulas, name)
+            placing = Placing.of(analysis.work, at)
+            form = _node(
+                source, tuple(Symbol(n).xreplace(placing.replaced | placing.limits) for n in source.inputs)
+            )
     return form.xreplace({Symbol(n): s for n, s in own.items() if s != Symbol(n)})

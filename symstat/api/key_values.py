@@ -3,16 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sympy import Rational
 
+from symstat.api.doubles import Doubles
 from symstat.api.references import References
-from symstat.codegen.runtime.python.engine import Array
-from symstat.codegen.runtime.python.evaluator import Evaluator
 from symstat.errors import DomainError
 from symstat.ir.targets import Target, resolve_defaults
+from symstat.reference.arrays import Array
 from symstat.reference.refine import Evaluation
 
 if TYPE_CHECKING:
@@ -165,16 +166,16 @@ def _extreme(
     return extreme
 
 
-def key_values(analysis: "Analysis", evaluator: Evaluator) -> dict[str, KeyValues]:
+def key_values(doubles: Doubles) -> dict[str, KeyValues]:
     """Leaves out the quantities that the defaults give no number for."""
-    found = {}
-    for name in evaluator.quantities:
+    analysis, found = doubles.analysis, {}
+    for name in doubles.quantities:
         target = analysis.target(name)
         try:
             if target.axes:
-                found[name] = _field_values(Domain(analysis, target), evaluator[name])
+                found[name] = _field_values(Domain(analysis, target), partial(doubles, name))
             else:
-                found[name] = KeyValues({"value": Extreme(float(evaluator[name]()), {})}, [])
+                found[name] = KeyValues({"value": Extreme(float(doubles(name)), {})}, [])
         except DomainError:  # it lacks a value, or the defaults do not meet its own assumptions everywhere
             continue
     return found

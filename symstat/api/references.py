@@ -112,6 +112,12 @@ class References:
             target, self.read(inputs), frozenset(n for n, v in inputs.items() if _is_rounded(v))
         )
 
+    def at_doubles(self, target: Target, inputs: Mapping[str, float]) -> tuple[Evaluation, dict[str, Value]]:
+        """With each float as the double that it is, as an evaluator reads it."""
+        return self._place(
+            target, {name: Rational(v) for name, v in inputs.items()}, frozenset(self.analysis.inputs)
+        )
+
     def _place(
         self, target: Target, given: Mapping[str, Expr], rounded: frozenset[str]
     ) -> tuple[Evaluation, dict[str, Value]]:

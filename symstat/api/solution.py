@@ -43,8 +43,21 @@ class Solution:
     def __getitem__(self, name: str) -> Expr:
         self._analysis.quantity(name)
         if name not in self._expressions:
-            self._expressions[name] = expression_of(self._formulas, self._references, name)
+            self._expressions[name] = expression_of(self._formulas, name, {})
         return self._expressions[name]
+
+    def formula(self, name: str, /, **inputs: Any) -> Expr:
+        """A quantity with inputs replaced by expressions, in the branch that holds at the defaults, and simplified.
+
+        An input that is 0 or "oo" is a limit, taken after the other replacements.
+
+        >>> import symstat
+        >>> pins = [{"type": "pinned", "at": 0}, {"type": "pinned", "at": "L"}]
+        >>> beam = symstat.Beam(length="L", EI="EI", supports=pins, loads=[{"type": "distributed", "value": "q"}])
+        >>> beam.solve().formula("w", x="L/2")
+        5*L**4*q/(384*EI)
+        """
+        return expression_of(self._formulas, name, self._formulas.read(inputs)) if inputs else self[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.quantities)
@@ -71,15 +84,17 @@ class Solution:
 
     def compile(self, *names: str) -> "Evaluator":
         """A certified evaluator of these quantities, or of all. It is built once and then cached."""
+        from symstat.api.compiling import engine_of
         from symstat.codegen.runtime.python.evaluator import Evaluator
 
-        return Evaluator(self._analysis.engine(names))
+        return Evaluator(engine_of(self._formulas, names))
 
     def plot(self, name: str, /, *, ax: "Axes | None" = None, **inputs: Any) -> "Axes":
         """Draw a field: a diagram along one coordinate, or contours over two. Inputs left out take their defaults."""
+        from symstat.api.doubles import Doubles
         from symstat.report.plots import plot
 
-        return plot(self._analysis, name, ax, inputs)
+        return plot(Doubles(self._formulas, [name]), name, ax, inputs)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, (self.problem,)

@@ -339,9 +339,13 @@ class Workspace:
         names = ", ".join(sorted(set().union(*failed) & set(free)) or free)
         raise ProblemError(f"no values were found that meet the assumptions; give values for {names}")
 
+    @property
+    def trial_numbers(self) -> dict[str, Expr]:
+        return resolve_defaults(self.defaults, self.stand_ins)
+
     @cached_property
     def _at_trial(self) -> Evaluation:
-        return Evaluation(self.lower, resolve_defaults(self.defaults, self.stand_ins))
+        return Evaluation(self.lower, self.trial_numbers)
 
     @cached_property
     def _at_check(self) -> Evaluation:

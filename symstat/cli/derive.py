@@ -1,79 +1,92 @@
 """`symstat derive`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from symstat.cli import output
+from symstat.cli import inputs, output
+from symstat.errors import ProblemError
 
 if TYPE_CHECKING:
     from symstat.api.formulas import Formulas
+
+_CODE = ("python", "c", "fortran", "excel")
 
 
 def assumptions(formulas: "Formulas") -> list[str]:
     from symstat.formula import printing
 
-    return [f"{printing.text(a.lhs)} {a.rel_op} {printing.text(a.rhs)}" for a in formulas.assumptions]
+    return [f"{printing.decimals(a.lhs)} {a.rel_op} {printing.decimals(a.rhs)}" for a in formulas.assumptions]
 
 
-def formulas_as_json(formulas: "Formulas", names: Sequence[str]) -> dict[str, Any]:
+def formulas_as_json(formulas: "Formulas", names: Sequence[str], at: Mapping[str, Any]) -> dict[str, Any]:
     from symstat.formula import printing
 
-    loads, data = formulas.loads, {}
+    loads, data = formulas.loads, dict[str, Any]()
     for name in names:
-        passage = formulas.passage(name, at_defaults=False)
+        passage = formulas.passage(name, at, at_defaults=False)
         formula = passage.lines[0].right
         data[name] = {
             "expression": printing.text(formula, loads),
             "latex": printing.latex(formula, loads),
             "where": [printing.line_text(line, loads, width=None) for line in passage.where] + passage.notes,
+            **({"holds": passage.holds} if passage.holds else {}),
         }
     return data
 
 
 @click.command()
 @click.argument("file")
-@click.argument("names", nargs=-1, metavar="[QUANTITY]...")
+@click.argument("words", nargs=-1, metavar="[QUANTITY]... [NAME=VALUE]...")
 @click.option(
-    "--format", "form", type=click.Choice(["text", "latex", "json"]), default="text", show_default=True
+    "--format",
+    "form",
+    type=click.Choice(["text", "latex", "json", *_CODE]),
+    default="text",
+    show_default=True,
 )
 @click.option("--steps", is_flag=True, help="Show the derivation too.")
 @output.json_option
-def derive(file: str, names: tuple[str, ...], form: str, steps: bool, as_json: bool) -> None:
+def derive(file: str, words: tuple[str, ...], form: str, steps: bool, as_json: bool) -> None:
     """Print closed forms. This needs no numbers and no C compiler.
 
+    NAME=VALUE replaces an input by an expression, and NAME=0 or NAME=oo takes the limit.
+
     \b
-    Example:  symstat derive beam.toml reaction.B.force --steps
+    Examples:  symstat derive beam.toml w x=L/2 a=L/2
+               symstat derive beam.toml reaction.B.force --steps
+               symstat derive beam.toml M --format excel
     """
     from symstat.api.analysis import Analysis
     from symstat.api.formulas import Formulas
     from symstat.api.steps import Steps
     from symstat.formula import printing
 
+    request = inputs.read_request(words)
+    if request.sweeps:
+        raise ProblemError("derive takes one value or expression for an input, and no range")
+    if form in _CODE and (steps or as_json):
+        raise ProblemError(f"--format {form} goes with neither --steps nor --json")
     with output.progress("deriving"):
         formulas = Formulas(Analysis.of_file(file))
-        wanted, loads = names or formulas.analysis.names, formulas.loads
+        wanted, at = request.names or formulas.analysis.names, formulas.read(request.fixed)
+        if form in _CODE:
+            from symstat.api.export import export
+
+            return click.echo(export(formulas, wanted, at, form))
+        derivation = Steps(formulas.steps if steps else [], formulas.loads)
         if as_json or form == "json":
-            listed = [
-                {"title": s.title, "text": str(s), "latex": s.latex()}
-                for s in (Steps(formulas.steps, formulas.loads) if steps else ())
-            ]
-            return output.print_json(
-                formulas_as_json(formulas, wanted) | ({"(steps)": listed} if steps else {}), by_quantity=True
-            )
-        passages = formulas.passages(wanted)
-        assumed = "Assumed: " + ", ".join(assumptions(formulas)) if formulas.assumptions else ""
+            listed = [{"title": s.title, "text": str(s), "latex": s.latex()} for s in derivation]
+            data = formulas_as_json(formulas, wanted, at) | ({"(steps)": listed} if steps else {})
+            return output.print_json(data, by_quantity=True)
+        passages = formulas.passages(wanted, at)
         if form == "latex":
-            parts = [
-                Steps(formulas.steps, formulas.loads).latex() if steps else "",
-                *(printing.passage_latex(p, loads) for p in passages),
-            ]
-            parts.append(printing.escaped(assumed))
+            assumed = r",\quad ".join(map(printing.latex, formulas.assumptions))
+            parts = [derivation.latex(), *(printing.passage_latex(p, formulas.loads) for p in passages)]
+            parts.append(assumed and rf"Assumed: \( {assumed} \)")
         else:
-            parts = [
-                str(Steps(formulas.steps, formulas.loads)) if steps else "",
-                *(printing.passage_text(p, loads) for p in passages),
-                assumed,
-            ]
+            assumed = ", ".join(assumptions(formulas))
+            parts = [str(derivation), *(printing.passage_text(p, formulas.loads) for p in passages)]
+            parts += [assumed and f"Assumed: {assumed}", *([] if steps else formulas.analysis.work.notes)]
     click.echo("\n\n".join(filter(None, parts)))

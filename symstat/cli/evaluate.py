@@ -1,8 +1,9 @@
 """`symstat eval`."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import click
 
@@ -10,11 +11,19 @@ from symstat.cli import inputs, output
 from symstat.errors import DomainError, SymstatWarning, suggestion
 from symstat.files.text import read_problem
 
-if TYPE_CHECKING:
-    from symstat.codegen.runtime.python.engine import Engine
+
+@dataclass(frozen=True)
+class Source:
+    """Of values: a cached evaluator, which needs no SymPy, or else the solved problem."""
+
+    quantities: Sequence[str]
+    listed: Collection[str]
+    inputs: Collection[str]
+    defaults: Mapping[str, str]
+    values: Callable[[Sequence[str], Mapping[str, Any]], dict[str, Any]]
 
 
-def find_evaluator(text: str, names: Sequence[str]) -> "Engine":
+def find_source(text: str, names: Sequence[str]) -> Source:
     from symstat.codegen.building import cache
 
     for wanted in (names, ()):
@@ -22,26 +31,33 @@ def find_evaluator(text: str, names: Sequence[str]) -> "Engine":
         if found is not None and set(names) <= set(found.quantities):
             for message in found.manifest["warnings"]:
                 warnings.warn(message, SymstatWarning, stacklevel=1)
-            return found
-    with output.progress("deriving, compiling and certifying"):
+            listed, defaults = found.manifest["listed"], found.manifest["values"]
+            return Source(found.quantities, listed, found.slots, defaults, found.values)
+    with output.progress("deriving"):
         from symstat.api.analysis import Analysis
         from symstat.api.description import describe_text
+        from symstat.api.doubles import Doubles
+        from symstat.api.formulas import Formulas
+        from symstat.formula import printing
 
-        return Analysis(describe_text(text)).engine(names)
+        analysis = Analysis(describe_text(text))
+        doubles = Doubles(Formulas(analysis), names)
+    defaults = {name: printing.text(value) for name, value in analysis.work.defaults.items()}
+    return Source(doubles.quantities, analysis.names, analysis.inputs, defaults, doubles.values)
 
 
 def _results(
-    evaluator: "Engine", request: inputs.Request, tables: Iterable[Mapping[str, Any]]
+    source: Source, request: inputs.Request, tables: Iterable[Mapping[str, Any]]
 ) -> Iterator[dict[str, Any]]:
     import numpy as np
 
     from symstat.cli.grids import blocks
 
-    names = request.names or evaluator.quantities
+    names = request.names or source.quantities
     for rows in tables:
-        for given, shape in blocks(request, evaluator.manifest["values"], rows):
+        for given, shape in blocks(request, source.defaults, rows):
             columns = {inputs.heading(name, names): given[name] for name in (*rows, *request.sweeps)}
-            columns |= evaluator.values(names, given)
+            columns |= source.values(names, given)
             yield {name: np.broadcast_to(column, shape).ravel() for name, column in columns.items()}
 
 
@@ -77,7 +93,7 @@ def evaluate(
     target: str | None,
     as_json: bool,
 ) -> None:
-    """Evaluate in doubles, with the compiled and certified evaluator.
+    """Evaluate in doubles. A large job compiles an evaluator first, if there is a C compiler.
 
     Without quantities it gives all. A value may be an expression, and x=0:L:11 is 11 points from
     0 to L; several ranges make a grid.
@@ -90,19 +106,19 @@ def evaluate(
 
     output.check_target(target, as_json, file)
     request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else inputs.MAX_POINTS)
-    evaluator = find_evaluator(read_problem(file), request.names)
+    source = find_source(read_problem(file), request.names)
     for name in (*request.fixed, *request.sweeps):
-        if name not in evaluator.slots:
-            raise DomainError(f"unknown input '{name}'{suggestion(name, evaluator.slots)}")
+        if name not in source.inputs:
+            raise DomainError(f"unknown input '{name}'{suggestion(name, source.inputs)}")
     with output.progress("evaluating"):
         if not points:
-            return _show(_results(evaluator, request, [{}]), bool(request.sweeps), target, as_json)
-        listed = {*evaluator.quantities, *evaluator.manifest["listed"]}
-        with inputs.table_of(points, request, Names(evaluator.slots, listed, listed), ignore) as (
+            return _show(_results(source, request, [{}]), bool(request.sweeps), target, as_json)
+        listed = {*source.quantities, *source.listed}
+        with inputs.table_of(points, request, Names(source.inputs, listed, listed), ignore) as (
             table,
             columns,
         ):
             tables = (
                 {name: chunk.doubles(i) for name, i in columns.inputs.items()} for chunk in table.chunks()
             )
-            _show(_results(evaluator, request, tables), True, target, as_json)
+            _show(_results(source, request, tables), True, target, as_json)

@@ -19,7 +19,8 @@ def report(file: str, names: tuple[str, ...], target: str | None, as_json: bool)
     Example:  symstat report beam.toml -o beam.html
     """
     from symstat.api.analysis import Analysis
-    from symstat.codegen.runtime.python.evaluator import Evaluator
+    from symstat.api.doubles import Doubles
+    from symstat.api.formulas import Formulas
     from symstat.files.saving import replacing
     from symstat.report.page import page
 
@@ -29,9 +30,9 @@ def report(file: str, names: tuple[str, ...], target: str | None, as_json: bool)
         analysis = Analysis.of_file(file)
     with replacing(target) as out:
         with output.progress("compiling and certifying"):
-            evaluator = Evaluator(analysis.engine(names))
+            doubles = Doubles(Formulas(analysis), names, compiled=True)
         with output.progress("drawing"):
-            out.write(page(analysis, evaluator).encode())
+            out.write(page(doubles).encode())
     if as_json:
         output.print_json({"report": target})
     elif target != "-":

@@ -10,6 +10,9 @@ from symstat.cli.derive import assumptions, formulas_as_json
 #: A formula with more characters than this is left to `symstat derive`.
 _LONG = 1500
 _MANY = 40
+_NO_COMPILER = (
+    "There is no C compiler, so no evaluator was built. The values are as accurate as an evaluator's."
+)
 
 
 @click.command()
@@ -18,24 +21,25 @@ _MANY = 40
 def run(file: str, as_json: bool) -> None:
     """Derive, compile and verify; show the formulas, the key values and the certificate."""
     from symstat.api.analysis import Analysis
+    from symstat.api.cross_check import cross_check
+    from symstat.api.doubles import Doubles
     from symstat.api.formulas import Formulas
     from symstat.api.key_values import key_values
-    from symstat.codegen.runtime.python.evaluator import Evaluator
     from symstat.formula import printing
 
     with output.progress("deriving"):
         analysis = Analysis.of_file(file)
         formulas = Formulas(analysis)
     with output.progress("compiling and certifying"):
-        evaluator = Evaluator(analysis.engine())
-        values = key_values(analysis, evaluator)
+        doubles = Doubles(formulas, compiled=True)
+        values, certificate = key_values(doubles), doubles.engine and doubles.engine.certificate
     if as_json:
         return output.print_json(
             {
-                "formulas": formulas_as_json(formulas, analysis.names),
+                "formulas": formulas_as_json(formulas, analysis.names, {}),
                 "assumptions": assumptions(formulas),
                 "values": {name: found.as_json() for name, found in values.items()},
-                "certificate": evaluator.certificate,
+                "certificate": certificate,
             }
         )
     texts = [printing.passage_text(p, formulas.loads) for p in formulas.passages(analysis.names[:_MANY])]
@@ -56,6 +60,6 @@ def run(file: str, as_json: bool) -> None:
         "Key values at the defaults\n" + output.table(rows, "  ")
         if rows
         else "Key values need numbers in [values].",
-        str(evaluator.certificate),
+        str(certificate or f"{cross_check(formulas, analysis.names[0])}\n{_NO_COMPILER}"),
     ]
     click.echo("\n\n".join(filter(None, parts)))

@@ -1,8 +1,9 @@
 """Formulas as people read them: plain SymPy, with the named intermediates listed after them."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import sympy
 from sympy import Expr, Piecewise, S, Symbol
@@ -27,8 +28,27 @@ class Summed(nodes.Node):
     nargs = 3
 
 
+class Macaulay(nodes.Node):
+    """Macaulay's bracket: its argument where that is positive, and else 0. For display only."""
+
+    nargs = 1
+
+
+class Labelled(nodes.Node):
+    """Labelled(label, value): the left side of an equation, with a word on where it comes from. For display only."""
+
+    def __new__(cls, label: str | Expr, value: Expr, **options: object) -> Any:
+        return super().__new__(cls, Symbol(label) if isinstance(label, str) else label, value)
+
+
 class InTheLimit(nodes.Node):
     """A closed form that is 0/0 at the defaults, and holds there as a limit."""
+
+    nargs = 1
+
+
+class NearDefaults(nodes.Node):
+    """A closed form that was picked from several by its value at the defaults."""
 
     nargs = 1
 
@@ -43,7 +63,9 @@ def relation(condition: Expr) -> Expr:
         return _negated(relation(1 - condition))
     if not isinstance(condition, nodes.Test):
         return sympy.Ne(plain(condition), 0, evaluate=False)
-    kind = {nodes.AtLeast: sympy.Ge, nodes.IsZero: sympy.Eq}.get(type(condition), sympy.Gt)
+    kind = {nodes.AtLeast: sympy.Ge, nodes.IsZero: sympy.Eq, nodes.KnownZero: sympy.Eq}.get(
+        type(condition), sympy.Gt
+    )
     return kind(*sides(condition.args[0]), evaluate=False)
 
 
@@ -86,6 +108,11 @@ def plain(expression: Expr, decide: Decide = lambda condition: condition) -> Exp
             )
             return Summed(visit(e.args[0]), e.args[1], last)
         args = [visit(arg) for arg in e.args]
+        if (
+            isinstance(e, sympy.exp)
+            and len(logs := [f for f in sympy.Mul.make_args(args[0]) if f.func is sympy.log]) == 1
+        ):
+            return logs[0].args[0] ** (args[0] / logs[0])
         if type(e) in _PLAIN:
             return _PLAIN[type(e)](*args)
         return e if args == list(e.args) else e.func(*args)
@@ -125,16 +152,43 @@ class Passage:
 
     lines: list[Line] = field(default_factory=list)
     where: list[Line] = field(default_factory=list)
+    #: What defines the names that have no line.
     notes: list[str] = field(default_factory=list)
+    #: Where it holds, if not everywhere.
+    holds: list[str] = field(default_factory=list)
+    #: Whether the lines and their definitions can be evaluated as they stand.
+    is_explicit: bool = False
 
 
 class Glossary:
     """Explains each intermediate once, in however many passages it comes up."""
 
-    def __init__(self, sheet: Sheet, decide: Decide, earlier: "Glossary | None" = None) -> None:
+    def __init__(
+        self, sheet: Sheet, decide: Decide, earlier: "Glossary | None" = None, taken: Iterable[str] = ()
+    ) -> None:
+        """No intermediate gets a name that is `taken`."""
         self._sheet, self._decide = sheet, decide
         self._explained: set[object] = earlier._explained if earlier else set()
         self._renamed: dict[Symbol, Symbol] = earlier._renamed if earlier else {}
+        self._taken: set[str] = earlier._taken if earlier else set(taken)
+        self._given: dict[Symbol, Expr] = earlier._given if earlier else {}
+
+    def with_names(self, value: Expr, names: Mapping[Expr, Expr]) -> Expr:
+        """Takes further definitions. One that it has had before keeps its earlier symbol, and is not explained again."""
+        same: dict[Expr, Expr] = {}
+        for name, meaning in names.items():
+            meaning = meaning.xreplace(same) if meaning.has(*same) else meaning
+            if meaning.is_Add and len(indices := meaning.atoms(sympy.Dummy)) == 1 == len(
+                meaning.free_symbols
+            ):
+                twin = next((m for m in self._given.values() if str(m) == str(meaning)), meaning)
+                same[indices.pop()], meaning = twin.atoms(sympy.Dummy).pop(), twin
+            earlier = next((known for known, m in self._given.items() if m == meaning), name)
+            if earlier is name:
+                self._given[name] = meaning
+            else:
+                same[name] = earlier
+        return value.xreplace(same)
 
     def passage(self, lines: Sequence[Line]) -> Passage:
         self._explained.update(line.left for line in lines if isinstance(line.left, Symbol))
@@ -154,10 +208,17 @@ class Glossary:
         """Intermediates that share a name get a number each, from the second on."""
         left = line.left if isinstance(line.left, sympy.Basic) else S.Zero
         for symbol in sorted(sympy.Tuple(left, line.right).atoms(sympy.Dummy), key=lambda s: s.dummy_index):
-            if symbol in self._sheet.definitions and symbol not in self._renamed:
-                taken = {other.name for other in self._renamed.values()}
+            if symbol not in self._renamed:
+                # Indices and unknowns of one name never meet, so they may share it; but not with a defined name.
+                is_defined = symbol in self._sheet.definitions or symbol in self._given
                 names = itertools.chain([symbol.name], (f"{symbol.name}_{k}" for k in itertools.count(2)))
-                name = next(name for name in names if name not in taken)
+                free = (
+                    n
+                    for n in names
+                    if n not in self._taken and not (is_defined and f"bound {n}" in self._taken)
+                )
+                name = next(free)
+                self._taken.add(name if is_defined else f"bound {name}")
                 self._renamed[symbol] = symbol if name == symbol.name else sympy.Dummy(name)
         changed = {old: new for old, new in self._renamed.items() if old is not new}
         written = line.left if isinstance(line.left, str) else line.left.xreplace(changed)
@@ -168,7 +229,7 @@ class Glossary:
         return Line(left, plain(sympy.sympify(line.right, strict=True), self._decide), line.relation)
 
     def _explain(self, symbol: Symbol, notes: list[str]) -> Sequence[Line]:
-        definition = self._sheet.definitions.get(symbol)
+        definition = self._given.get(symbol, self._sheet.definitions.get(symbol))
         subject = definition.source if isinstance(definition, Output) else symbol
         if definition is None or subject in self._explained:
             return []

@@ -51,12 +51,17 @@ def as_ifs(piecewise: Expr) -> Expr:
     return result
 
 
+def alternating(exponent: Expr) -> Expr:
+    """(-1)^exponent, which needs a whole one."""
+    whole = sympy.floor(exponent + S.Half, evaluate=False)
+    sign = 1 - 2 * (whole - 2 * sympy.floor(whole / 2 + S.One / 4, evaluate=False))
+    return If(IsZero(exponent - whole), sign, S.NaN)
+
+
 def real_power(base: Expr, exponent: Expr) -> Expr:
     """A power with any exponent. A negative base needs a whole one."""
     size = exp(exponent * log(Abs(base, evaluate=False), evaluate=False), evaluate=False)
-    whole = sympy.floor(exponent + S.Half, evaluate=False)
-    sign = 1 - 2 * (whole - 2 * sympy.floor(whole / 2 + S.One / 4, evaluate=False))
-    negative = If(IsZero(exponent - whole), sympy.Mul(sign, size, evaluate=False), S.NaN)
+    negative = sympy.Mul(alternating(exponent), size, evaluate=False)
     at_zero = If(AtLeast(exponent), IsZero(exponent), S.NaN)
     return If(IsZero(base), at_zero, If(RoughlyAbove(base), size, negative))
 

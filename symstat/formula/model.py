@@ -104,6 +104,8 @@ class Assumption:
     relation: Literal[">", ">=", "!=", "=="]
     #: What is wrong where it fails.
     message: str
+    #: The same for people, as a comparison, where `value` would tell them nothing.
+    shown: Callable[[], Expr] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -143,3 +145,5 @@ class Step:
     title: str
     text: str = ""
     lines: Sequence[Line] = field(default_factory=tuple)
+    #: If given, the right sides are results over these coordinates, and are shortened as quantities are.
+    coordinates: tuple[Coordinate, ...] | None = None

@@ -73,6 +73,10 @@ class _Text(StrPrinter):
         if name == "Summed":
             term, index, last = map(self._print, e.args)
             return f"Sum({term}, ({index}, 1, {last}))"
+        if name == "Labelled":
+            return f"{e.args[0].name}:  {self._print(e.args[1])}"
+        if name == "Macaulay":
+            return f"max({self._print(e.args[0])}, 0)"
         return f"{function_name(e)}({self.stringify(e.args, ', ')})"
 
 
@@ -97,6 +101,12 @@ class _Latex(LatexPrinter):
         return _raised(rf"\operatorname{{{type(e).__name__[:2]}}}\left({self._print(e.args[0])}\right)", exp)
 
     _print_Imag = _print_Real
+
+    def _print_Labelled(self, e: Expr) -> str:
+        return rf"{word(e.args[0].name)}:\quad {self._print(e.args[1])}"
+
+    def _print_Macaulay(self, e: Expr, exp: str | None = None) -> str:
+        return rf"\left\langle {self._print(e.args[0])}\right\rangle" + (f"^{{{exp}}}" if exp else "")
 
     def _print_InTheLimit(self, e: Expr, exp: str | None = None) -> str:
         return _raised(rf"\lim\left({self._print(e.args[0])}\right)", exp)
@@ -177,7 +187,10 @@ def relation_latex(relation: str) -> str:
 
 def passage_text(passage: Passage, loads: Sequence[Symbol] = ()) -> str:
     where = [textwrap.indent(line_text(line, loads), "    ") for line in passage.where]
-    notes = [textwrap.fill(note, 96, initial_indent="  ", subsequent_indent="  ") for note in passage.notes]
+    notes = [
+        textwrap.fill(note, 96, initial_indent="  ", subsequent_indent="  ")
+        for note in (*passage.notes, *passage.holds)
+    ]
     return "\n".join(
         [*(line_text(line, loads) for line in passage.lines), *(["  where"] if where else []), *where, *notes]
     )
@@ -187,7 +200,9 @@ def passage_latex(passage: Passage, loads: Sequence[Symbol] = ()) -> str:
     lines, where = (
         [rf"\[ {line_latex(line, loads)} \]" for line in part] for part in (passage.lines, passage.where)
     )
-    return "\n".join([*lines, *(["where"] if where else []), *where, *map(escaped, passage.notes)])
+    return "\n".join(
+        [*lines, *(["where"] if where else []), *where, *map(escaped, (*passage.notes, *passage.holds))]
+    )
 
 
 def escaped(prose: str) -> str:

@@ -15,7 +15,15 @@ from sympy import Expr, S, Symbol
 from symstat.constants import COORDINATES
 from symstat.errors import ProblemError
 from symstat.formula import nodes
-from symstat.formula.elementary import OF_COMPLEX, OF_REAL, Expm1, as_ifs, elementary_polylog, real_power
+from symstat.formula.elementary import (
+    OF_COMPLEX,
+    OF_REAL,
+    Expm1,
+    alternating,
+    as_ifs,
+    elementary_polylog,
+    real_power,
+)
 from symstat.formula.model import Block, LinearSystem, Output, Sheet
 from symstat.ir.blocks import SIGNATURES, BlockData
 from symstat.ir.complexes import Complexes, Pair
@@ -169,6 +177,8 @@ class Lowering:
         z = self._pair(base)
         if exponent.is_Integer:
             return self._z.power(z, int(exponent))
+        if base == -1 and not exponent.is_number:
+            return self._pair(alternating(exponent))
         if exponent.is_Rational and exponent.q in (2, 4):
             for _ in range(exponent.q // 2):
                 z = self._z.real(self.graph.call(Op.SQRT, z[0])) if self._z.is_real(z) else self._z.sqrt(z)

@@ -1,12 +1,14 @@
 """A quantity as nodes of the graph: everything that the reference and the evaluator need of it."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import sympy
 from sympy import Expr, S
 
+from symstat.formula.display import InTheLimit, NearDefaults
 from symstat.formula.model import Assumption, Coordinate, Quantity
 from symstat.formula.nodes import Above, AtLeast, Gap, IsZero
 from symstat.ir.lowering import Lowering
@@ -73,6 +75,19 @@ class Target:
     is_boxed: bool
     #: Each coordinate with its Gap from a jump or an edge.
     gaps: tuple[tuple[str, int], ...]
+    #: When compiling: the form for people, if it does without the linear system that `built` holds.
+    closed_root: int | None = None
+
+    def without_estimate(self) -> "Target":
+        """What an evaluator computes."""
+        return replace(self, root=self.built, truncation=None)
+
+    @property
+    def bits_for_doubles(self) -> int:
+        digits = self.quantity.digits
+        return (
+            math.ceil((digits + 1) * math.log2(10)) if digits < 12 else 43 if self.quantity.estimated else 50
+        )
 
 
 def violation(assumption: Assumption) -> Expr:
@@ -110,6 +125,7 @@ def lower_quantity(
         built=built,
         truncation=truncation,
         stable_root=lower(quantity.stable()) if compiling and quantity.stable else built,
+        closed_root=_closed_root(lower, quantity, built) if compiling else None,
         inputs=inputs,
         checks=(*shared, *checks),
         axes=axes,
@@ -125,6 +141,18 @@ def lower_quantity(
             if g.op[point] == Op.INPUT and g.mask[point] and not g.mask[mark] | g.mask[extent]
         ),
     )
+
+
+def _closed_root(lower: Lowering, quantity: Quantity, built: int) -> int | None:
+    g = lower.graph
+    kinds = {g.data[node].kind for node in g.needed([built], Op.BLOCK)}
+    if kinds != {"linear"} or g.needed([built], Op.SUM) or not quantity.shown:
+        return None
+    shown = sympy.sympify(quantity.shown(lambda condition: condition), strict=True)
+    if shown.has(NearDefaults):
+        return None
+    root = lower(shown.xreplace({limit: limit.args[0] for limit in shown.atoms(InTheLimit)}))
+    return None if g.needed([root], Op.BLOCK, Op.SUM) else root
 
 
 def _limits(c: Coordinate) -> list[Assumption]:

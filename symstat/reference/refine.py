@@ -71,7 +71,7 @@ class Evaluation:
     def ball(self, root: int, point: Mapping[str, Value], attempt: Attempt) -> arb:
         """One try. `point` gives each coordinate as a node."""
         with working_precision(attempt.precision):
-            return self._machine(attempt, point).value(root)
+            return self.machine(attempt, point).value(root)
 
     def rough(self, node: int, point: Mapping[str, Value]) -> float:
         """A position or a condition, as the compiled code sees it; NaN if it is singular."""
@@ -80,7 +80,7 @@ class Evaluation:
         except Singular:
             return math.nan
 
-    def _machine(self, attempt: Attempt, point: Mapping[str, Value]) -> Machine:
+    def machine(self, attempt: Attempt, point: Mapping[str, Value]) -> Machine:
         if attempt not in self._machines:
             solved = self._solved.setdefault(replace(attempt, bits=0), {})
             self._machines[attempt] = (
@@ -138,6 +138,18 @@ class Evaluation:
             raise Singular
         return outcome
 
+    def for_doubles(self, target: Target, point: Mapping[str, Value]) -> arb:
+        """To the digits that an evaluator must keep. A series is too costly for more. Raises Singular."""
+        if target.quantity.truncation is not None:
+            return self.roughly(target, point, target.bits_for_doubles)
+        if target.costly and target.axes:
+            share = 10.0**-target.quantity.digits / 32 if target.quantity.estimated else 2.0**-54
+            with contextlib.suppress(Singular):
+                ball = self.first_ball(target, point, target.bits_for_doubles)
+                if ball.rad() < self.field_size(target) * share:
+                    return ball
+        return self.refine(target, point, target.bits_for_doubles).ball
+
     def first_ball(self, target: Target, point: Mapping[str, Value], bits: int) -> arb:
         """What `refine` starts with, however wide. Raises Singular."""
         return self.ball(target.root, self._snapped(target, point), self._first_attempt(bits))
@@ -156,15 +168,15 @@ class Evaluation:
     def partial_sums(self, target: Target, point: Mapping[str, Value], bits: Sequence[int]) -> list[Outcome]:
         """With its series cut for each number of bits, at a precision that leaves only their error."""
         outcomes, precision = [], 2 * max(bits) + 192
-        smallness = precision * (target.nudged and not self._is_plain(target, point))
+        smallness = precision * (target.nudged and not self.is_plain(target, point))
         for wanted in bits:
             attempt = Attempt(precision + 6 * smallness, wanted, smallness)
             ball = self.ball(target.root, point, attempt)
             with working_precision(attempt.precision):
-                outcomes.append(Outcome(ball, True, self._machine(attempt, point).truncation(target.root)))
+                outcomes.append(Outcome(ball, True, self.machine(attempt, point).truncation(target.root)))
         return outcomes
 
-    def _is_plain(self, target: Target, point: Mapping[str, Value]) -> bool:
+    def is_plain(self, target: Target, point: Mapping[str, Value]) -> bool:
         """Whether the value needs no limit."""
         with contextlib.suppress(Singular):
             return bool(self.ball(target.root, point, Attempt(256, 8)).is_finite())
@@ -241,7 +253,7 @@ class Evaluation:
                 attempt = replace(attempt, precision=3 * attempt.precision, bits=longer)
                 continue
             with working_precision(attempt.precision):
-                truncation = self._machine(attempt, point).truncation(target.root) if target.costly else None
+                truncation = self.machine(attempt, point).truncation(target.root) if target.costly else None
                 if judged and target.quantity.estimated and target.truncation is None and not ball.is_exact():
                     ball += arb(0, self.field_size(target) * arb(2) ** -(attempt.bits + _QUADRATURE_BITS))
             missing = log2(ball.rad()) - self._allowed(target, ball, bits, judged)
@@ -280,7 +292,7 @@ class Evaluation:
         if not log2(ball.rad()) < log2(first.ball.rad()):
             return first
         with working_precision(attempt.precision):
-            truncation = self._machine(attempt, point).truncation(target.root)
+            truncation = self.machine(attempt, point).truncation(target.root)
         return Outcome(ball, log2(ball.rad()) <= self._allowed(target, ball, bits, judged), truncation)
 
     def _allowed(self, target: Target, ball: arb, bits: int, judged: bool) -> float:

@@ -18,10 +18,9 @@ from sympy import Expr, Rational, Symbol
 
 from symstat import __version__
 from symstat.api.analysis import Analysis
-from symstat.api.formulas import Formulas
+from symstat.api.doubles import Doubles
 from symstat.api.key_values import Domain, KeyValues, key_values
 from symstat.codegen.runtime.python.certificate import certificate_rows
-from symstat.codegen.runtime.python.evaluator import Evaluator
 from symstat.errors import DomainError
 from symstat.formula import printing
 from symstat.ir.targets import resolve_defaults
@@ -48,8 +47,8 @@ class Picture:
 class _Numbers:
     """What a sketch reads: the problem at its defaults."""
 
-    def __init__(self, analysis: Analysis, evaluator: Evaluator) -> None:
-        self._analysis, self._evaluator = analysis, evaluator
+    def __init__(self, doubles: Doubles) -> None:
+        self._analysis, self._doubles = doubles.analysis, doubles
 
     def __call__(self, value: Expr, /, **coordinates: float) -> float:
         return self._analysis.work.trial(
@@ -57,13 +56,10 @@ class _Numbers:
         )
 
     def quantity(self, name: str, /, **inputs: Any) -> Any:
-        known = name in self._evaluator.quantities
         stand_ins: dict[str, Any] = {
             key: float(value) for key, value in self._analysis.work.stand_ins.items()
         }
-        return (self._evaluator if known else Evaluator(self._analysis.engine_of(name)))[name](
-            **stand_ins | inputs
-        )
+        return self._doubles(name, **stand_ins | inputs)
 
 
 def _picture(caption: str, draw: Callable[[Axes], None], wide: bool = False) -> Picture:
@@ -78,13 +74,14 @@ def _picture(caption: str, draw: Callable[[Axes], None], wide: bool = False) -> 
     return Picture(caption, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode(), wide)
 
 
-def _fields(analysis: Analysis, evaluator: Evaluator, values: dict[str, KeyValues]) -> Iterator[Picture]:
+def _fields(doubles: Doubles, values: dict[str, KeyValues]) -> Iterator[Picture]:
+    analysis = doubles.analysis
     for name in values:
         target = analysis.target(name)
         if len(target.axes) in (1, 2):
             domain = Domain(analysis, target)
             draw = partial(
-                plots.draw_field, analysis=analysis, name=name, domain=domain, function=evaluator[name]
+                plots.draw_field, analysis=analysis, name=name, domain=domain, function=partial(doubles, name)
             )
             with contextlib.suppress(DomainError):
                 yield _picture(f"{name}: {target.quantity.meaning}", draw)
@@ -116,10 +113,10 @@ def _inputs(analysis: Analysis) -> Iterator[tuple[Markup, str]]:
         )
 
 
-def page(analysis: Analysis, evaluator: Evaluator) -> str:
-    derivation, values = analysis.derivation, key_values(analysis, evaluator)
-    formulas = Formulas(analysis)
-    sketches = derivation.sketches(_Numbers(analysis, evaluator))
+def page(doubles: Doubles) -> str:
+    analysis, formulas, values = doubles.analysis, doubles.formulas, key_values(doubles)
+    derivation, certificate = analysis.derivation, doubles.engine and doubles.engine.certificate
+    sketches = derivation.sketches(_Numbers(doubles))
     fields = [name for name in values if analysis.target(name).axes]
     plotted = {name: values[name] for name in fields[:_MAX_PLOTS]}
     numbers = {name: found for name, found in values.items() if name not in fields}
@@ -137,14 +134,14 @@ def page(analysis: Analysis, evaluator: Evaluator) -> str:
         numbers=numbers,
         extremes={name: values[name] for name in fields},
         meaning=lambda name: analysis.quantity(name).meaning,
-        plots=list(_fields(analysis, evaluator, plotted)),
+        plots=list(_fields(doubles, plotted)),
         unplotted=len(fields) - len(plotted),
         series=list(_series(analysis, plotted | dict(list(numbers.items())[:_MAX_PLOTS]))),
-        formulas=formulas.passages(evaluator.quantities[:_MAX_FORMULAS]),
-        unprinted=max(0, len(evaluator.quantities) - _MAX_FORMULAS),
+        formulas=formulas.passages(doubles.quantities[:_MAX_FORMULAS]),
+        unprinted=max(0, len(doubles.quantities) - _MAX_FORMULAS),
         steps=formulas.steps,
         equation=partial(typesetting.equation, loads=derivation.loads),
         warnings=[*analysis.warnings, *analysis.work.notes],
-        certificate_rows=certificate_rows(evaluator.certificate)[1:],
-        certificate=evaluator.certificate,
+        certificate_rows=certificate_rows(certificate)[1:] if certificate else [],
+        certificate=certificate,
     )

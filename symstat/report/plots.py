@@ -1,6 +1,7 @@
 """A field as a diagram or as contours."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import MaxNLocator
 
+from symstat.api.doubles import Doubles
 from symstat.api.key_values import Domain
-from symstat.codegen.runtime.python.engine import Array
-from symstat.codegen.runtime.python.evaluator import Evaluator
 from symstat.errors import DomainError
+from symstat.reference.arrays import Array
 from symstat.report.drawing import FAINT, INK, RESULT
 
 if TYPE_CHECKING:
@@ -23,16 +24,16 @@ _PLANES = ({"x", "y"}, {"x", "z"}, {"r", "theta"})
 _MOST_SLENDER = 6
 
 
-def plot(analysis: "Analysis", name: str, ax: Axes | None, inputs: Mapping[str, Any]) -> Axes:
+def plot(doubles: Doubles, name: str, ax: Axes | None, inputs: Mapping[str, Any]) -> Axes:
+    analysis = doubles.analysis
     domain = Domain(analysis, analysis.target(name), inputs)
     if len(domain.axes) not in (1, 2):
         raise DomainError(f"a plot needs one or two free coordinates, and '{name}' has {len(domain.axes)}")
-    function = Evaluator(analysis.engine_of(name))[name]
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.gca()
-    draw_field(ax, analysis, name, domain, function)
+    draw_field(ax, analysis, name, domain, partial(doubles, name))
     return ax
 
 

@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from sympy import Rational, Symbol
 
 import symstat
+from symstat.api.doubles import Doubles
+from symstat.api.formulas import Formulas
 from symstat.api.key_values import key_values
 from symstat.api.solution import analysis_of
 from symstat.ir.targets import resolve_defaults
@@ -136,7 +138,7 @@ def test_an_extreme_on_a_kink_is_found_between_the_lines_of_the_grid():
     patch = {"type": "distributed", "value": 1, "x": [0.3, 0.41], "y": [0.13, 0.34]}
     solution = symstat.Plate(a=1, b=1, D=1, nu=0.3, loads=[patch]).solve()
     evaluator = solution.compile("Qx")
-    greatest = key_values(solution, evaluator)["Qx"].extremes["max"]
+    greatest = key_values(Doubles(Formulas(analysis_of(solution)), ["Qx"]))["Qx"].extremes["max"]
     assert greatest.place["x"] == pytest.approx(0.3, abs=1e-12)
     assert greatest.value == pytest.approx(
         evaluator["Qx"](x=0.3, y=np.linspace(0.2, 0.3, 10**5)).max(), rel=1e-8

@@ -10,6 +10,7 @@ from helpers import close, value
 from slab_models import DEPTH, EDGES, NU, WIDTH, deflections, random_slab
 
 import symstat
+from symstat.api.solution import analysis_of
 from symstat.structures.plates.slab.corners import Corners
 from symstat.structures.plates.slab.layout import Slab
 
@@ -49,7 +50,7 @@ def shapes_of_edges():
 @pytest.mark.parametrize("words", shapes_of_edges())
 def test_every_combination_of_edges_passes_its_self_check_or_is_a_mechanism(words):
     if "clamped" in words or words.count("pinned") > 1:
-        assert "Self-check" in [step.title for step in solved(words)._derivation.steps()]
+        assert "Self-check" in [step.title for step in analysis_of(solved(words)).derivation.steps()]
     else:
         with pytest.raises(symstat.ProblemError, match="mechanism"):
             solved(words)
@@ -115,7 +116,7 @@ def test_a_cantilever_without_poisson_is_a_beam_and_its_errors_are_honest():
 
 def test_the_exponents_of_the_corners():
     problem = symstat.Plate(**keys_of("clamped free free free", nu=0.3, loads=[]))
-    work = solved(loads=[])._work
+    work = analysis_of(solved(loads=[])).work
     corners = Corners(Slab(problem._spec, work), [])
     assert work.trial(corners.clamped_free_mean) == pytest.approx(1.0687, abs=1e-4)
     assert work.trial(corners.free_free) == pytest.approx(1.7569, abs=1e-4)

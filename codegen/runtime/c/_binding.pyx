@@ -36,7 +36,7 @@ cdef extern from "symstat.h" nogil:
     ctypedef struct ss_program:
         int input_count, quantity_count
 
-    ss_session* ss_open(const ss_program*)
+    ss_session* ss_open(const ss_program*, int)
     void ss_close(ss_session*)
     ss_report ss_run(ss_session*, const ss_call*, int64_t, int64_t)
 
@@ -59,9 +59,9 @@ cdef class Session:
     cdef double** outputs
     cdef double* numbers
 
-    def __cinit__(self, size_t program):
+    def __cinit__(self, size_t program, bint lenient):
         self.program = <const ss_program*>program
-        self.session = ss_open(self.program)
+        self.session = ss_open(self.program, lenient)
         self.inputs = <ss_input*>calloc(self.program.input_count, sizeof(ss_input))
         self.wanted = <int*>calloc(self.program.quantity_count, sizeof(int))
         self.outputs = <double**>calloc(self.program.quantity_count, sizeof(double*))

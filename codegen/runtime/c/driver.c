@@ -2,6 +2,9 @@
 #include "flags.h"
 #include "session.h"
 
+/* Up to so many points for each set of parameters, lanes are quicker than setting each set up on its own. */
+#define LANES_RUN 32
+
 #define UNROLLED_BY_4 _Pragma("GCC unroll 4")
 
 /* A sweep block is searched for points in doubt so many at a time. */
@@ -14,14 +17,15 @@ void ss_close(ss_session *s) {
             if (s->workers[role][level].machine) s->workers[role][level].tier->close(s->workers[role][level].machine);
     for (int t = 0; s->rows && t < s->program->term_count; t++) free(s->rows[t].constants), free(s->rows[t].indices);
     for (int k = 0; s->shared && k < s->program->sum_count; k++) free(s->shared[k].columns);
+    ss_close_lanes(s->lanes);
     free(s->inputs), free(s->given), free(s->rows), free(s->shared);
     free(s->fields), free(s->buffers), free(s->columns), free(s);
 }
 
-ss_session *ss_open(const ss_program *p) {
+ss_session *ss_open(const ss_program *p, int lenient) {
     ss_session *s = calloc(1, sizeof *s);
     if (!s) return NULL;
-    s->program = p, s->parameters = s->point = 1;
+    s->program = p, s->lenient = lenient, s->parameters = s->point = 1;
     s->inputs = calloc(p->input_count, sizeof *s->inputs);
     s->given = calloc(p->input_count, 1);
     s->rows = calloc(p->term_count + 1, sizeof *s->rows);
@@ -99,10 +103,10 @@ static SS_DISPATCHED int64_t count_bad(int count, const double *restrict values,
     return bad;
 }
 
-typedef struct { ss_session *s; const ss_call *call; ss_report *report; int64_t start; int count, sweep; } job;
+typedef struct { ss_session *s; const ss_call *call; ss_report *report; int64_t start; int count, sweep, varying; } job;
 
 static int refuse(const job *j, int status, int quantity, int check, int i) {
-    *j->report = (ss_report){status, quantity, check, j->start + i};
+    if (status != SS_VIOLATED || !j->s->lenient) *j->report = (ss_report){status, quantity, check, j->start + i};
     return 0;
 }
 
@@ -126,10 +130,10 @@ static int settle_point(const job *j, int quantity, int i, double *result) {
     }
     *result = NAN;
     if (!finite) return 1;
-    if (!check_parameters(j, quantity, i)) return 0;
+    if (!check_parameters(j, quantity, i)) return s->lenient;
     ss_move_to(s, point);
     const int failed = ss_failed_check(s, quantity, 1);
-    if (failed >= 0) return refuse(j, SS_VIOLATED, quantity, failed, i);
+    if (failed >= 0) return refuse(j, SS_VIOLATED, quantity, failed, i) || s->lenient;
     *result = ss_settle(s, quantity);
     return s->status ? refuse(j, s->status, quantity, 0, i) : 1;
 }
@@ -210,7 +214,7 @@ static int sweep_block(const job *j, int quantity, const double *flags, double *
     const ss_quantity *q = j->s->program->quantities + quantity;
     const double limit = SS_SIZE_PER_TOLERANCE * q->tolerance;
     double sizes[SS_BLOCK];
-    int doubtful[SS_BLOCK], count = 0;
+    int doubtful[SS_BLOCK], count = 0, failed[SS_BLOCK], failures = 0;
     /* With the inputs' own range, doubles can overflow or underflow on the way to a harmless result. */
     ss_clear_range();
     if (q->value.sweep >= 0) ss_add_up(j->s, q->value.sweep, j->count, j->s->columns, values, sizes);
@@ -224,24 +228,27 @@ static int sweep_block(const job *j, int quantity, const double *flags, double *
         if (trusted && flags[i] == 0 && fabs(values[i]) + sizes[i] < 1e300) {
             doubtful[count++] = i;
             if (fabs(values[i]) <= SS_UNIT * sizes[i]) values[i] = 0; /* nothing but rounding, as on a support */
-        } else if (!settle_point(j, quantity, i, values + i)) return 0;
+        } else failed[failures++] = i;
     }
     ss_clear_range();
     count = vouch_by_field(j, q, doubtful, count, sizes);
-    for (int k = 0; k < count; k++)
-        if (!settle_point(j, quantity, doubtful[k], values + doubtful[k])) return 0;
+    for (int k = 0; k < count; k++) failed[failures++] = doubtful[k];
+    if (q->in_lanes && j->varying && failures) failures = ss_in_lanes(j->s, quantity, failed, failures, values);
+    for (int k = 0; k < failures; k++)
+        if (!settle_point(j, quantity, failed[k], values + failed[k])) return 0;
     return 1;
 }
 
-/* Columns for the inputs that were left out. A default that cancels flags its point. */
-static void fill_defaults(const job *j, int first_block, double *doubts) {
+/* Columns for the inputs that were left out. A default that cancels flags its point. Returns whether any could. */
+static int fill_defaults(const job *j, int first_block, double *doubts) {
     ss_session *s = j->s;
     const ss_program *p = s->program;
-    memset(doubts, 0, j->count * sizeof *doubts);
+    int any = 0;
     for (const ss_default *d = p->defaults; d < p->defaults + p->default_count; d++) {
         double *buffer = s->buffers + (size_t)d->input * SS_BLOCK, size[SS_BLOCK];
         if (j->call->inputs[d->input].given) continue;
         if (d->sweep >= 0) {
+            if (!any++) memset(doubts, 0, j->count * sizeof *doubts);
             ss_add_up(s, d->sweep, j->count, s->columns, buffer, size);
             for (int i = 0; i < j->count; i++) doubts[i] += !(size[i] <= 8 * fabs(buffer[i]) && size[i] < INFINITY);
         } else if (first_block) {
@@ -249,6 +256,7 @@ static void fill_defaults(const job *j, int first_block, double *doubts) {
             for (int i = 0; i < j->count; i++) buffer[i] = x;
         }
     }
+    return any;
 }
 
 static int prepare_all(const job *j) {
@@ -280,7 +288,7 @@ static int run_block(const job *j, int first_block) {
         if (first_block || j->call->inputs[k].data)
             s->columns[k] = column(j->call, j->call->inputs + k, j->start, j->count, s->buffers + (size_t)k * SS_BLOCK);
     s->block++;
-    if (j->sweep) fill_defaults(j, first_block, doubts);
+    const int has_doubts = j->sweep && fill_defaults(j, first_block, doubts);
     for (int w = 0, flagged = -2; w < j->call->wanted_count; w++) {
         const int quantity = j->call->wanted[w];
         const ss_routes violations = p->quantities[quantity].violations;
@@ -295,7 +303,7 @@ static int run_block(const job *j, int first_block) {
         }
         if (sum != flagged) {
             flag_points(j, flagged = sum, flags);
-            for (int i = 0; j->sweep && i < j->count; i++) flags[i] += doubts[i];
+            for (int i = 0; has_doubts && i < j->count; i++) flags[i] += doubts[i];
         }
         if (!(j->sweep ? sweep_block : hoisted_block)(j, quantity, flags, values)) return 0;
     }
@@ -312,23 +320,24 @@ static int run_range(job j, int64_t stop) {
 
 static ss_report run_call(ss_session *s, const ss_call *call, int64_t start, int64_t stop) {
     ss_report report = {SS_DONE, 0, 0, 0};
-    job j = {s, call, &report, start, 0, 0};
-    int varying = 0, can_sweep = 1;
+    job j = {s, call, &report, start, 0, 0, 0};
+    int varying = 0, can_sweep = 1, in_lanes = 1;
     for (int k = SS_COORDINATES; k < s->program->input_count; k++) varying |= call->inputs[k].data != NULL;
     for (int w = 0; w < call->wanted_count; w++) can_sweep &= s->program->quantities[call->wanted[w]].value.sweep >= 0;
+    for (int w = 0; w < call->wanted_count; w++) in_lanes &= s->program->quantities[call->wanted[w]].in_lanes;
     ss_flags environment;
     ss_hold_flags(&environment); /* NumPy would report the flags that unused branches raise */
     s->status = SS_DONE;
-    if (can_sweep ? call->run < SS_SHORT_RUN : varying && call->run == 1) {
-        j.sweep = 1;
+    if (can_sweep ? call->run < SS_SHORT_RUN : varying && call->run <= (in_lanes ? LANES_RUN : 1)) {
+        j.sweep = 1, j.varying = varying;
+        if (varying) ss_start_lanes(s, call);
         run_range(j, stop);
     }
     for (int64_t end; !j.sweep && j.start < stop && report.status == SS_DONE; j.start = end) {
         end = (j.start / call->run + 1) * call->run;
         end = end < stop ? end : stop;
-        if (set_parameters(s, call, j.start)) {
-            if (prepare_all(&j)) run_range(j, end);
-        } else
+        if (set_parameters(s, call, j.start) && prepare_all(&j)) run_range(j, end);
+        else
             for (int w = 0; w < call->wanted_count; w++)
                 for (int64_t i = j.start; i < end; i++) call->outputs[w][i] = NAN;
     }

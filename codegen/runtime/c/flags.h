@@ -14,7 +14,9 @@ SS_INLINE void ss_hold_flags(ss_flags *saved) { *saved = _mm_getcsr(), _mm_setcs
 SS_INLINE void ss_restore_flags(const ss_flags *saved) { _mm_setcsr(*saved); }
 SS_INLINE int ss_out_of_range(void) { return (_mm_getcsr() & SS_RANGE_FLAGS) != 0; }
 SS_INLINE void ss_clear_range(void) { if (ss_out_of_range()) _mm_setcsr(_mm_getcsr() & ~SS_RANGE_FLAGS); }
+SS_INLINE void ss_flush_denormals(int flush) { _MM_SET_FLUSH_ZERO_MODE(flush ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF); }
 #else
+SS_INLINE void ss_flush_denormals(int flush) { (void)flush; }
 typedef fenv_t ss_flags;
 SS_INLINE void ss_hold_flags(ss_flags *saved) { feholdexcept(saved); }
 SS_INLINE void ss_restore_flags(const ss_flags *saved) { fesetenv(saved); }

@@ -41,6 +41,9 @@ static const constants *constants_of(constants *c) {
 static real square_root(real a) {
     if (!is_finite(a) || is_zero(a)) return a;
     if (may_be_zero(a)) return zero_give_or_take(times_two_to(exactly(1), (int64_t)(log2_error(a) / 2) + 2));
+#ifdef HAS_LIBRARY
+    return from_library(sqrt(a.high), a, 0.5 / sqrt(a.high - a.error));
+#endif
     const int64_t half = (int64_t)floor(log2_size(a) / 2);
     const real scaled = times_two_to(a, -2 * half);
     real root = exactly(sqrt(approximately(scaled)));
@@ -71,6 +74,10 @@ static real exponential(constants *c, real x) {
     if (steps + spread < -LARGEST_EXPONENT)
         return zero_give_or_take(times_two_to(exactly(1), -(int64_t)LARGEST_EXPONENT));
     if (spread > 0.1) return undecided();
+#ifdef HAS_LIBRARY
+    const double value = exp(x.high);
+    return is_zero(x) ? exactly(1) : from_library(value, x, 1.1 * value);
+#endif
     const real reduced = sub(x, mul(exactly(round(steps)), constants_of(c)->ln2));
     return times_two_to(add(small_expm1(reduced), exactly(1)), (int64_t)round(steps));
 }
@@ -82,6 +89,9 @@ static real exponential_less_one(constants *c, real x) {
 /* Corrects a guess in doubles. */
 static real logarithm(constants *c, real x) {
     if (!is_finite(x) || log2_error(x) > log2_size(x) - 4) return undecided();
+#ifdef HAS_LIBRARY
+    return from_library(log(x.high), x, 1.1 / x.high);
+#endif
     const real one = exactly(1), guess = exactly(log2_size(x) * 0.6931471805599453);
     const real ratio = mul(x, exponential(c, neg(guess)));
     return add(guess, times_two_to(odd_series(divide(sub(ratio, one), add(ratio, one)), 1), 1));
@@ -90,6 +100,9 @@ static real logarithm(constants *c, real x) {
 /* sin(x + quarters pi/2). */
 static real shifted_sine(constants *c, real x, int quarters) {
     if (!is_finite(x)) return x;
+#ifdef HAS_LIBRARY
+    return from_library((quarters & 2 ? -1 : 1) * (quarters & 1 ? cos(x.high) : sin(x.high)), x, 1);
+#endif
     const real quarter = times_two_to(constants_of(c)->pi, -1), turns = nearest_whole(divide(x, quarter));
     const real r = sub(x, mul(turns, quarter)), square = neg(mul(r, r));
     if (!(log2_error(r) < -4) || !is_below(r, 0)) return zero_give_or_take(exactly(1));

@@ -124,11 +124,11 @@ static real series(machine *m, const ss_node *n) {
     return sum;
 }
 
-/* The pool holds the numbers of options and of results, then the options, then the operands. */
+/* The pool holds the numbers of options, of results and of operands, then the options, then the operands. */
 static real block(machine *m, const ss_node *n) {
     const int32_t *head = m->program->pool + n->b;
     for (int i = 0; i < head[1]; i++) m->registers[n->c + i] = undecided();
-    BLOCKS[n->a](m, &m->kept[n->a], head + 2, head + 2 + head[0], m->registers + n->c);
+    BLOCKS[n->a](m, &m->kept[n->a], head + 3, head + 3 + head[0], m->registers + n->c);
     return exactly(0);
 }
 
@@ -252,11 +252,18 @@ static void set_index(void *handle, int variable, int64_t index) {
     set_variable(m, variable, exactly((double)index), index);
 }
 
-static ss_ball evaluate_node(void *handle, int node) {
+static void set_bound(void *handle, int bit, double x, double error) {
+    machine *m = handle;
+    use_limbs(m->attempt.limbs);
+    bind(m, bit, widened(exactly(x), exactly(error)), 0);
+}
+
+/* With a position from 0 on, the node is a block. */
+static ss_ball evaluate_result(void *handle, int node, int position) {
     machine *m = handle;
     use_limbs(m->attempt.limbs);
     m->stopped = 0;
-    const real result = value(m, node);
+    const real own = value(m, node), result = position < 0 ? own : m->registers[m->program->nodes[node].c + position];
     const double high = approximately(result);
     if (m->stopped || !is_finite(result)) return (ss_ball){NAN, 0, INFINITY, m->stopped ? m->stopped : SS_UNDECIDED};
     if (isinf(high)) return (ss_ball){high, 0, 0, may_be_zero(result) ? SS_UNDECIDED : SS_FINITE};
@@ -265,4 +272,6 @@ static ss_ball evaluate_node(void *handle, int node) {
     return (ss_ball){high, rest, error, isfinite(error) ? SS_FINITE : SS_UNDECIDED};
 }
 
-const ss_tier TIER = {open_machine, close_machine, start_machine, set_coordinate, set_index, evaluate_node};
+static ss_ball evaluate_node(void *handle, int node) { return evaluate_result(handle, node, -1); }
+
+const ss_tier TIER = {open_machine, close_machine, start_machine, set_coordinate, set_index, set_bound, evaluate_node, evaluate_result};

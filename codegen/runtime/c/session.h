@@ -45,7 +45,8 @@ struct ss_session {
     /* Two blocks of each input, and the pointers that a kernel gets. */
     double *buffers;
     const double **columns;
-    int status;
+    struct ss_lanes *lanes;
+    int status, lenient;
 };
 
 /* refine.c */
@@ -63,6 +64,11 @@ SS_INLINE double ss_most_credible(const ss_session *s, int quantity) {
     const ss_field *field = s->fields + quantity;
     return field->sized == s->parameters && field->degenerate ? 0x1p40 * field->size : INFINITY;
 }
+
+/* lanes.c. It takes the listed points of the block in `columns`, and returns how many it leaves in the list. */
+void ss_start_lanes(ss_session *s, const ss_call *call);
+int ss_in_lanes(ss_session *s, int quantity, int *points, int count, double *values);
+void ss_close_lanes(struct ss_lanes *lanes);
 
 /* stack.c. The work is not done if no thread can be had for it. */
 void ss_with_deep_stack(void *(*work)(void *), void *argument);

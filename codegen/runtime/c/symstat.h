@@ -61,7 +61,9 @@ typedef struct { int32_t kernel, unchecked, active, variable, count; ss_span con
 typedef struct { int32_t hoisted, sweep; } ss_routes;
 
 typedef struct {
-    int32_t root, varies, costly, estimated, nudged;
+    int32_t root, varies, costly, estimated, nudged, in_lanes;
+    /* A condition that chooses between two series, or -1. */
+    int32_t fork;
     ss_routes value, violations;
     ss_span checks, axes, probes;
     /* Each may be empty. `box`: the start and the end of each axis, if a point between them passes all
@@ -77,6 +79,8 @@ typedef struct { int32_t input, node, sweep; } ss_default;
 typedef struct {
     int32_t node_count, register_count, group_count, memo_count, input_count, sum_count, term_count;
     int32_t quantity_count, default_count;
+    /* The number of that kind of block, or -1. */
+    int32_t spectrum;
     const ss_node *nodes;
     const uint64_t *masks;
     const double *numbers;
@@ -86,6 +90,8 @@ typedef struct {
     const ss_quantity *quantities;
     /* In an order in which they can be computed. */
     const ss_default *defaults;
+    /* The tables of `ss_polylog`, and then NULL. */
+    const double *const *polylogs;
     ss_kernel *const *kernels;
 } ss_program;
 
@@ -105,9 +111,10 @@ typedef struct {
 enum ss_status { SS_DONE, SS_VIOLATED, SS_IMPRECISE, SS_NO_MEMORY };
 typedef struct { int status, quantity, check; int64_t point; } ss_report;
 
-/* Holds what depends on the parameters, until a call brings others. One thread at a time. */
+/* Holds what depends on the parameters, until a call brings others. One thread at a time.
+ * A lenient one gives NaN where a point breaks an assumption. */
 typedef struct ss_session ss_session;
-ss_session *ss_open(const ss_program *program);
+ss_session *ss_open(const ss_program *program, int lenient);
 void ss_close(ss_session *session);
 ss_report ss_run(ss_session *session, const ss_call *call, int64_t start, int64_t stop);
 

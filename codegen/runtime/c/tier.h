@@ -19,9 +19,12 @@ typedef struct {
     void (*start)(void *machine, ss_attempt attempt, const double *inputs, const char *given);
     void (*set_coordinate)(void *machine, int coordinate, double value);
     void (*set_index)(void *machine, int variable, int64_t index);
+    void (*set_bound)(void *machine, int bit, double value, double error);
     ss_ball (*evaluate)(void *machine, int node);
+    /* One of the results of a block. */
+    ss_ball (*result)(void *machine, int block, int position);
 } ss_tier;
 
-extern const ss_tier ss_double_double, ss_multiple;
+extern const ss_tier ss_doubles, ss_double_double, ss_multiple;
 
 #endif

@@ -38,6 +38,18 @@ def _with_arrays_of_parameters(engine: Engine, cases: Sequence[Case]) -> list[Ar
     return np.split(found, np.cumsum([len(case["points"]) for case in cases])[:-1])
 
 
+def _with_arrays_of_loads(engine: Engine, case: Case) -> Iterator[Array]:
+    loads = engine.manifest["quantities"][case["name"]]["loads"]
+    if loads and set(loads) <= case["parameters"].keys():
+        count = len(case["points"])
+        total = max(count, 2 * len(loads) + 1)
+        inputs = {
+            key: np.resize([point[key] for point in case["points"]], total) for key in case["points"][0]
+        }
+        inputs |= {name: np.full(total, case["parameters"][name]) for name in loads}
+        yield engine.values([case["name"]], case["parameters"] | inputs)[case["name"]][:count]
+
+
 def _by_each_route(engine: Engine, cases: Iterable[Case]) -> Iterator[tuple[Case, Array]]:
     alike = defaultdict(list)
     for case in cases:
@@ -46,6 +58,7 @@ def _by_each_route(engine: Engine, cases: Iterable[Case]) -> Iterator[tuple[Case
     for group in alike.values():
         if group[0]["parameters"]:
             yield from zip(group, _with_arrays_of_parameters(engine, group), strict=True)
+            yield from ((group[0], found) for found in _with_arrays_of_loads(engine, group[0]))
 
 
 def worst_error(engine: Engine, cases: Iterable[Case]) -> float:

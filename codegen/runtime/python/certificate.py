@@ -57,6 +57,7 @@ class Certificate(dict[str, Any]):
                 f"  ranges: {ranges or 'no parameters'}",
                 f"  source: sha256 {self['source_hash']}",
                 f"  {self['statement']}",
+                *([f"  {self['cross_check']['statement']}"] if "cross_check" in self else []),
             ]
         )
 

@@ -15,6 +15,7 @@ from . import grids
 from .certificate import Certificate
 from .constants import BLOCK, COORDINATES
 from .errors import DomainError, UnknownQuantityError, suggestion
+from .superposition import superposed
 
 Array = NDArray[np.float64]
 _VIOLATED, _IMPRECISE = 1, 2
@@ -48,9 +49,20 @@ class Engine:
         self.slots: dict[str, int] = manifest["slots"]
         #: Those that no thread is using.
         self.sessions: list[Any] = []
+        #: Gives the formula of a quantity, as text.
+        self.document: Callable[[str], str] = lambda name: f"The compiled quantity {name}."
+        #: Whether a point that breaks an assumption gives NaN, and not an error.
+        self.is_lenient = False
+        #: Copies with sessions of their own, one for each part of a superposition.
+        self._for_parts: dict[int, Engine] = {}
         self._described = list(manifest["quantities"].values())
         self._indices = {name: index for index, name in enumerate(self.quantities)}
         self._accepted: set[tuple[tuple[int, ...], tuple[str, ...]]] = set()
+
+    def copy(self, is_lenient: bool) -> "Engine":
+        engine = Engine(self.binding, self._native, self.manifest, self.origin)
+        engine.is_lenient, engine.document = is_lenient, self.document
+        return engine
 
     def index(self, name: str) -> int:
         if name not in self._indices:
@@ -85,6 +97,50 @@ class Engine:
             self._check_names(wanted, inputs)
             self._accepted.add(signature)
         columns = self.columns(inputs)
+        varying = [
+            name
+            for name in inputs
+            if self.slots[name] >= COORDINATES and _is_array(columns[self.slots[name]])
+        ]
+        described = [self._described[index] for index in wanted] if varying and out is None else []
+        if any(not d["sweep"] for d in described) and all(
+            set(varying) & set(d["inputs"]) <= set(d["loads"]) for d in described
+        ):
+            found = [self._superposed(index, columns, varying) for index in wanted]
+            if all(values is not None for values in found):
+                return found
+        return self.evaluate_columns(wanted, columns, out)
+
+    def _superposed(self, index: int, columns: list[Any], varying: Sequence[str]) -> Array | None:
+        described = self._described[index]
+        if any(name in needs for needs in self.manifest["defaults"].values() for name in varying):
+            return None
+        loads = {self.slots[name]: columns[self.slots[name]] for name in varying}
+        if not set(varying) <= set(described["loads"]) or max(np.size(c) for c in loads.values()) <= 2 * len(
+            loads
+        ):
+            return None
+        _broadcast([c.shape for c in columns if _is_array(c)])
+
+        def response(part: int, sizes: dict[int, float]) -> Any:
+            if part not in self._for_parts:
+                self._for_parts[part] = self.copy(self.is_lenient)
+            return self._for_parts[part].evaluate_columns(
+                (index,), [sizes.get(k, c) for k, c in enumerate(columns)], None
+            )[0]
+
+        with np.errstate(all="ignore"):
+            total, doubtful = superposed(
+                loads, response, not described["proportional"] or len(varying) < len(described["loads"])
+            )
+        if doubtful.any():
+            again = [np.broadcast_to(c, total.shape)[doubtful] if _is_array(c) else c for c in columns]
+            total[doubtful] = self.evaluate_columns((index,), again, None)[0]
+        return total
+
+    def evaluate_columns(
+        self, wanted: tuple[int, ...], columns: list[Any], out: list[Any] | None
+    ) -> list[Any]:
         shapes = [column.shape for column in columns if _is_array(column)]
         if len(shapes) == 2 and out is None and (found := self.on_grid(wanted, columns, _GRID_LINES)):
             return found
@@ -98,10 +154,7 @@ class Engine:
         self, wanted: tuple[int, ...], columns: list[Any], shapes: list[tuple[int, ...]], out: list[Any]
     ) -> list[Any]:
         given = [target for target in out if target is not None]
-        try:
-            shape = np.broadcast_shapes(*shapes, *(np.shape(target) for target in given))
-        except ValueError:
-            raise DomainError(f"the inputs' shapes do not broadcast: {', '.join(map(str, shapes))}") from None
+        shape = _broadcast([*shapes, *(np.shape(target) for target in given)])
         if not all(isinstance(t, np.ndarray) and t.shape == shape and t.dtype.kind == "f" for t in given):
             raise DomainError(f"'out' must be an array of floats with the shape {shape}")
         full = shape or (1,)
@@ -198,7 +251,7 @@ class Engine:
         try:
             return self.sessions.pop()
         except IndexError:
-            return self.binding.Session(self._native.program)
+            return self.binding.Session(self._native.program, self.is_lenient)
 
     def _share_out(self, work: Callable[[int, int], None], total: int) -> None:
         """Starts small and times the work, since a point takes from a nanosecond to a second."""
@@ -255,6 +308,13 @@ def _in_threads(work: Callable[[int, int], None], starts: range, threads: int) -
         drain()
         for helper in helpers:
             helper.result()
+
+
+def _broadcast(shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise DomainError(f"the inputs' shapes do not broadcast: {', '.join(map(str, shapes))}") from None
 
 
 def _is_array(column: Any) -> bool:

@@ -1,5 +1,7 @@
 /* Counts and finds the eigenvalues of Hamiltonian pieces and springs. See symstat.reference.blocks.spectrum. */
 
+#include "../spectrum_parts.h"
+
 #define SPECTRUM_DOUBLINGS 400
 
 /* `below` is NaN where the count is undecided; `size` is the logarithm of the determinant's size. */
@@ -128,19 +130,6 @@ typedef struct {
     spectrum_count ends[2];
 } spectrum;
 
-/* A piece or a spring: its motions one after another, and the factors that go with them. */
-typedef struct { int m, motions; const int32_t *layout, *operands, *factors, *next_layout, *next_operands; } spectrum_part;
-
-/* The part after another, which for the first is ignored. A spring has m = 0. */
-static spectrum_part spectrum_next(const spectrum *s, int number, spectrum_part before) {
-    const int32_t *layout = number ? before.next_layout : s->options + 4, *operands = number ? before.next_operands : s->operands + 3;
-    const int m = number < s->options[2] ? *layout++ : 0;
-    spectrum_part part = {m, m ? 2 * m : 1, layout, operands, operands + (m ? 2 + 4 * m * m : 1), layout, NULL};
-    part.next_operands = part.factors;
-    for (int k = 0; k < part.motions; k++) part.next_operands += *part.next_layout, part.next_layout += 1 + *part.next_layout;
-    return part;
-}
-
 /* A piece of length zero joins the freedoms at its two ends. */
 static void spectrum_number(spectrum *s) {
     const int freedoms = s->options[1];
@@ -148,7 +137,7 @@ static void spectrum_number(spectrum *s) {
     spectrum_part part = {0};
     for (int i = -1; i < freedoms; i++) numbers[i] = i;
     for (int number = 0; number < s->options[2]; number++) {
-        part = spectrum_next(s, number, part);
+        part = spectrum_next(s->options, s->operands, number, part);
         int32_t ends[6];
         const int32_t *motion = part.layout;
         for (int k = 0; k < part.motions; k++, motion += 1 + *motion) ends[k] = *motion ? motion[1] : -1;
@@ -160,7 +149,7 @@ static void spectrum_number(spectrum *s) {
     for (int i = 0; i < freedoms; i++) s->order += numbers[i] == s->order;
     for (int number = 0; number < s->options[2] + s->options[3]; number++) {
         int low = freedoms, high = -1;
-        part = spectrum_next(s, number, part);
+        part = spectrum_next(s->options, s->operands, number, part);
         for (const int32_t *motion = part.layout; motion < part.next_layout; motion += 1 + *motion)
             for (int k = 1; k <= *motion; k++) {
                 const int row = numbers[motion[k]];
@@ -192,7 +181,7 @@ static spectrum_count spectrum_probe(spectrum *s, real at) {
     for (size_t k = 0; k < (size_t)s->order * s->band; k++) s->rows[k] = exactly(0);
     for (int number = 0; number < s->options[2] + s->options[3] && isfinite(count.below); number++) {
         real stiffness[6][6];
-        part = spectrum_next(s, number, part);
+        part = spectrum_next(s->options, s->operands, number, part);
         const real length = stiffness[0][0] = value(s->mach, part.operands[0]);
         if (is_zero(length)) continue;
         if (part.m) {

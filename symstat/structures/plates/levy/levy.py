@@ -6,19 +6,24 @@ is the waves that have crossed the plate, and falls like exp(-alpha b).
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import sympy
-from sympy import Abs, Add, Dummy, Expr, Matrix, Rational, S
+from sympy import Abs, Add, Dummy, Expr, Matrix, Rational, S, Symbol
 
 from symstat.calculus.algebra import exact
-from symstat.calculus.algebra.exppoly import ExpPoly
+from symstat.calculus.algebra.exppoly import ComplexParts, ExpPoly
+from symstat.calculus.bvp.joints import Freedom, Restraint, joint
+from symstat.calculus.bvp.line import Line
+from symstat.calculus.bvp.line_forms import Forms
+from symstat.calculus.bvp.line_parts import Impulse, Piece, Spread
 from symstat.calculus.bvp.operators import Operator, Root
 from symstat.calculus.series.harmonic_sums import Decay, HarmonicSum, Position, degree, majorant
 from symstat.calculus.series.profiles import Band, Couple, FourierTerm, Profile, Spike, sine_coefficient
 from symstat.calculus.workspace import Workspace
 from symstat.errors import VerificationError
-from symstat.formula.nodes import BITS, If, KnownZero, Series, Tail, when
+from symstat.formula.nodes import BITS, If, KnownZero, Series, Tail
 from symstat.structures.plates.common.rectangle import Product, Rectangle
 
 #: The pinned edges may be this many times the other pair's length apart.
@@ -27,6 +32,31 @@ MAX_WIDTH = 1000
 
 def strip_operator(plate: Rectangle, alpha: Expr) -> Operator:
     return Operator(plate.rigidity.equation(alpha), (Root(-alpha, 2, S.One), Root(alpha, 2, S.Zero)))
+
+
+def harmonic_line(
+    plate: Rectangle, alpha: Expr, along: Profile, factor: Expr, work: Workspace, y: Symbol
+) -> Line:
+    """One harmonic across the plate, as a boundary-value problem."""
+    states = {name: plate.rigidity.across(name, alpha)[1] for name in ("w", "slope_y", "My", "Vy")}
+    operator = replace(
+        strip_operator(plate, alpha), textbook={alpha: ComplexParts(alpha)} if alpha.is_Symbol else {}
+    )
+    pieces, conditions = [Piece(operator, states, list(states))], []
+    for node, edge in enumerate(plate.y_edges):
+        restraints = {
+            Freedom("w", "Vy", 1): Restraint(edge.holds_deflection),
+            Freedom("slope_y", "My", -1): Restraint(edge.holds_slope),
+        }
+        conditions += joint(node, restraints, pieces)
+    action: Impulse | Spread
+    if isinstance(along, Band):
+        action = Spread(along.start, along.end, along.shape * factor)
+    elif isinstance(along, Spike):
+        action = Impulse(along.at, {"Vy": -factor})
+    else:
+        action = Impulse(along.end * plate.b, {"My": (-1) ** along.end * factor})
+    return Line(work, y, [S.Zero, plate.b], pieces, conditions, [action])
 
 
 @dataclass(frozen=True)
@@ -65,6 +95,7 @@ class Levy:
         self._approaches = work.approach(), work.approach()
         reflections = [self._reflection(edge) for edge in (0, 1)]
         self.reflections, self._unit_moments = [r[:, :2] for r in reflections], [r[:, 2] for r in reflections]
+        self._loads, self._across, self._solved = loads, Dummy("y"), dict[Expr, list[Line]]()
         self.responses = [self._response(load) for load in loads]
         self.coefficients = [
             self._named_coefficient(k, response) for k, response in enumerate(self.responses, 1)
@@ -246,28 +277,29 @@ class Levy:
         return count, bound.xreplace({alpha: last}) * sympy.exp(-last * b) * (1 + 2 * a / (S.Pi * b))
 
     def shown(self, name: str, at: tuple[Expr, Expr]) -> Expr:
-        """The plain series, which people can read."""
+        """The plain series, with each harmonic solved in cosh and sinh."""
         cosine, operator = self.across(name)
-        y = Position(self.work, at[1], self.plate.b, S.Zero)
-
-        def written(value: ExpPoly) -> Expr:
-            return Add(*(exact.tidy(ExpPoly([term]).at(y.value)) for term in value.under(operator)))
-
-        parts = [written(self.edge_wave(edge, self.totals(edge))) for edge in (0, 1)]
-        for q, response in zip(self.coefficients, self.responses, strict=True):
-            direct = [If(y.beyond(s.at), written(s.after), written(s.before)) for s in response.sources]
-            if band := response.band:
-                direct.append(when(y.beyond(band.start) * (1 - y.beyond(band.end)), written(band.shape)))
-            parts.append(q * Add(*direct))
+        wave = (sympy.cos if cosine else sympy.sin)(self.alpha * at[0])
+        profiles = (Forms(line).field(operator).xreplace({line.x: at[1]}) for line in self._lines(at[1]))
         return Series(
-            Add(*parts) * (sympy.cos if cosine else sympy.sin)(self.alpha * at[0]), self.index, BITS
+            Add(*(q * profile for q, profile in zip(self.amplitudes, profiles, strict=True))) * wave,
+            self.index,
+            BITS,
         )
 
-    def totals(self, edge: int) -> list[Expr]:
-        both = self.first[edge] + self.rest[edge]
-        return [
-            self.work.sheet.let(f"{letter}_{'0b'[edge]}", v) for letter, v in zip("FG", both, strict=True)
-        ]
+    @cached_property
+    def amplitudes(self) -> list[Expr]:
+        """The sine coefficient of each load."""
+        return [self.work.sheet.definitions.get(q, q) for q in self.coefficients]
+
+    def _lines(self, at: Expr) -> list[Line]:
+        y = at if at in (Symbol("x"), Symbol("y")) else self._across
+        if y not in self._solved:
+            self._solved[y] = [
+                harmonic_line(self.plate, self.alpha, load.along_y, S.One, self.work, y)
+                for load in self._loads
+            ]
+        return self._solved[y]
 
 
 def _line_of(wave: ExpPoly) -> tuple[Expr, Expr]:

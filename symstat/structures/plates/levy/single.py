@@ -5,22 +5,20 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import sympy
-from sympy import Add, Dummy, Expr, S
+from sympy import Add, Dummy, Expr, S, Symbol
 
 from symstat.calculus.algebra import exact
-from symstat.calculus.bvp.joints import Freedom, Restraint, joint
-from symstat.calculus.bvp.line import Line
 from symstat.calculus.bvp.line_forms import Forms
-from symstat.calculus.bvp.line_parts import Impulse, Piece, Spread
-from symstat.calculus.series.profiles import Band, Spike, sine_amplitude, whole_sine
+from symstat.calculus.series.profiles import Band, sine_amplitude, whole_sine
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula import model
-from symstat.formula.model import Decide, Step
+from symstat.formula.display import Labelled
+from symstat.formula.model import Coordinate, Decide, Step
 from symstat.formula.nodes import BITS, If, RoughlyAbove, Series
 from symstat.structures.plates.common.rectangle import Product, Rectangle, transposed_name, x, y
 from symstat.structures.plates.levy.general import GeneralHarmonic, GeneralSeries, Place
-from symstat.structures.plates.levy.levy import MAX_WIDTH, Levy, strip_operator
+from symstat.structures.plates.levy.levy import MAX_WIDTH, Levy, harmonic_line
 
 
 class Part(Protocol):
@@ -37,29 +35,7 @@ class OneHarmonic:
     def __init__(self, plate: Rectangle, load: Product, work: Workspace, across: sympy.Symbol) -> None:
         n, amplitude = whole_sine(load.along_x, plate.a) or (0, S.Zero)
         self.plate, self.alpha, self.across = plate, n * S.Pi / plate.a, across
-        states = {name: plate.rigidity.across(name, self.alpha)[1] for name in ("w", "slope_y", "My", "Vy")}
-        pieces = [Piece(strip_operator(plate, self.alpha), states, list(states))]
-        conditions = [
-            condition
-            for node, edge in enumerate(plate.y_edges)
-            for condition in joint(
-                node,
-                {
-                    Freedom("w", "Vy", 1): Restraint(edge.holds_deflection),
-                    Freedom("slope_y", "My", -1): Restraint(edge.holds_slope),
-                },
-                pieces,
-            )
-        ]
-        factor, along = load.factor * amplitude, load.along_y
-        action: Impulse | Spread
-        if isinstance(along, Band):
-            action = Spread(along.start, along.end, along.shape * factor)
-        elif isinstance(along, Spike):
-            action = Impulse(along.at, {"Vy": -factor})
-        else:
-            action = Impulse(along.end * plate.b, {"My": (-1) ** along.end * factor})
-        self.line = Line(work, across, [S.Zero, plate.b], pieces, conditions, [action])
+        self.line = harmonic_line(plate, self.alpha, load.along_y, load.factor * amplitude, work, across)
 
     def _placed(self, name: str, at: Place, shown: bool) -> Expr:
         cosine, operator = self.plate.rigidity.across(name, self.alpha)
@@ -177,37 +153,48 @@ def _levy_steps(series: Oriented) -> list[Step]:
         return levy.steps(series.value("w", (x, y), True))
     assert isinstance(levy, Levy)
     along, across, names = ("y", "x", ("x0", "xa")) if series.transposed else ("x", "y", ("y0", "yb"))
-    incoming = sympy.Matrix([Dummy("A"), Dummy("B")])
-    reflected = [
-        model.Line(Dummy(f"{letter}_{edge}"), value)
-        for edge, reflection in zip(names, levy.reflections, strict=True)
-        for letter, value in zip("AB", reflection * incoming, strict=True)
+    frame, alpha, t = levy.plate, levy.alpha, Symbol(across)
+    profile = sympy.Function("Y")(t)
+    equation = Add(*(c * profile.diff(t, n) for n, c in enumerate(frame.equation(alpha))))
+    waves = (sympy.cosh(alpha * t), sympy.sinh(alpha * t))
+    free = Add(
+        *(Dummy(f"C{k + 1}") * f for k, f in enumerate([*waves, *(alpha * t * wave for wave in waves)]))
+    )
+    conditions = [
+        model.Line(Labelled(f"edge {name}", sympy.Function(state)(end * frame.b)), S.Zero)
+        for end, (name, edge) in enumerate(zip(names, frame.y_edges, strict=True))
+        for state in (
+            "w" if edge.holds_deflection else f"V{across}",
+            f"slope_{across}" if edge.holds_slope else f"M{across}",
+        )
     ]
-    coefficients = [
-        model.Line(q, levy.work.sheet.definitions[q])
-        for q in levy.coefficients
-        if q in levy.work.sheet.definitions
+    loads = [
+        model.Line(f"q_m{k}" if len(levy.responses) > 1 else "q_m", q)
+        for k, q in enumerate(levy.amplitudes, 1)
     ]
+    area = tuple(Coordinate(Symbol(name), S.Zero, end) for name, end in ((along, frame.a), (across, frame.b)))
     return [
         Step(
             "Sine series of the loads",
-            f"The edges across {along} are pinned, so w is a sum of Y({across}) sin(alpha_m {along}).",
-            coefficients,
+            f"The edges across {along} are pinned, so w is a sum of Y({across}) sin(alpha_m {along}). Each load is "
+            f"its own profile along {across} times a sine series along {along}, with these coefficients.",
+            loads,
         ),
         Step(
-            "Reflection at the other edges",
-            "With t = alpha_m times the distance from an edge, the endless strip's response arrives as (A + B t) exp(t). "
-            "The edge's two conditions add a wave of the form (A + B t) exp(-t), with these amplitudes.",
-            reflected,
+            "One harmonic",
+            "Its general solution is this free one plus a particular solution for the load's profile.",
+            [model.Line(equation, Symbol("q_m")), model.Line("Y_free", free)],
         ),
         Step(
-            "The harmonics",
-            "Each edge also reflects what leaves the other one, which gives four equations.",
-            [model.Line("w", series.value("w", (x, y), True))],
+            "Conditions",
+            "The other two edges fix the four constants. An edge moment stands on the right side.",
+            conditions,
         ),
+        Step("Result", "", [model.Line("w", series.value("w", (x, y), True))], area),
         Step(
             "Summation",
-            "The strip's response and its first reflections are powers of m times z^m. They are differentiated, then "
+            "For numbers, each harmonic is written in waves that decay from the edges and the loads. "
+            "The slowest of these are powers of m times z^m. They are differentiated, then "
             "summed exactly, to polynomials and polylogarithms Li_s(z). What is left falls geometrically at every point "
             "of the plate, and its tail is bounded.",
         ),

@@ -1,0 +1,255 @@
+/* The eigenvalues of blocks/spectrum.h in plain doubles, for all lanes at once.
+ *
+ * Balls grow too fast through an elimination to bracket a root to 12 digits. So a root is judged by its residual:
+ * just below and just above it the count must differ by one, and the determinant must lie on the line that the search saw. */
+#include "spectrum_parts.h"
+
+#define MOST_TRIALS 40
+#define MOST_HALVINGS 12
+/* How far from a root the residual is taken. The error that is claimed is six times that. */
+#define ASIDE 0x1p-44
+/* A piece has no eigenvalue of its own below the trial value while the norm of its matrix is under pi (Wirtinger). */
+#define LARGEST_NORM 2.0
+
+typedef struct { _Alignas(64) double of[LANES]; } plain;
+/* `doubt` is not 0 where an operand was inexact. `cancelled` is the largest ratio of a diagonal entry to its pivot. */
+typedef struct { plain at, below, determinant, doubt, cancelled; } trial;
+
+typedef struct {
+    machine *m;
+    const int32_t *options, *operands;
+    int band, *halvings;
+    /* Each pivot is divided by its first value, so that their product stays in range. A piece that needs more halvings starts that anew. */
+    plain *rows, *norms, *next_norm;
+    int is_new;
+} search;
+
+SS_INLINE const double *operand(search *s, int node, trial *t) {
+    const lanes *x = value_of(s->m, node);
+    EACH t->doubt.of[i] += unless(x->error[i] <= 0x1p-48 * fabs(x->value[i]));
+    return x->value;
+}
+
+SS_INLINE void eliminate(search *s, int band, plain *restrict rows, int pivots, int order, trial *restrict t) {
+    for (int k = 0; k < pivots; k++) {
+        plain inverse, factor, *restrict row = rows + k * band, *restrict norm = s->next_norm++;
+        EACH inverse.of[i] = 1 / row->of[i];
+        if (s->is_new) EACH norm->of[i] = fabs(inverse.of[i]);
+        EACH t->below.of[i] += row->of[i] < 0, t->determinant.of[i] *= row->of[i] * norm->of[i];
+        for (int a = 1; a < band && k + a < order; a++) {
+            plain *restrict other = row + a * band;
+            EACH factor.of[i] = row[a].of[i] * inverse.of[i];
+            for (int b = a; b < band && k + b < order; b++) EACH other[b - a].of[i] -= factor.of[i] * row[b].of[i];
+            if (!s->options[0]) EACH {
+                const double ratio = fabs(factor.of[i] * row[a].of[i] / other->of[i]);
+                t->cancelled.of[i] = ratio <= t->cancelled.of[i] ? t->cancelled.of[i] : ratio;
+            }
+        }
+    }
+}
+
+/* Of the piece's matrix, the largest over the lanes. Displacements are scaled by the length, and forces to balance it. */
+SS_INLINE double norm_of(int m, const double *length, const double *h[6][6], trial *t) {
+    plain sums[3] = {0};
+    double largest = 0;
+    for (int a = 0; a < 2 * m; a++)
+        for (int b = 0; b < (a < m ? 2 * m : m); b++) {
+            const int power = 1 + (b == 0) - (b == m) - (a == 0) + (a == m);
+            double *sum = sums[a < m ? b / m : 2].of;
+            if (h[a][b]) EACH sum[i] += fabs(h[a][b][i]) * (power < 0 ? 1 / length[i] : power == 0 ? 1 : length[i]) *
+                                        (power > 1 ? length[i] : 1) * (power > 2 ? length[i] : 1);
+        }
+    EACH sums[0].of[i] += sqrt(sums[1].of[i] * sums[2].of[i]);
+    EACH if (t->doubt.of[i] == 0 && sums[0].of[i] > largest && sums[0].of[i] < 1 << MOST_HALVINGS) largest = sums[0].of[i];
+    EACH t->doubt.of[i] += unless(sums[0].of[i] <= largest);
+    return largest;
+}
+
+/* By Horner's scheme, one column after another. */
+SS_INLINE void transfer(int n, const double *h[6][6], const plain *step, double norm, plain t[6][6]) {
+    int terms = 1;
+    for (double term = norm; term > 0x1p-56; term *= norm / terms) terms++;
+    for (int a = 0; a < n; a++)
+        for (int b = 0; b < n; b++) EACH t[a][b].of[i] = a == b;
+    for (; terms; terms--) {
+        plain next[6][6], factor;
+        for (int a = 0; a < n; a++) {
+            int is_first = 1;
+            for (int k = 0; k < n; k++) {
+                if (!h[a][k]) continue;
+                EACH factor.of[i] = h[a][k][i] * step->of[i] * (1.0 / terms);
+                for (int b = 0; b < n; b++)
+                    if (is_first) EACH next[a][b].of[i] = (a == b) + factor.of[i] * t[k][b].of[i];
+                    else EACH next[a][b].of[i] += factor.of[i] * t[k][b].of[i];
+                is_first = 0;
+            }
+            for (int b = 0; b < n && is_first; b++) EACH next[a][b].of[i] = a == b;
+        }
+        for (int a = 0; a < n; a++) memcpy(t[a], next[a], n * sizeof(plain));
+    }
+}
+
+/* The upper right block of t is inverted by its cofactors. */
+SS_INLINE void stiffness_of(int m, plain t[6][6], plain k[6][6]) {
+    plain inverse[3][3], determinant = {0};
+    for (int a = 0; a < m; a++)
+        for (int b = 0; b < m; b++) {
+            const int a1 = (a + 1) % m, a2 = (a + 2) % m, b1 = m + (b + 1) % m, b2 = m + (b + 2) % m;
+            if (m == 3) EACH inverse[b][a].of[i] = t[a1][b1].of[i] * t[a2][b2].of[i] - t[a1][b2].of[i] * t[a2][b1].of[i];
+            else EACH inverse[b][a].of[i] = m == 1 ? 1 : (a == b ? 1 : -1) * t[a1][b1].of[i];
+            if (a == 0) EACH determinant.of[i] += t[0][m + b].of[i] * inverse[b][0].of[i];
+        }
+    EACH determinant.of[i] = 1 / determinant.of[i];
+    for (int a = 0; a < m; a++)
+        for (int b = 0; b < m; b++) EACH inverse[a][b].of[i] *= determinant.of[i];
+    for (int a = 0; a < 2 * m; a++)
+        for (int b = a; b < 2 * m; b++) {
+            plain entry = {0};
+            if (a < m && b >= m) EACH entry.of[i] = -inverse[a][b - m].of[i];
+            else if (a < m) for (int c = 0; c < m; c++) EACH entry.of[i] += inverse[a][c].of[i] * t[c][b].of[i];
+            else for (int c = 0; c < m; c++) EACH entry.of[i] += t[a][m + c].of[i] * inverse[c][b - m].of[i];
+            k[a][b] = k[b][a] = entry;
+        }
+}
+
+/* Returns 0 if the piece needs more halvings than it had so far. */
+SS_INLINE int piece(search *s, int number, spectrum_part part, plain k[6][6], trial *total) {
+    const int m = part.m;
+    const double *length = operand(s, part.operands[0], total), *h[6][6];
+    const lanes *margin = value_of(s->m, part.operands[1]);
+    plain t[6][6], step;
+    EACH total->doubt.of[i] += unless((length[i] > 0) & (margin->value[i] > 64 * margin->error[i]));
+    for (int e = 0; e < 4 * m * m; e++) {
+        const int node = part.operands[2 + e], is_zero = !(s->m->traits[node] & VARIES) && !value_of(s->m, node)->value[0] && !value_of(s->m, node)->error[0];
+        h[e / (2 * m)][e % (2 * m)] = is_zero ? NULL : operand(s, node, total);
+    }
+    const double norm = norm_of(m, length, h, total);
+    if (ldexp(norm, -s->halvings[number]) > LARGEST_NORM) {
+        s->halvings[number] = (int)ceil(log2(norm / LARGEST_NORM));
+        if (!s->is_new) return 0;
+    }
+    const double share = ldexp(1, -s->halvings[number]);
+    EACH step.of[i] = length[i] * share;
+    transfer(2 * m, h, &step, norm * share, t), stiffness_of(m, t, k);
+    trial inner = {0};
+    EACH inner.determinant.of[i] = 1;
+    for (int level = 0; level < s->halvings[number]; level++) {
+        /* The middle node comes first, then the two ends. */
+        plain rows[9 * 9];
+        for (int a = 0; a < m; a++)
+            for (int b = 0; b < m; b++) {
+                rows[3 * m * a + m + b - a] = k[m + a][b], rows[3 * m * a + 2 * m + b - a] = k[a][m + b];
+                rows[3 * m * (m + a) + m + b - a] = (plain){0};
+                if (b < a) continue;
+                EACH rows[3 * m * a + b - a].of[i] = k[a][b].of[i] + k[m + a][m + b].of[i];
+                rows[3 * m * (m + a) + b - a] = k[a][b], rows[3 * m * (2 * m + a) + b - a] = k[m + a][m + b];
+            }
+        EACH inner.below.of[i] *= 2, inner.determinant.of[i] *= inner.determinant.of[i];
+        eliminate(s, 3 * m, rows, m, 3 * m, &inner);
+        for (int a = 0; a < 2 * m; a++)
+            for (int b = a; b < 2 * m; b++) k[a][b] = k[b][a] = rows[3 * m * (m + a) + b - a];
+    }
+    EACH total->below.of[i] += inner.below.of[i], total->determinant.of[i] *= inner.determinant.of[i];
+    EACH total->doubt.of[i] += unless(inner.cancelled.of[i] < 1e6);
+    return 1;
+}
+
+SS_INLINE void assemble(search *s, spectrum_part part, plain k[6][6], trial *t) {
+    const int32_t *left = part.layout, *left_factor = part.factors;
+    for (int a = 0; a < part.motions; a++, left += 1 + *left)
+        for (int c = 1; c <= *left; c++, left_factor++) {
+            const int32_t *right = part.layout, *right_factor = part.factors;
+            const double *first = operand(s, *left_factor, t);
+            for (int b = 0; b < part.motions; b++, right += 1 + *right)
+                for (int d = 1; d <= *right; d++, right_factor++) {
+                    if (right[d] < left[c]) continue;
+                    const double *second = value_of(s->m, *right_factor)->value;
+                    double *restrict entry = s->rows[left[c] * s->band + right[d] - left[c]].of;
+                    EACH entry[i] += k[a][b].of[i] * first[i] * second[i];
+                }
+        }
+}
+
+/* Returns whether the determinant has the same scale as in the trial before. */
+static SS_DISPATCHED int try_value(search *s, trial *t) {
+    const int order = s->options[1];
+    spectrum_part part = {0};
+    lanes at;
+    EACH at.value[i] = t->at.of[i], at.error[i] = t->below.of[i] = t->doubt.of[i] = t->cancelled.of[i] = 0, t->determinant.of[i] = 1;
+    set_variable(s->m, s->operands[0], &at);
+    memset(s->rows, 0, (size_t)order * s->band * sizeof(plain)), s->next_norm = s->norms;
+    for (int number = 0; number < s->options[2] + s->options[3]; number++) {
+        plain k[6][6];
+        part = spectrum_next(s->options, s->operands, number, part);
+        if (!part.m) memcpy(k, operand(s, part.operands[0], t), sizeof(plain));
+        else if (!(part.m == 2 ? piece(s, number, (spectrum_part){2, 4, part.layout, part.operands}, k, t) : piece(s, number, part, k, t)))
+            return s->is_new = 1, try_value(s, t);
+        assemble(s, part, k, t);
+    }
+    eliminate(s, s->band, s->rows, order, order, t);
+    const int is_same = !s->is_new;
+    return s->is_new = 0, is_same;
+}
+
+/* By secants, within what the counts have bracketed. */
+static void find_root(search *s, const lanes *guess, const lanes *wanted, lanes *root) {
+    trial last, before;
+    plain low = {0}, high, slope = {0}, ends = {0};
+    char is_done[LANES] = {0};
+    EACH last.at.of[i] = guess->value[i] * 0.9739, high.of[i] = INFINITY;
+    for (int turn = 0, open = 1; turn < MOST_TRIALS && open; turn++) {
+        const int is_same = try_value(s, &last);
+        open = 0;
+        EACH {
+            const double at = last.at.of[i], below = last.below.of[i], n = wanted->value[i];
+            if (!is_same) slope.of[i] = NAN, is_done[i] = 0;
+            if (is_done[i] || last.doubt.of[i] != 0) continue;
+            *(below >= n ? high.of + i : low.of + i) = at;
+            const int is_near = below == n || below == n - 1;
+            double next = is_near ? at * (below == n ? 0.8 : 1.25) : at * (below >= n ? 0.4 : 2.5);
+            if (is_same && is_near && ends.of[i] && at != before.at.of[i]) {
+                slope.of[i] = (last.determinant.of[i] - before.determinant.of[i]) / (at - before.at.of[i]);
+                const double step = -last.determinant.of[i] / slope.of[i];
+                /* The error of a secant is about the product of its last two steps. */
+                is_done[i] = fabs(step) < 0x1p-30 * at && fabs(step * (at - before.at.of[i])) < 0x1p-50 * at * at;
+                if (is_done[i] || (at + step > low.of[i] && at + step < fmin(high.of[i], 2.5 * at))) next = at + step;
+            }
+            if (!is_done[i] && !(next > low.of[i] && next < high.of[i])) next = (low.of[i] + high.of[i]) / 2;
+            before.at.of[i] = at, before.determinant.of[i] = last.determinant.of[i], ends.of[i] = is_near;
+            last.at.of[i] = next, open |= !is_done[i];
+        }
+    }
+    EACH root->value[i] = last.at.of[i], before.at.of[i] = root->value[i] * (1 - ASIDE), last.at.of[i] *= 1 + ASIDE;
+    const int is_same = try_value(s, &before) & try_value(s, &last);
+    EACH {
+        const double rise = slope.of[i] * ASIDE * root->value[i];
+        const int is_straight = fabs(last.determinant.of[i] - rise) + fabs(before.determinant.of[i] + rise) < 0.75 * fabs(rise);
+        const int is_counted = before.below.of[i] == wanted->value[i] - 1 && last.below.of[i] == wanted->value[i] && wanted->error[i] == 0;
+        root->error[i] = 6 * ASIDE * root->value[i] + last.doubt.of[i] + unless(is_same && is_done[i] && is_straight && is_counted);
+    }
+}
+
+static void spectrum(machine *m, const int32_t *options, const int32_t *operands, lanes *result) {
+    const lanes start = *value_of(m, operands[1]), wanted = *value_of(m, operands[2]);
+    int halvings[options[2] + 1];
+    search s = {m, options, operands, 1, memset(halvings, 0, sizeof halvings), .is_new = 1};
+    spectrum_part part = {0};
+    for (int number = 0; number < options[2] + options[3]; number++) {
+        int low = options[1], high = -1;
+        part = spectrum_next(options, operands, number, part);
+        for (const int32_t *motion = part.layout; motion < part.next_layout; motion += 1 + *motion)
+            for (int k = 1; k <= *motion; k++) low = motion[k] < low ? motion[k] : low, high = motion[k] > high ? motion[k] : high;
+        if (high - low >= s.band) s.band = high - low + 1;
+    }
+    const size_t entries = (size_t)options[1] * s.band;
+    broadcast(result, 0, INFINITY);
+    if (!(s.rows = aligned_alloc(64, (entries + options[1] + 3 * MOST_HALVINGS * options[2] + 1) * sizeof(plain)))) return;
+    s.norms = s.rows + entries;
+    if (options[0]) find_root(&s, &start, &wanted, result);
+    else {
+        trial t;
+        memcpy(&t.at, start.value, sizeof t.at), try_value(&s, &t);
+        EACH result->value[i] = t.below.of[i], result->error[i] = t.doubt.of[i] + unless(t.cancelled.of[i] < 1e6 && fabs(t.determinant.of[i]) < 2);
+    }
+    free(s.rows);
+}
