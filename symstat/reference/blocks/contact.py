@@ -5,7 +5,7 @@ on the way. The energy falls with every opening, so there is no cycle. A gap tha
 is no solution. A number whose narrow ball holds zero counts as zero, as in a Gap.
 
 Options and operands are first those of `linear`, with a right side for the loads and one for a unit of each gap.
-Further options: the unknown that gives each force. Further operands: the factor on it, and a typical flexibility.
+The first unknowns give the forces. Further operands: the factor on each of these, and a typical flexibility.
 Results: g; f; a direction in which the gaps have free play, arbitrary but for lying in no special place; whether
 there is a solution; and whether there is play.
 """
@@ -97,9 +97,7 @@ def evaluate(machine: Machine, options: Sequence[int], operands: Sequence[int]) 
         matrix[options[3 + 2 * k], options[4 + 2 * k]] = values[k]
     solved = matrix.solve(arb_mat(sides, size, right).transpose(), nonstop=True)
     *factors, softness = values[-n - 1 :]
-    rows = [
-        [solved[i, j] * factor for j in range(sides)] for i, factor in zip(options[-n:], factors, strict=True)
-    ]
+    rows = [[solved[i, j] * factor for j in range(sides)] for i, factor in enumerate(factors)]
     if not all(value.is_finite() for row in rows for value in row):
         return None
     forces = [row[0] for row in rows]

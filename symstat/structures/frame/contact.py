@@ -64,21 +64,30 @@ class Contact:
         self.response = Response(structure, [*cases, *self.openings], known=known)
 
     def _block(self, cases: Sequence[Case]) -> Block:
-        equations = Equations(self.structure, cases, rank.idle(self.structure, cases))
-        cells = {(i, j): entry for i, row in enumerate(equations.rows) for j, entry in row.items()}
-        size, picks = (
-            len(equations.rows),
-            [equations.places["X", element.unknown] for element in self.elements],
-        )
-        sides = (
-            -f if i == pick else S.Zero
-            for pick, f in zip(picks, self._factors, strict=True)
-            for i in range(size)
-        )
-        softness = self.structure.softness()
-        operands = (*cells.values(), *equations.side, *sides, *self._factors, softness)
-        options = (size, len(picks) + 1, len(cells), *itertools.chain(*cells), *picks)
-        return Block("contact", options, operands, 3 * len(picks) + 2, (), self._conditions)
+        """The system has the elements' unknowns first. Each is in one equation alone, so they cause no fill."""
+        structure, n, nudged = self.structure, len(self.elements), self.structure.names.nudged
+        equations = Equations(structure, cases, rank.idle(structure, cases))
+        places = {key: n + place for key, place in equations.places.items()}
+        rows: list[dict[int, Expr]] = []
+        sides: list[dict[int, Expr]] = [dict(enumerate(equations.side, n))]
+        for i, (element, factor) in enumerate(zip(self.elements, self._factors, strict=True)):
+            j, unknown = element.unknown, structure.unknowns[element.unknown]
+            if j not in equations.eliminated:
+                rows.append({i: S.One, places["X", j]: S.NegativeOne})
+                sides.append({places["X", j]: -factor})
+                continue
+            (recovery, fixed), forced = equations.eliminated[j], nudged(factor / unknown.flexibility[j])
+            rows.append({i: S.One} | {places["u", k]: -nudged(value) for k, value in recovery.items()})
+            sides[0][i] = nudged(fixed)
+            sides.append(
+                {i: forced} | {places["u", k]: -entry * forced for k, entry in unknown.column.items()}
+            )
+        rows += [{n + j: entry for j, entry in row.items()} for row in equations.rows]
+        cells = {(i, j): entry for i, row in enumerate(rows) for j, entry in row.items()}
+        right = (side.get(i, S.Zero) for side in sides for i in range(len(rows)))
+        operands = (*cells.values(), *right, *self._factors, structure.softness())
+        options = (len(rows), n + 1, len(cells), *itertools.chain(*cells))
+        return Block("contact", options, operands, 3 * n + 2, (), self._conditions)
 
     def _conditions(self) -> list[Line]:
         f, g = Symbol("f"), Symbol("g")

@@ -30,7 +30,7 @@ _MOST_OPERATIONS = 400_000
 
 
 class Equations:
-    """The forces of one-sided elements stay among the unknowns, so that gaps can be tried on them."""
+    """`rows` times the unknowns is `side`, and `places` gives each unknown's place."""
 
     def __init__(self, structure: Structure, cases: Sequence[Case], idle: set[int]) -> None:
         self.structure, self.cases, self.names, self.idle = structure, cases, structure.names, idle
@@ -43,7 +43,7 @@ class Equations:
         self._sides: defaultdict[Key, list[Expr]] = defaultdict(list)
         self._element = cache(self._condensed)
         #: Each eliminated force as factors on displacements, and a constant.
-        self._eliminated: dict[int, tuple[dict[int, Expr], Expr]] = {}
+        self.eliminated: dict[int, tuple[dict[int, Expr], Expr]] = {}
         self._assemble()
         order, entry = self._banded_order(), cache(lambda parts: self.names.nudged(Add(*parts)))
         self.places = {key: place for place, key in enumerate(order)}
@@ -62,7 +62,6 @@ class Equations:
 
     def _flexible_groups(self) -> Iterator[list[int]]:
         """Forces whose flexibility matrix has an inverse, and is coupled to no others."""
-        kept = self.idle | {element.unknown for element in self.structure.one_sided}
         groups = [
             [member.unknowns[part] for part in group if part in member.unknowns]
             for member in self.structure.members
@@ -70,7 +69,7 @@ class Equations:
             if is_soft and not member.tips
         ]
         groups += [[j] for j, unknown in enumerate(self.structure.unknowns) if unknown.spring is not None]
-        return (group for group in groups if group and kept.isdisjoint(group))
+        return (group for group in groups if group and self.idle.isdisjoint(group))
 
     def _condensed(self, flexibility: Matrix, columns: Matrix) -> tuple[Matrix, Matrix, Matrix]:
         """The inverse k of the flexibility, k times the transposed columns, and the stiffness matrix."""
@@ -96,7 +95,7 @@ class Equations:
         gaps = [self._gap(j) for j in group]
         for j, unknown, factors, row in zip(group, unknowns, forces, inverse, strict=True):
             fixed = -Add(*(k * gap for k, gap in zip(row, gaps, strict=True)))
-            self._eliminated[j] = dict(zip(rows, factors, strict=True)), fixed
+            self.eliminated[j] = dict(zip(rows, factors, strict=True)), fixed
             for i, entry in unknown.column.items():
                 self._sides["u", i].append(-entry * fixed)
         for i, row in zip(rows, stiffness, strict=True):
@@ -114,7 +113,7 @@ class Equations:
         for group in self._flexible_groups():
             self._eliminate(group)
         for j, unknown in enumerate(self.structure.unknowns):
-            if j not in self._eliminated and j not in self.idle:
+            if j not in self.eliminated and j not in self.idle:
                 self._sides["X", j].append(self._gap(j))
                 for i, entry in unknown.column.items():
                     self._couple(("u", i), ("X", j), entry)
@@ -166,8 +165,8 @@ class StiffnessMethod(Equations):
         )
 
     def _force(self, j: int) -> Expr:
-        if j not in self._eliminated:
+        if j not in self.eliminated:
             return self._solved.get(("X", j), S.Zero)
-        (factors, fixed), unknown = self._eliminated[j], self.structure.unknowns[j]
+        (factors, fixed), unknown = self.eliminated[j], self.structure.unknowns[j]
         value = Add(fixed, *(factor * self.displacements[i] for i, factor in factors.items()))
         return self.names.let(unknown.name, value * unknown.scale) / unknown.scale

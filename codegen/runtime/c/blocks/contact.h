@@ -77,11 +77,11 @@ static void contact_play(contact *c, real *moving) {
 /* `solved` holds the solution for each right side. */
 static void contact_solve(machine *m, contact *c, const int32_t *options, const int32_t *operands, const real *solved, real *results) {
     const int size = options[0], n = c->n;
-    const int32_t *picks = options + 3 + 2 * options[2], *side = operands + options[2], *factors = side + size * (n + 1);
+    const int32_t *side = operands + options[2], *factors = side + size * (n + 1);
     const real softness = middle(value(m, factors[n]));
     real unit = exactly(0), *forces = results + n, *moving = results + 2 * n;
     for (int i = 0; i < n; i++) {
-        forces[i] = mul(solved[picks[i]], value(m, factors[i])), results[i] = moving[i] = exactly(0);
+        forces[i] = mul(solved[i], value(m, factors[i])), results[i] = moving[i] = exactly(0);
         if (!is_finite(forces[i])) return (void)(c->failed = 1);
         if (!may_be_zero(forces[i]) && contact_is_less(unit, absolute(forces[i]))) unit = absolute(middle(forces[i]));
     }
@@ -90,7 +90,7 @@ static void contact_solve(machine *m, contact *c, const int32_t *options, const 
     if (!sign_of(unit)) unit = exactly(1);
     for (int i = 0; i < n; i++) {
         const real factor = mul(value(m, factors[i]), softness);
-        for (int j = 0; j < n; j++) *contact_at(c, i, j) = mul(solved[(size_t)(j + 1) * size + picks[i]], factor);
+        for (int j = 0; j < n; j++) *contact_at(c, i, j) = mul(solved[(size_t)(j + 1) * size + i], factor);
         *contact_at(c, i, n) = divide(forces[i], unit), c->bounded[i] = 1;
     }
     results[3 * n] = results[3 * n + 1] = exactly(0);
