@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import sympy
-from sympy import Add, Dummy, Expr, Mul, Rational, S, cos, cosh, sin, sinh
+from sympy import Dummy, Expr, Mul, Rational, S, cos, cosh, sin, sinh
 
 from symstat.calculus.algebra import exact
 from symstat.formula.display import plain
+from symstat.structures.frame.half_angles import cleared, rational
 from symstat.structures.frame.member import Member
 from symstat.structures.frame.stability import FrameSpectrum, Parts
 
@@ -116,23 +117,11 @@ class Characteristic:
         for f in value.atoms(sin, cos, sinh, cosh):
             kind = 1 if isinstance(f, sin | cos) else -1
             t = self._tangents.setdefault((f.args[0], kind), Dummy("t"))
-            top = 2 * t if isinstance(f, sin | sinh) else 1 - kind * t**2
-            value = value.xreplace({f: top / (1 + kind * t**2)})
+            value = rational(value, f.args[0], kind, t)
         return value
 
     def _written(self, factor: Expr) -> Expr:
         """Times the power of cos(u/2) that clears the tangents, and in whole angles where that power is even."""
         for (u, kind), t in self._tangents.items():
-            parts = exact.powers_of(factor, t)
-            n, (sine, cosine) = max(parts), (sin, cos) if kind > 0 else (sinh, cosh)
-            if n % 2:
-                factor = Add(*(c * sine(u / 2) ** k * cosine(u / 2) ** (n - k) for k, c in parts.items()))
-            elif n:
-                low, high = kind * (1 - cosine(u)), 1 + cosine(u)
-                factor = Add(
-                    *(
-                        c * sine(u) ** (k % 2) * low ** (k // 2) * high ** ((n - k) // 2)
-                        for k, c in parts.items()
-                    )
-                )
+            factor, _ = cleared(factor, u, kind, t)
         return exact.tidy(factor).as_coeff_Mul()[1]

@@ -4,13 +4,14 @@ import contextlib
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, S, cos, sin
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exact import Ratio, Ring, Row, TooLarge
 from symstat.errors import ProblemError
 from symstat.structures.frame import rank
 from symstat.structures.frame.echelon import Echelon, add_multiple, dot
+from symstat.structures.frame.half_angles import cancelled
 from symstat.structures.frame.loads import Case
 from symstat.structures.frame.naming import READABLE_TERMS
 from symstat.structures.frame.structure import Structure
@@ -168,6 +169,8 @@ class ForceMethod:
             {i: -pivots[i][size + c] for i in range(len(self.released)) if size + c in pivots[i]}
             for c in range(len(self.cases))
         ]
+        if self.structure.is_spatial:
+            solved = [{i: self._cancelled(value) for i, value in row.items()} for row in solved]
         redundants = [
             self._by_load([row.get(i, ring.zero) for row in solved]) for i in range(len(self.released))
         ]
@@ -184,6 +187,12 @@ class ForceMethod:
             if may_vanish and lower.inputs(lower(factor)) <= geometric:
                 self._require_nonzero(factor, "rigid members come into line; solve again with these values")
         return redundants
+
+    def _cancelled(self, value: Ratio) -> Ratio:
+        if len(value) <= _WORKING_TERMS and {sin, cos} <= {type(atom) for atom in self.ring.atoms}:
+            with contextlib.suppress(KeyError):  # it may bring a cosine that the ring lacks
+                return self.ring(cancelled(self.ring.factored(value)))
+        return value
 
     def _by_load(self, values: Sequence[Ratio]) -> Expr:
         if any(len(value) > 4 * READABLE_TERMS for value in values):

@@ -96,6 +96,8 @@ class Body:
     def __init__(self, axis: Axis, compliance: Compliance, twists_at_end: bool) -> None:
         """With `twists_at_end`, T is released there, and the first node takes the loads' torque."""
         self.axis, self.compliance, self._twists_at_end = axis, compliance, twists_at_end
+        # The integrals of a circle in space cancel among each other, which names would hide.
+        self._patience = 3 if axis.is_spatial and not axis.is_straight else 1
         self.effect = cache(lambda action: Effect(self, action))
         self.flexibility, self.gap = cache(self._flexibility), cache(self._gap)
         self.basis, self.holding = cache(self._basis), cache(self._holding)
@@ -167,13 +169,15 @@ class Body:
             return self.flexibility(second, first)
         if not any(first in group and second in group for group in self.groups):
             return S.Zero
-        return self.axis.names.short("f", self._work(first, Stretch(S.Zero, self.basis(second)[0]), S.One))
+        return self.axis.names.short(
+            "f", self._work(first, Stretch(S.Zero, self.basis(second)[0]), S.One), self._patience
+        )
 
     def _gap(self, part: str, action: Action) -> Expr:
         """The work of a unit unknown on the strains of the loaded member, hinged at both ends."""
         held = Stretch(S.Zero, tidied(self.holding(action)[0]))
         work = Add(*(self._work(part, stretch, end) for stretch, end in ((held, S.One), *action.ranges())))
-        return self.axis.names.short("g", work)
+        return self.axis.names.short("g", work, self._patience)
 
     @cached_property
     def groups(self) -> dict[tuple[str, ...], bool]:

@@ -80,10 +80,10 @@ class Names:
             value = value.xreplace(meanings)
         return value
 
-    def short(self, stem: str, value: Expr) -> Expr:
+    def short(self, stem: str, value: Expr, patience: int = 1) -> Expr:
         """Factored; and if it is still long, its loads times a name."""
         value = with_fewer_cosines(value)
-        if sympy.count_ops(value) <= _NAMED_OPERATIONS:
+        if sympy.count_ops(value) <= patience * _NAMED_OPERATIONS:
             return value
         loads = Mul(*(factor for factor in Mul.make_args(value) if factor in self._loads))
         return loads * self.numbered(stem, value / loads)
