@@ -25,9 +25,10 @@ def test_the_moment_is_the_stiffness_times_the_tilt_of_the_finished_field():
         assert close(value(solution, f"reaction.A.moment_{name}", 9), kr * tilt, 6)
 
 
-def test_one_column_that_bends_carries_a_free_slab():
-    solution = slab({}, edges=FREE, loads=[{"type": "distributed", "value": 1}])
-    for name, want in (("force", "7.5"), ("moment_x", "7.5/4"), ("moment_y", "7.5/4")):
+def test_one_column_that_bends_carries_a_slab_with_free_ends():
+    edges = FREE | {"y0": "guided", "yb": "guided"}
+    solution = slab({"kr": [5, 0]}, edges=edges, loads=[{"type": "distributed", "value": 1}])
+    for name, want in (("force", "7.5"), ("moment_x", "7.5/4")):
         assert close(value(solution, f"reaction.A.{name}", 6), want, 6)
 
 

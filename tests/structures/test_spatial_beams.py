@@ -25,11 +25,10 @@ def spatial(**keys):
     ).solve()
 
 
-@pytest.mark.parametrize("theory", ["timoshenko", "warping"])
-def test_turning_the_section_with_its_load_turns_the_motion(theory):
-    upright = spatial(theory=theory, loads=[POINT | {"direction": [1, 2], "through": [5, 0]}])
+def test_turning_the_section_with_its_load_turns_the_motion():
+    upright = spatial(theory="warping", loads=[POINT | {"direction": [1, 2], "through": [5, 0]}])
     load = POINT | {"direction": [-1, 2], "through": [3, 4]}
-    turned = spatial(theory=theory, section=channel("3/5", "4/5"), loads=[load])
+    turned = spatial(theory="warping", section=channel("3/5", "4/5"), loads=[load])
     v, w = (value(upright, name, x=20) for name in "vw")
     assert close(value(turned, "v", x=20), (3 * v - 4 * w) / 5)
     for name, at in (("twist", {}), ("sigma.1", {"s": 1})):

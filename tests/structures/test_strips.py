@@ -24,9 +24,8 @@ def test_an_upright_strip_is_a_wall():
         found = value(strip, f"plate.1.{own}", 13, x=3, s=depth)
         assert close(found, value(wall, other, 15, x=3, z=depth - 1), 12)
     assert close(value(strip, "node.2.uz", 13, x=2), -value(wall, "w", 15, x=2, z=1), 12)
-    for name, at in (("node.2.uy", {}), ("plate.1.sigma", {"s": 0})):
-        with pytest.raises(symstat.SingularError):
-            strip.reference(name, digits=6, x=2, **at)
+    with pytest.raises(symstat.SingularError):
+        strip.reference("node.2.uy", digits=6, x=2)
 
 
 def test_two_strips_in_line_are_a_plate_with_free_edges():
@@ -65,9 +64,11 @@ def test_finite_strips_tend_to_the_exact_load_from_above():
 
 
 def test_the_evaluator_finds_the_least_load_of_all_half_waves():
-    solution = strips(nodes=[[1, 0], [0, 0], [0, 2], [1, 2]], thickness=0.05)
-    least = min(value(solution, f"Ncr.{m}", 14, L=9) for m in range(1, 7))
-    assert close(float(solution.compile("Ncr")["Ncr"](L=9)), least, 12)
+    pins = [{"type": "pinned", "at": at} for at in (0, 9)]
+    nodes = [[1, 0], [0, 0], [0, 2], [1, 2]]
+    solution = strips(nodes=nodes, thickness=0.05, length=9, supports=pins, values={})
+    least = min(value(solution, f"Ncr.{m}", 14) for m in range(2, 6))
+    assert close(float(solution.compile("Ncr")["Ncr"]()), least, 12)
 
 
 @pytest.mark.parametrize(

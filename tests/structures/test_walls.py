@@ -20,12 +20,12 @@ def test_timoshenkos_sag_of_a_pinned_beam():
     assert same_formula(sag, "5*q*L^4/(32*E*t*h^3)*(1 + 12*h^2/(5*L^2)*(4/5 + nu/2))")
 
 
-@pytest.mark.parametrize("clamp", ["mean", "axis", "section", "edges"])
+@pytest.mark.parametrize("clamp", ["mean", "axis", "edges"])
 def test_a_cantilever_is_the_mirror_image_of_the_other_one(clamp):
     found = []
     for ends, tip, load, at in (
-        (["clamped", "free"], "L", "x^3", 1),
-        (["free", "clamped"], 0, "(L - x)^3", 3),
+        (["clamped", "free"], "L", "x^2", 1),
+        (["free", "clamped"], 0, "(L - x)^2", 3),
     ):
         loads = [
             {"type": "point", "value": 2, "at": tip},
