@@ -93,9 +93,7 @@ def compare(
     from symstat.api.references import References, check_digits
     from symstat.files.columns import Columns, Names
 
-    request = inputs.read_request(words)
-    if request.sweeps:
-        raise ProblemError("compare takes its points from the table, and no range")
+    request = inputs.one_point(words, "compare")
     with output.progress("deriving"):
         analysis = Analysis.of_file(file)
     if size and (size in analysis.inputs or size in analysis):

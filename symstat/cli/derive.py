@@ -63,9 +63,7 @@ def derive(file: str, words: tuple[str, ...], form: str, steps: bool, as_json: b
     from symstat.api.steps import Steps
     from symstat.formula import printing
 
-    request = inputs.read_request(words)
-    if request.sweeps:
-        raise ProblemError("derive takes one value or expression for an input, and no range")
+    request = inputs.one_point(words, "derive")
     if form in _CODE and (steps or as_json):
         raise ProblemError(f"--format {form} goes with neither --steps nor --json")
     with output.progress("deriving"):

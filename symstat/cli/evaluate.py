@@ -47,17 +47,19 @@ def find_source(text: str, names: Sequence[str]) -> Source:
 
 
 def _results(
-    source: Source, request: inputs.Request, tables: Iterable[Mapping[str, Any]]
+    source: Source, request: inputs.Request, tables: Iterable[Mapping[str, Any]], digits: int | None
 ) -> Iterator[dict[str, Any]]:
     import numpy as np
 
     from symstat.cli.grids import blocks
 
     names = request.names or source.quantities
+    rounded = np.vectorize(lambda value: float(f"{value:.{digits}g}"), otypes=[float])
     for rows in tables:
         for given, shape in blocks(request, source.defaults, rows):
             columns = {inputs.heading(name, names): given[name] for name in (*rows, *request.sweeps)}
-            columns |= source.values(names, given)
+            for name, values in source.values(names, given).items():
+                columns[name] = rounded(values) if digits else values
             yield {name: np.broadcast_to(column, shape).ravel() for name, column in columns.items()}
 
 
@@ -83,42 +85,51 @@ def _show(chunks: Iterable[Mapping[str, Any]], several: bool, target: str | None
 @click.command("eval")
 @click.argument("file")
 @click.argument("words", nargs=-1, metavar="[QUANTITY]... [NAME=VALUE]...")
+@click.option("--digits", type=click.IntRange(1, 17), help="Round the results to so many significant digits.")
 @inputs.table_options
 @output.json_option
 def evaluate(
     file: str,
     words: tuple[str, ...],
+    digits: int | None,
     points: str | None,
     ignore: tuple[str, ...],
+    across: str | None,
     target: str | None,
     as_json: bool,
 ) -> None:
     """Evaluate in doubles. A large job compiles an evaluator first, if there is a C compiler.
 
-    Without quantities it gives all. A value may be an expression, and x=0:L:11 is 11 points from
-    0 to L; several ranges make a grid.
+    Without quantities it gives all. A value may be an expression, x=0:L:11 is 11 points from
+    0 to L, and b=1,1.5,2 is a list; several of these make a grid.
 
     \b
     Examples:  symstat eval beam.toml w M x=0:L:11 P=2e4
                symstat eval plate.toml Mx --points nodes.csv -o moments.csv
+               symstat eval plate.toml w x=a/2 y=0,b/4,b/2 b=1,1.5,2 --across y --digits 4 -o w.md
     """
+    from symstat.cli.crosswise import crosswise
     from symstat.files.columns import Names
 
-    output.check_target(target, as_json, file)
-    request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else inputs.MAX_POINTS)
+    output.check_target(target, as_json, file, across)
+    request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else inputs.MAX_POINTS, across)
     source = find_source(read_problem(file), request.names)
     for name in (*request.fixed, *request.sweeps):
         if name not in source.inputs:
             raise DomainError(f"unknown input '{name}'{suggestion(name, source.inputs)}")
+
+    def show(tables: Iterable[Mapping[str, Any]]) -> None:
+        chunks: Iterable[Mapping[str, Any]] = _results(source, request, tables, digits)
+        if across:
+            chunks = crosswise(chunks, request, len(request.names or source.quantities))
+        _show(chunks, bool(points or request.sweeps), target, as_json)
+
     with output.progress("evaluating"):
         if not points:
-            return _show(_results(source, request, [{}]), bool(request.sweeps), target, as_json)
+            return show([{}])
         listed = {*source.quantities, *source.listed}
         with inputs.table_of(points, request, Names(source.inputs, listed, listed), ignore) as (
             table,
             columns,
         ):
-            tables = (
-                {name: chunk.doubles(i) for name, i in columns.inputs.items()} for chunk in table.chunks()
-            )
-            _show(_results(source, request, tables), True, target, as_json)
+            show({name: chunk.doubles(i) for name, i in columns.inputs.items()} for chunk in table.chunks())

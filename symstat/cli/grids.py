@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from symstat.cli.inputs import Request
+from symstat.cli.inputs import Listed, Request
 from symstat.errors import ProblemError
 from symstat.files import syntax
 
@@ -57,6 +57,9 @@ class _Inputs:
 
     def _range(self, name: str) -> Any:
         sweep, steps = self._sweeps[name], self._steps[name]
+        if isinstance(sweep, Listed):
+            values = [self._value(syntax.parse(text)) for text in sweep.values]
+            return np.select([steps == k for k in range(sweep.count)], values)
         start, end = (self._value(syntax.parse(limit)) for limit in (sweep.start, sweep.end))
         last = max(sweep.count - 1, 1)
         return np.where(steps == last, end, start + (end - start) * steps / last)

@@ -1,16 +1,18 @@
-"""The words QUANTITY, NAME=VALUE and NAME=FROM:TO:COUNT of a command line, and its table of points."""
+"""The words QUANTITY, NAME=VALUE, NAME=A,B,C and NAME=FROM:TO:COUNT of a command line, and its table of points."""
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from symstat.errors import ProblemError
+from symstat.errors import ProblemError, suggestion
 
 if TYPE_CHECKING:
+    from symstat.api.analysis import Analysis
     from symstat.files.columns import Columns, Names
     from symstat.files.tables import Table
 
@@ -26,12 +28,17 @@ ignore_option = click.option(
 
 def table_options(command: Command) -> Command:
     points = click.option(
-        "--points", metavar="TABLE", help="Inputs from a CSV or .npz table, one point to a row."
+        "--points", metavar="TABLE", help="Inputs from a CSV, .xlsx or .npz table, one point to a row."
     )
     target = click.option(
-        "-o", "--output", "target", metavar="TABLE", help="Write .csv or .npz; - prints CSV."
+        "-o",
+        "--output",
+        "target",
+        metavar="TABLE",
+        help="Write .csv, .xlsx, .md, .tex or .npz; - prints CSV.",
     )
-    return points(ignore_option(target(command)))
+    across = click.option("--across", metavar="NAME", help="Give each value of this input its own column.")
+    return points(ignore_option(across(target(command))))
 
 
 @dataclass(frozen=True)
@@ -45,17 +52,44 @@ class Sweep:
 
 
 @dataclass(frozen=True)
+class Listed:
+    values: tuple[str, ...]
+
+    @property
+    def count(self) -> int:
+        return len(self.values)
+
+    def exact(self, k: int) -> str:
+        return self.values[k]
+
+
+@dataclass(frozen=True)
 class Request:
     names: tuple[str, ...]
     fixed: dict[str, str]
-    sweeps: dict[str, Sweep]
+    sweeps: dict[str, Sweep | Listed]
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(sweep.count for sweep in self.sweeps.values())
 
 
-def read_request(words: Sequence[str], most: int = MAX_POINTS) -> Request:
+def _items(word: str, value: str) -> tuple[str, ...]:
+    """Parted by the commas that are in no brackets."""
+    items, depth = [""], 0
+    for letter in value:
+        depth += (letter == "(") - (letter == ")")
+        if letter == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += letter
+    if any(re.match(r"0\d", item) for item in items[1:]):
+        raise ProblemError(f"'{word}': a comma parts the values of a list; the decimal sign is a point")
+    return tuple(item.strip() for item in items)
+
+
+def read_request(words: Sequence[str], most: int = MAX_POINTS, across: str | None = None) -> Request:
+    """The input that goes `across` runs fastest."""
     request = Request(tuple(dict.fromkeys(word for word in words if "=" not in word)), {}, {})
     for word in words:
         name, sign, value = (part.strip() for part in word.partition("="))
@@ -64,6 +98,8 @@ def read_request(words: Sequence[str], most: int = MAX_POINTS) -> Request:
         if name in request.fixed or name in request.sweeps:
             raise ProblemError(f"the input '{name}' is given twice")
         match value.split(":"):
+            case [listed] if len(items := _items(word, listed)) > 1:
+                request.sweeps[name] = Listed(items)
             case [single]:
                 request.fixed[name] = single
             case [start, end, count] if count.strip().isdecimal() and len(count) < 20 and int(count) > 0:
@@ -72,7 +108,32 @@ def read_request(words: Sequence[str], most: int = MAX_POINTS) -> Request:
                 raise ProblemError(f"'{word}': a range is NAME=FROM:TO:COUNT, with a whole number of points")
     if math.prod(request.shape) > most:
         raise ProblemError(f"this grid may have {most:,} points at most, not {math.prod(request.shape):,}")
+    if across:
+        if across not in request.sweeps:
+            raise ProblemError(
+                f"--across takes an input with a list or a range, unlike '{across}'{suggestion(across, request.sweeps)}"
+            )
+        request.sweeps[across] = request.sweeps.pop(across)
     return request
+
+
+def one_point(words: Sequence[str], command: str) -> Request:
+    request = read_request(words)
+    if request.sweeps:
+        raise ProblemError(
+            f"{command} takes one value for '{next(iter(request.sweeps))}', and no range or list; "
+            "the decimal sign is a point"
+        )
+    return request
+
+
+def analysis_with(file: str, values: Mapping[str, str]) -> "Analysis":
+    from symstat.api.analysis import Analysis
+    from symstat.api.description import describe_text
+    from symstat.api.overrides import with_values
+    from symstat.files.text import read_problem
+
+    return Analysis(with_values(describe_text(read_problem(file)), values))
 
 
 @contextlib.contextmanager
@@ -84,6 +145,9 @@ def table_of(
 
     with open_table(path, names.headings()) as table:
         columns = match_columns(path, table.columns, names, ignored, results)
+        for index in (*columns.inputs.values(), *columns.quantities.values()):
+            if unit := table.units[index]:
+                raise ProblemError(f"{path}: a column is in '{unit}', and the problem has no units")
         if twice := [name for name in columns.inputs if name in request.fixed or name in request.sweeps]:
             raise ProblemError(f"the input '{twice[0]}' is given twice: in {path} and on the command line")
         if not (columns.quantities if results else columns.inputs):

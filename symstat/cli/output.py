@@ -65,7 +65,9 @@ def gathered(chunks: Iterable[Mapping[str, Sequence[Any]]]) -> dict[str, list[An
     return lists
 
 
-def check_target(target: str | None, as_json: bool, problem: str) -> None:
+def check_target(target: str | None, as_json: bool, problem: str, across: str | None = None) -> None:
+    if across and as_json:
+        raise ProblemError("choose either --across or --json")
     if target and as_json:
         raise ProblemError("choose either -o or --json")
     with contextlib.suppress(OSError):

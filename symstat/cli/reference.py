@@ -1,7 +1,7 @@
 """`symstat reference`."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -68,12 +68,15 @@ def _as_columns(rows: Sequence[Row]) -> dict[str, list[str]]:
     return columns
 
 
-def _show(rows: Iterator[Row], several: bool, target: str | None, as_json: bool) -> None:
+def _show(
+    rows: Iterator[Row], several: bool, target: str | None, as_json: bool, arranged: Callable[[Any, int], Any]
+) -> None:
+    """`arranged` takes the table, and the number of its columns for each quantity."""
     from symstat.files.saving import save_table
 
     batches = iter(lambda: list(itertools.islice(rows, _ROWS)), [])
     if target:
-        save_table(target, map(_as_columns, batches))
+        save_table(target, arranged(map(_as_columns, batches), 2))
     elif as_json:
         data = {}
         for name, records in output.gathered(
@@ -88,7 +91,7 @@ def _show(rows: Iterator[Row], several: bool, target: str | None, as_json: bool)
         texts = (
             {name: [str(row[name] or "singular") for row in batch] for name in batch[0]} for batch in batches
         )
-        output.print_rows(texts, several)
+        output.print_rows(arranged(texts, 1), several)
 
 
 @click.command()
@@ -103,6 +106,7 @@ def reference(
     digits: int,
     points: str | None,
     ignore: tuple[str, ...],
+    across: str | None,
     target: str | None,
     as_json: bool,
 ) -> None:
@@ -116,23 +120,30 @@ def reference(
     """
     from symstat.api.analysis import Analysis
     from symstat.api.references import References
+    from symstat.cli.crosswise import crosswise
     from symstat.files.columns import Names
 
-    output.check_target(target, as_json, file)
-    request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else _MAX_POINTS)
+    output.check_target(target, as_json, file, across)
+    request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else _MAX_POINTS, across)
     with output.progress("deriving"):
         analysis = Analysis.of_file(file)
     several = bool(points or request.sweeps)
+
+    def arranged(chunks: Any, each: int) -> Any:
+        return crosswise(chunks, request, each * len(request.names or analysis.names)) if across else chunks
+
+    def show(cells: Iterable[Mapping[str, str]]) -> None:
+        _show(
+            _rows(References(analysis), request, cells, digits, several), several, target, as_json, arranged
+        )
+
     with output.progress("evaluating"):
         if not points:
-            return _show(
-                _rows(References(analysis), request, [{}], digits, several), several, target, as_json
-            )
+            return show([{}])
         names = Names(analysis.inputs, analysis.names, analysis)
         with inputs.table_of(points, request, names, ignore) as (table, columns):
-            cells = (
+            show(
                 dict(zip(columns.inputs, row, strict=True))
                 for chunk in table.chunks()
                 for row in zip(*map(chunk.texts, columns.inputs.values()), strict=True)
             )
-            _show(_rows(References(analysis), request, cells, digits, several), several, target, as_json)

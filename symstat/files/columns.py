@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass, field
 
-from symstat.errors import ProblemError, suggestion
+from symstat.errors import ProblemError, SymstatWarning, suggestion
 from symstat.files.syntax import shortened
 
 #: The columns that `symstat reference` writes beside each value.
@@ -33,10 +33,20 @@ class Columns:
     quantities: dict[str, int] = field(default_factory=dict)
 
 
+def _spelt(path: str, name: str, names: Names, headings: Sequence[str]) -> str:
+    """The one name that differs from a heading in letter case alone. It says so, as i may not mean I."""
+    alike = {known for known in (*names.inputs, *names.listed) if known.lower() == name.lower()}
+    if len(alike) != 1 or name in alike or alike & set(headings) or name in names.quantities:
+        return name
+    warnings.warn(f"{path}: the column '{name}' is read as '{min(alike)}'", SymstatWarning, stacklevel=3)
+    return min(alike)
+
+
 def match_columns(
     path: str, headings: Sequence[str], names: Names, ignored: Collection[str], results: bool
 ) -> Columns:
     """A table of `results` may hold foreign columns, unless they look like slips for ours."""
+    ignored = [name if name in headings else re.sub(r"\s*[\[(].*", "", name) for name in ignored]
     if missing := [name for name in ignored if name not in headings]:
         raise ProblemError(f"{path} has no column {shortened(missing[0])}{suggestion(missing[0], headings)}")
     columns, foreign = Columns(), []
@@ -44,6 +54,7 @@ def match_columns(
         role, _, name = heading.rpartition(":")
         if not heading or heading in ignored:
             continue
+        name = _spelt(path, name, names, headings)
         is_input = role in ("", "input") and name in names.inputs
         is_quantity = role in ("", "quantity") and name in names.quantities and (results or not is_input)
         if is_input and is_quantity:
@@ -58,10 +69,9 @@ def match_columns(
             found[name] = index
         elif _OUR_EXTRAS.sub("", name) not in names.quantities:
             known = [*names.inputs, *names.listed]
-            bare = re.sub(r"\s*[\[(].*", "", name) or name
-            if not results or difflib.get_close_matches(bare.lower(), [n.lower() for n in known], cutoff=0.8):
+            if not results or difflib.get_close_matches(name.lower(), [n.lower() for n in known], cutoff=0.8):
                 raise ProblemError(
-                    f"{path}: unknown column {shortened(heading)}{suggestion(bare, known)} "
+                    f"{path}: unknown column {shortened(heading)}{suggestion(name, known)} "
                     "(--ignore COLUMN leaves one out)"
                 )
             foreign.append(shortened(heading))

@@ -1,18 +1,23 @@
 """Writes results. A file appears whole or not at all. No SymPy here."""
 
 import contextlib
+import csv
+import io
+import itertools
 import os
+import re
 import shutil
 import sys
 import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from symstat.errors import ProblemError
+from symstat.formula.escaping import escaped
 
 #: The next rows of each column: an array of doubles, or a list of numbers as text.
 Rows = Mapping[str, Any]
@@ -44,31 +49,71 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
         raise ProblemError(f"cannot write {path}: {error.strerror}") from None
 
 
+def _is_doubles(column: Any) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind == "f"
+
+
 def as_texts(column: Any) -> list[str]:
     """Doubles round-trip. All that is not finite is nan, as a spreadsheet takes -inf for a formula."""
-    if not isinstance(column, np.ndarray):
-        return list(column)
+    if not _is_doubles(column):
+        return list(map(str, column))
     return list(map(repr, np.where(np.isfinite(column), column, np.nan).tolist()))
 
 
 def save_table(path: str, chunks: Iterable[Rows]) -> None:
-    suffix = Path(path).suffix.lower()
-    if suffix not in ("", ".csv", ".npz", ".txt", ".dat", ".tsv"):
-        raise ProblemError(f"{path}: a table is written as .csv or .npz")
+    suffix, chunks = Path(path).suffix.lower(), iter(chunks)
+    if suffix not in ("", ".csv", ".npz", ".txt", ".dat", ".tsv", ".xlsx", ".md", ".tex"):
+        raise ProblemError(f"{path}: a table is written as .csv, .xlsx, .md, .tex or .npz")
     with replacing(path) as file:
         if suffix == ".npz":
-            _save_arrays(file, chunks, Path(path).parent)
-        else:
-            _save_text(file, chunks, "\t" if suffix == ".tsv" else ",")
+            return _save_arrays(file, chunks, Path(path).parent)
+        first = next(chunks)
+        blocks = (zip(*map(as_texts, c.values()), strict=True) for c in itertools.chain([first], chunks))
+        if suffix == ".xlsx":
+            from symstat.files import workbooks
+
+            doubles = all(map(_is_doubles, first.values()))
+            return workbooks.save(file, list(first), itertools.chain.from_iterable(blocks), doubles)
+        head, line, foot = _LAYOUTS.get(suffix, _separated)(list(first), suffix)
+        file.write(head.encode())
+        for rows in blocks:
+            file.write("\n".join([*map(line, rows), ""]).encode())
+        file.write(foot.encode())
 
 
-def _save_text(file: IO[bytes], chunks: Iterable[Rows], delimiter: str) -> None:
-    for k, rows in enumerate(chunks):
-        if k == 0:  # each heading starts with a name, so none is a formula and none needs quotes
-            header = delimiter.join(rows)
-            file.write(f"{header}\n".encode("utf-8" if header.isascii() else "utf-8-sig"))
-        lines = map(delimiter.join, zip(*map(as_texts, rows.values()), strict=True))
-        file.write("\n".join([*lines, ""]).encode())
+#: What comes before the rows, the text of a row, and what comes after them.
+_Layout = tuple[str, Callable[[Sequence[str]], str], str]
+
+
+def _separated(headings: Sequence[str], suffix: str) -> _Layout:
+    """Each heading starts with a name, so a spreadsheet takes none for a formula."""
+    delimiter, head = "\t" if suffix == ".tsv" else ",", io.StringIO()
+    csv.writer(head, delimiter=delimiter, lineterminator="\n").writerow(headings)
+    return ("" if head.getvalue().isascii() else "\ufeff") + head.getvalue(), delimiter.join, ""
+
+
+def _markdown(headings: Sequence[str], _: str) -> _Layout:
+    def line(cells: Sequence[str]) -> str:
+        return f"| {' | '.join(cells)} |"
+
+    plain = [re.sub(r"[\\`*_\[\]<>|&~$^]", r"\\\g<0>", heading) for heading in headings]
+    return f"{line(plain)}\n{'|---:' * len(headings)}|\n", line, ""
+
+
+def _latex(headings: Sequence[str], _: str) -> _Layout:
+    def line(cells: Sequence[str]) -> str:
+        numbers = (re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", cell) for cell in cells)
+        return " & ".join("nan" if number == "nan" else f"${number}$" for number in numbers) + r" \\"
+
+    top = " & ".join(map(escaped, headings))
+    return (
+        f"\\begin{{tabular}}{{{'r' * len(headings)}}}\n\\hline\n{top} \\\\\n\\hline\n",
+        line,
+        "\\hline\n\\end{tabular}\n",
+    )
+
+
+_LAYOUTS = {".md": _markdown, ".tex": _latex}
 
 
 def _save_arrays(file: IO[bytes], chunks: Iterable[Rows], folder: Path) -> None:

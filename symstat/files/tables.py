@@ -1,4 +1,4 @@
-"""Reads a table of numbers, as CSV or .npz, a chunk of rows at a time. No SymPy here."""
+"""Reads a table of numbers, as CSV, .xlsx or .npz, a chunk of rows at a time. No SymPy here."""
 
 import codecs
 import contextlib
@@ -9,6 +9,7 @@ import math
 import re
 import sys
 import unicodedata
+import warnings
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator, Sequence
@@ -19,7 +20,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symstat.errors import ProblemError
+from symstat.errors import ProblemError, SymstatWarning
 from symstat.files.syntax import shortened
 
 ROWS = 1 << 15
@@ -34,6 +35,11 @@ _NUMBER = re.compile(
 _REMARK = re.compile(r"#(?![A-Z][A-Z/0]+[!?]?$|###*$)")
 #: Both a decimal fraction and a number with a thousands separator.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+#: The start of a number, and not of a unit such as 1/m.
+_NUMERIC = re.compile(r"""[\s"']*[-+−]?([.,]?\d(?!/[^\W\d])|(nan|inf|infinity)\s*$)""", re.I)
+_WITH_UNIT = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))", re.S)
+#: A line's number, and its cells.
+Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -71,9 +77,10 @@ def as_float(text: str) -> float:
 
 
 class Table:
-    """`columns` holds the headings. `chunks` runs through the rows once."""
+    """`columns` holds the headings, and `units` the unit of each or "". `chunks` runs through the rows once."""
 
     columns: list[str]
+    units: list[str]
     _unit = "line"
 
     def __init__(self, path: str) -> None:
@@ -128,12 +135,72 @@ def _split(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _headings(line: str, delimiter: str) -> list[str]:
-    cells = next(_split(iter([line.lstrip("#%\ufeff").rstrip("\r\n")]), delimiter), [])
-    return [unicodedata.normalize("NFC", cell).strip().strip('"\u200b') for cell in cells]
+def _cells(line: str, delimiter: str) -> list[str]:
+    """Of a line that may be the header."""
+    line = line.lstrip("#%\ufeff").rstrip("\r\n")
+    return next(
+        _split(iter([re.sub(r"(?<=\w) +(?=[\[(])", "", line) if delimiter == " " else line]), delimiter), []
+    )
 
 
-class _Text(Table):
+def _heading(cell: str) -> tuple[str, str]:
+    """Its name and its unit."""
+    text = unicodedata.normalize("NFC", cell).strip().strip('"\u200b')
+    found = _WITH_UNIT.fullmatch(text)
+    return (found[1], (found[2] or found[3] or "").strip()) if found else (text, "")
+
+
+def _merit(cells: Sequence[str], known: Collection[str]) -> tuple[int, bool]:
+    """As a header: how many inputs and quantities it names, and whether it has words at all."""
+    folded = {name.lower() for name in known}
+    names = [_heading(cell)[0].lower() for cell in cells]
+    return sum(name in folded for name in names), any(re.match(r"[^\W\d]", name) for name in names)
+
+
+def _header(head: Sequence[Sequence[str]], known: Collection[str]) -> int:
+    """The row that names the most inputs and quantities. Titles may stand above it."""
+    merits = [_merit(cells, known) for cells in head]
+    k = max(range(len(head)), key=lambda k: (merits[k], k))
+    # Units such as m and N may be symbols too.
+    return k - (
+        k > 0 and merits[k][0] > 0 and merits[k - 1] == merits[k] and len(head[k - 1]) == len(head[k])
+    )
+
+
+class _Cells(Table):
+    """A header, perhaps a row of units, and rows of text."""
+
+    def _start(self, header: Sequence[str], rows: Iterator[Row]) -> None:
+        headings = [_heading(cell) for cell in header]
+        self.columns, units = [name for name, _ in headings], [unit for _, unit in headings]
+        self._rows: Iterator[Row] = (
+            (line, row) for line, row in rows if any(map(str.strip, row)) and not _REMARK.match(row[0])
+        )
+        for line, row in itertools.islice(self._rows, 1):
+            if any(map(_NUMERIC.match, row)) or any(cell.startswith("#") for cell in row):
+                self._rows = itertools.chain([(line, row)], self._rows)
+                break
+            for k, (word, bracketed) in enumerate(map(_heading, self._fitted(line, row))):
+                below = row[k].strip() if word else bracketed
+                if below and units[k] not in ("", below):
+                    raise self.fail(line, f"the column {shortened(self.columns[k])} has two units")
+                units[k] = units[k] or below
+        self.units = ["" if unit in ("-", "–", "−") else unit for unit in units]
+
+    def _fitted(self, line: int, row: list[str]) -> list[str]:
+        width = len(self.columns)
+        if any(map(str.strip, row[width:])) or any(self.columns[len(row) :]):
+            raise self.fail(line, f"{len(row)} cells stand under {width} headings")
+        return [*row, *[""] * width][:width]
+
+    def _read(self) -> Iterator[Chunk]:
+        width = len(self.columns)
+        while batch := list(itertools.islice(self._rows, max(1, 8 * ROWS // max(width, 8)))):
+            rows = (row if len(row) == width else self._fitted(line, row) for line, row in batch)
+            yield Chunk(self, [line for line, _ in batch], list(zip(*rows, strict=True)))
+
+
+class _Text(_Cells):
     def __init__(self, path: str, file: Any, known: Collection[str]) -> None:
         super().__init__(path)
         text = io.TextIOWrapper(file, _encoding(file.peek(1 << 16)), errors="replace", newline="")
@@ -144,37 +211,41 @@ class _Text(Table):
             if re.match(r"""[\s"',;]*[-+−]?[.,]?\d[-+\d.,eEdD/]*["']?(\s*[,;\t|]|\s+[-+.\d]|\s*$)""", line):
                 break
 
-        def merit(k: int, delimiter: str) -> tuple[int, bool, int, int]:
-            cells = _headings(head[k], delimiter)
-            is_words = any(re.match(r"[^\W\d]", cell) for cell in cells)
-            return sum(cell in known for cell in cells), is_words, k, len(cells) * (delimiter != " ")
+        def reading(delimiter: str) -> tuple[tuple[int, bool], int, int, str, list[str]]:
+            rows = [_cells(line, delimiter) for line in head or [""]]
+            k = _header(rows, known)
+            return _merit(rows[k], known), k, len(rows[k]) * (delimiter != " "), delimiter, rows[k]
 
-        # The header is the line that names the most inputs and quantities; titles may stand above it.
-        choices = itertools.product(range(len(head)), _DELIMITERS)
-        header, self._delimiter = max(choices, key=lambda choice: merit(*choice), default=(0, ","))
-        if not head or not any(merit(header, self._delimiter)[:2]):
+        merit, k, _, delimiter, header = max(map(reading, _DELIMITERS), key=lambda found: found[:3])
+        if not any(merit):
             raise ProblemError(f"{path} has no header that names its columns")
-        self.columns = _headings(head[header], self._delimiter)
-        if len(self.columns) == 1:
-            self._delimiter = "\t"
-        self._commas_allowed, self._commas_certain = self._delimiter != ",", self._delimiter == ";"
-        self._lines, self._line = itertools.chain(head[header + 1 :], lines), header + 1
+        delimiter = "\t" if len(header) == 1 else delimiter
+        self._commas_allowed, self._commas_certain = delimiter != ",", delimiter == ";"
+        self._start(header, enumerate(_split(itertools.chain(head[k + 1 :], lines), delimiter), k + 2))
 
-    def _read(self) -> Iterator[Chunk]:
-        numbered = enumerate(_split(self._lines, self._delimiter), self._line + 1)
-        width = len(self.columns)
-        while batch := list(itertools.islice(numbered, max(1, 8 * ROWS // max(width, 8)))):
-            kept = [
-                (line, row) for line, row in batch if any(map(str.strip, row)) and not _REMARK.match(row[0])
-            ]
-            for line, row in kept:
-                if len(row) != width:
-                    if any(map(str.strip, row[width:])) or any(self.columns[len(row) :]):
-                        raise self.fail(line, f"{len(row)} cells stand under {width} headings")
-                    row[:] = [*row, *[""] * width][:width]
-            if kept:
-                lines, rows = zip(*kept, strict=True)
-                yield Chunk(self, lines, list(zip(*rows, strict=True)))
+
+class _Sheet(_Cells):
+    """Of a workbook, the first sheet that names an input or a quantity."""
+
+    _unit = "row"
+
+    def __init__(self, path: str, file: IO[bytes], known: Collection[str]) -> None:
+        from symstat.files import workbooks
+
+        super().__init__(path)
+        found = []
+        for title, rows in workbooks.sheets(file).items():
+            head = list(itertools.islice(rows, _MAX_PREAMBLE))
+            if head and _merit(head[k := _header(head, known)], known)[0]:
+                found.append((title, k, head[k], itertools.chain(head[k + 1 :], rows)))
+        if not found:
+            raise ProblemError(f"{path} has no header that names an input or a quantity")
+        title, k, header, below = found[0]
+        if len(found) > 1:
+            warnings.warn(f"{path}: only the sheet {shortened(title)} is read", SymstatWarning, stacklevel=2)
+        self._commas_allowed = True
+        # A workbook leaves out the empty cells at the end of a row.
+        self._start(header, enumerate((row + [""] * (len(header) - len(row)) for row in below), k + 2))
 
 
 def _encoding(head: bytes) -> str:
@@ -200,8 +271,9 @@ class _Arrays(Table):
         super().__init__(path)
         names = archive.namelist()
         if not all(name.endswith(".npy") for name in names):
-            raise ProblemError(f"{path} is neither CSV nor .npz; save a workbook's sheet as CSV")
+            raise ProblemError(f"{path} is neither CSV, .xlsx nor .npz; save it as one of these")
         self.columns = [name.removesuffix(".npy") for name in names]
+        self.units = [""] * len(names)
         self._members = [self._member(archive.open(name), name) for name in names]
         shapes = {shape for _, shape, _ in self._members} - {()}
         if len(shapes) > 1:
@@ -260,8 +332,13 @@ def open_table(path: str, known: Collection[str]) -> Iterator[Table]:
         with _explained(path):
             source = sys.stdin.fileno() if path == "-" else path
             file = io.BufferedReader(stack.enter_context(io.FileIO(source, closefd=path != "-")), 1 << 16)
-            is_archive = file.peek(4)[:4] in (b"PK\3\4", b"PK\5\6")
-            table = _Arrays(path, zipfile.ZipFile(file)) if is_archive else _Text(path, file, known)
+            table: Table
+            if file.peek(4)[:4] not in (b"PK\3\4", b"PK\5\6"):
+                table = _Text(path, file, known)
+            elif "xl/workbook.xml" in (archive := zipfile.ZipFile(file)).namelist():
+                table = _Sheet(path, file, known)
+            else:
+                table = _Arrays(path, archive)
         if len(table.columns) > MAX_COLUMNS:
             raise ProblemError(f"{path}: a table may have {MAX_COLUMNS} columns at most")
         yield table

@@ -13,6 +13,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from symstat.formula.display import Passage
+from symstat.formula.escaping import escaped as escaped
 from symstat.formula.model import Line
 
 
@@ -202,18 +203,4 @@ def passage_latex(passage: Passage, loads: Sequence[Symbol] = ()) -> str:
     )
     return "\n".join(
         [*lines, *(["where"] if where else []), *where, *map(escaped, (*passage.notes, *passage.holds))]
-    )
-
-
-def escaped(prose: str) -> str:
-    """Text that LaTeX sets as it stands."""
-    named = {
-        "\\": "textbackslash",
-        "^": "textasciicircum",
-        "~": "textasciitilde",
-        "<": "textless",
-        ">": "textgreater",
-    }
-    return re.sub(
-        r"[\\^~<>&%$#_{}]", lambda m: f"\\{named[m[0]]}{{}}" if m[0] in named else f"\\{m[0]}", prose
     )

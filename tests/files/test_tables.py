@@ -128,7 +128,7 @@ def test_compare_scores_no_singular_point_and_fails_a_nan(cli):
     [
         ("x,M,w", "", "input:M or quantity:M"),
         ("x,w,w", "", "twice"),
-        ("x,w,l", "", "did you mean 'L'"),
+        ("x,w,slop", "", "did you mean 'slope'"),
         ("x,w,a", "--size a", "mesh size"),
     ],
 )
