@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import click
 
 from symstat import __version__
-from symstat.cli import compare, derive, evaluate, example, generate, output, reference, report, run
+from symstat.cli import compare, derive, evaluate, example, generate, output, reference, report, run, schema
 from symstat.errors import BuildError, SymstatError, SymstatWarning, VerificationError
 
 
@@ -31,6 +31,7 @@ for command in (
     compare.compare,
     report.report,
     example.example,
+    schema.schema,
 ):
     cli.add_command(command)
 

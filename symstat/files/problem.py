@@ -10,6 +10,7 @@ import tomli
 from sympy import Expr
 
 from symstat.errors import ProblemError, suggestion
+from symstat.files.mistakes import explained
 from symstat.files.schema import Reading
 from symstat.files.text import MAX_BYTES
 
@@ -19,9 +20,12 @@ FORMAT = 1
 def parse_toml(text: str) -> dict[str, Any]:
     if len(text) > MAX_BYTES:
         raise ProblemError(f"a problem file may have {MAX_BYTES // 10**6} MB at most")
+    text = text.removeprefix("\ufeff")
     try:
         # The standard library's parser takes TOML 1.0 or 1.1, depending on the version of Python.
-        return tomli.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
+        return tomli.loads(text, parse_float=Decimal)
+    except tomli.TOMLDecodeError as error:
+        raise ProblemError(f"not valid TOML, {explained(text, error)}") from None
     except (ValueError, ArithmeticError) as error:
         raise ProblemError(f"not valid TOML: {error}") from None
     except RecursionError:

@@ -17,6 +17,7 @@ from helpers import EXAMPLES, example
 
 import symstat
 from symstat import generated
+from symstat import keys as typed
 from symstat.cli import cli as commands
 from symstat.codegen.runtime.python.certificate import Certificate
 from symstat.structures.kinds import KINDS, family_of
@@ -53,6 +54,7 @@ def interface():
             *symstat.__all__,
             *(f"{label}.{name}" for label, thing in things.items() for name in dir(thing) if name[0] != "_"),
         ],
+        "types": [name for name, thing in vars(typed).items() if typing.is_typeddict(thing)],
         "commands": [
             f"{name} {flag}"
             for name, command in commands.commands.items()
