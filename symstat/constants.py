@@ -20,6 +20,14 @@ MAX_TERMS = 1_000_000
 NUDGE_OFFSET = 37
 NUDGE_MODULUS = 61
 
+#: A search for an extreme gives up after so many intervals for each piece.
+MAX_INTERVALS = 4000
+#: The steps of the grid over an area, and the most summits that are climbed from it. A line has twice the steps.
+SUMMIT_STEPS = 12
+SUMMIT_RIVALS = 8
+#: A share of the extent that is just clear of the rounding at a jump.
+BEFORE_JUMP = 2.0**-46
+
 #: Points in a block, which is what a kernel takes at a time.
 BLOCK = 256
 #: With fewer points than this for each set of parameters, hoisting costs more than it saves.

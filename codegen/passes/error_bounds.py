@@ -316,7 +316,8 @@ class KernelLowering:
 
     def _div(self, a: Value, b: Value) -> Value:
         inverse = b.double.inverse()
-        quotient = a.double * inverse
+        # As a plain product, 0/0 would fold to 0.
+        quotient = a.double.then(Op.MUL, inverse) if a.double == self._zero else a.double * inverse
         if max(a.cancellation, b.cancellation) <= NONE:
             return Value(quotient, NONE, None, a.roundings + b.roundings + 2)
         if b.cancellation <= NONE:

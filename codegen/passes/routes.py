@@ -11,6 +11,7 @@ from symstat.codegen.passes.separation import NotSeparable, Separator
 from symstat.codegen.passes.terms import TermSplitter
 from symstat.codegen.plan import Default, Plan, QuantityPlan, Routes, TablePair
 from symstat.constants import COORDINATES
+from symstat.ir.blocks import SOLVED_ONCE
 from symstat.ir.graph import Graph
 from symstat.ir.lowering import Lowering
 from symstat.ir.ops import Op
@@ -19,7 +20,7 @@ from symstat.ir.targets import Target
 #: A field with more nodes than this gets no sweep kernel. A lone number may have four times as many.
 _MAX_SWEEP_NODES = 1500
 #: These blocks take longer than all around them, and keep their solutions to themselves.
-_SOLVED_IN_DOUBLES = frozenset({"banded", "coupled", "galerkin"})
+_SOLVED_IN_DOUBLES = SOLVED_ONCE | {"banded"}
 
 
 def plan_routes(
@@ -38,7 +39,7 @@ def plan_routes(
         splitter.subject, node = f"default_{name}", lower(value)
         planned[name] = Default(node, splitter.sweep(node) if lower.inputs(node) else None)
     can_sweep = all(d.sweep is not None for d in planned.values() if lower.inputs(d.node))
-    index = lower.variable()
+    index = lower.graph.variable()
     # A load that a check or a default reads is more than a factor.
     read = [*(check.violated for t in targets for check in t.checks), *(d.node for d in planned.values())]
     bound = {lower.graph.data[node] for node in lower.graph.needed(read, Op.INPUT)}

@@ -1,4 +1,4 @@
-"""A finished formula as a function of a bound variable: substitution through names, and its degree."""
+"""A finished formula as a function of a bound variable, by substitution through names."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,8 +7,6 @@ from functools import partial
 from sympy import Abs, Dummy, Expr, Function, Symbol
 
 from symstat.formula.model import Block, Line, LinearSystem, Output, Sheet
-from symstat.ir.graph import Graph
-from symstat.ir.ops import TESTS, Op
 
 
 class Rebinding:
@@ -73,21 +71,3 @@ def sampled(
     block = Block("samples", (len(variables), len(places)), operands, len(places), tuple(variables), shown)
     results = sheet.outputs(block, names)
     return results
-
-
-def degree(g: Graph, root: int, variable: int) -> int | None:
-    """A bound on the degree in a variable between the switches of a formula; None if it is no polynomial there."""
-    degrees: dict[int, float] = {}
-    for node in g.reachable([root]):
-        op, below = g.op[node], [degrees[arg] for arg in g.args[node]]
-        if not g.mask[node] & g.mask[variable] or op in TESTS:
-            degrees[node] = 0
-        elif op in (Op.ADD, Op.SUB, Op.NEG, Op.GAP, Op.SELECT, Op.OUTPUT, Op.VARIABLE):
-            degrees[node] = max(below, default=1)
-        elif op == Op.MUL or (op == Op.DIV and not below[1]):
-            degrees[node] = sum(below)
-        elif op == Op.BLOCK and g.data[node][0] == "linear" and not any(below[: g.data[node][1][2]]):
-            degrees[node] = max(below)
-        else:
-            degrees[node] = float("inf") if any(below) else 0
-    return None if degrees[root] == float("inf") else int(degrees[root])

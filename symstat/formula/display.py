@@ -27,6 +27,10 @@ class Summed(nodes.Node):
 
     nargs = 3
 
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        term = self.args[0].diff(symbol)
+        return Summed(term, *self.args[1:]) if term != 0 else term
+
 
 class Macaulay(nodes.Node):
     """Macaulay's bracket: its argument where that is positive, and else 0. For display only."""
@@ -98,6 +102,8 @@ def plain(expression: Expr, decide: Decide = lambda condition: condition) -> Exp
     def rewrite(e: Expr) -> Expr:
         if isinstance(e, nodes.Nudge | nodes.Tail):
             return S.Zero
+        if isinstance(e, nodes.Derived):
+            return e
         if isinstance(e, nodes.Test):
             return visit(nodes.If(e, S.One, S.Zero))
         if isinstance(e, nodes.If):
@@ -226,7 +232,9 @@ class Glossary:
 
     def _plain(self, line: Line) -> Line:
         left = line.left if isinstance(line.left, str) else plain(line.left, self._decide)
-        return Line(left, plain(sympy.sympify(line.right, strict=True), self._decide), line.relation)
+        right = plain(sympy.sympify(line.right, strict=True), self._decide)
+        parts = {part: Symbol(part.name) for part in right.atoms(sympy.Dummy) if part in self._sheet.parts}
+        return Line(left, right.xreplace(parts), line.relation)
 
     def _explain(self, symbol: Symbol, notes: list[str]) -> Sequence[Line]:
         definition = self._given.get(symbol, self._sheet.definitions.get(symbol))

@@ -6,7 +6,7 @@ import sympy
 from sympy import Abs, Expr, S, exp, log, sqrt
 from sympy.functions.combinatorial.numbers import stirling
 
-from symstat.formula.nodes import Above, AtLeast, If, IsZero, Node, RoughlyAbove
+from symstat.formula.nodes import Above, AtLeast, If, IsZero, Node, RoughlyAbove, Worse
 
 
 class Expm1(Node):
@@ -95,6 +95,7 @@ OF_REAL: dict[type, Callable[..., Expr]] = {
     sympy.ceiling: lambda x: -sympy.floor(-x, evaluate=False),
     sympy.Max: _extreme(1),
     sympy.Min: _extreme(-1),
+    Worse: lambda a, b: (a + b + Abs(a - b, evaluate=False)) / 2,
 }
 
 

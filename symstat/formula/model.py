@@ -51,6 +51,8 @@ class Sheet:
 
     def __init__(self) -> None:
         self.definitions: dict[Symbol, Expr | Output] = {}
+        #: The names that stand for a whole quantity inside another. People see the quantity's name, or its own form.
+        self.parts: dict[Symbol, Quantity] = {}
         self._named: dict[Expr, Symbol] = {}
 
     def name(self, name: str, value: Expr) -> Symbol:
@@ -129,6 +131,8 @@ class Quantity:
     truncation: Expr | None = None
     #: Whether rational inputs give it a rational value, as in a discrete model.
     rational: bool = False
+    #: Whether its responses to several loads add up, as a principal moment's do not.
+    is_linear: bool = True
 
 
 @dataclass(frozen=True)

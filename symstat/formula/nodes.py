@@ -181,6 +181,85 @@ class Tail(Node):
         return S.Zero if bound is S.Zero else None
 
 
+class Worse(Node):
+    """The greater of two values, in an envelope. SymPy's Max would try to compare them."""
+
+    nargs = 2
+
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr | None:
+        return a if a == b else None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"max({', '.join(map(printer._print, self.args))})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return _raised(rf"\max\left({', '.join(map(printer._print, self.args))}\right)", exp)
+
+
+class Derived(Node):
+    """Made from a finished formula, through its names and blocks. The first argument is that formula's name."""
+
+    is_number = False
+
+    def pairs(self, skipped: int = 1) -> dict[Expr, Expr]:
+        return dict(zip(self.args[skipped::2], self.args[skipped + 1 :: 2], strict=True))
+
+
+class At(Derived):
+    """At(name, input, value, ...): with those inputs replaced, all at once."""
+
+    def _sympystr(self, printer: Any) -> str:
+        places = ", ".join(f"{printer._print(s)} = {printer._print(v)}" for s, v in self.pairs().items())
+        return f"{printer._print(self.args[0])}({places})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        places = ", ".join(f"{printer._print(s)} = {printer._print(v)}" for s, v in self.pairs().items())
+        return _raised(rf"{printer._print(self.args[0])}\left({places}\right)", exp)
+
+
+class Rate(Derived):
+    """Rate(name, scale, input, speed, ...): the derivative while those inputs move at these speeds.
+
+    `scale` is a natural size of the first input, whose speed is 1.
+    """
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"diff({printer._print(self.args[0])}, {printer._print(self.args[2])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        top, bottom = printer._print(self.args[0]), printer._print(self.args[2])
+        return _raised(rf"\frac{{\partial\, {top}}}{{\partial {bottom}}}", exp)
+
+
+class Search(Derived):
+    """Search(name, sign, is_proven, part, input, start, end, divisions, ...): the greatest value of sign times a formula.
+
+    Part 0 is the formula's value there, and 1 and 2 are the coordinates of the place.
+    """
+
+    def axes(self) -> list[tuple[Expr, ...]]:
+        return [self.args[k : k + 4] for k in range(4, len(self.args), 4)]
+
+    def part(self, number: int) -> "Search":
+        return Search(*self.args[:3], number, *self.args[4:])
+
+    def _word(self) -> str:
+        return ("arg" if self.args[3] else "") + ("max" if self.args[1] > 0 else "min")
+
+    def _sympystr(self, printer: Any) -> str:
+        over = ", ".join(printer._print(axis[0]) for axis in self.axes())
+        return f"{self._word()}_over(({over}), {printer._print(self.args[0])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        over = ", ".join(printer._print(axis[0]) for axis in self.axes())
+        return _raised(rf"\operatorname{{{self._word()}}}_{{{over}}} {printer._print(self.args[0])}", exp)
+
+
+def _raised(latex: str, exponent: str | None) -> str:
+    return rf"\left({latex}\right)^{{{exponent}}}" if exponent else latex
+
+
 def when(condition: Any, value: Any) -> Expr:
     return If(condition, value, S.Zero)
 

@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 #: The size of a group of operands that takes all that are left.
 REST = -1
+#: These solve a large system in doubles, once for each set of parameters, and then look values up in it.
+SOLVED_ONCE = frozenset({"coupled", "galerkin"})
 
 
 class BlockData(NamedTuple):
@@ -78,6 +80,11 @@ SIGNATURES: dict[str, Signature] = {
         ("curves",),
         lambda o: {"curves": sum((n + 1) ** 2 for n in o.pattern)},
     ),
+    "extreme": Signature(
+        "the greatest value along a line",
+        ("order", "cuts", "is_polynomial"),
+        lambda o: {"variables": 4, "conditions": 2, "coefficients": o.order + 1, "cuts": o.cuts},
+    ),
     "flow": Signature(
         "the solution of y' = H y",
         ("size",),
@@ -133,6 +140,11 @@ SIGNATURES: dict[str, Signature] = {
         "an eigenvalue of pieces and springs, or the count of those below a value",
         ("searches", "freedoms", "pieces", "springs"),
         lambda o: {"variable": 1, "start": 1, "number": 1, "parts": REST},
+    ),
+    "summit": Signature(
+        "the greatest value that a grid leads to",
+        ("axes", "first_divisions", "second_divisions", "first_cuts", "second_cuts", "in_doubles"),
+        lambda o: {"variables": 2, "functions": 2, "first_cuts": o.first_cuts, "second_cuts": o.second_cuts},
     ),
     "sweep": Signature(
         "the least buckling load in any number of half-waves",

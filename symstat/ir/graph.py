@@ -5,6 +5,7 @@ and each bound variable that it depends on, so a mask of 0 means "depends on par
 """
 
 import contextlib
+import itertools
 import os
 import sys
 import threading
@@ -61,6 +62,7 @@ class Graph:
         #: For an operation: its nodes, and for each node of the graph a bit for those among them that it needs.
         self._below: dict[str, tuple[list[int], list[int]]] = {}
         self._inputs: dict[int, frozenset[str]] = {}
+        self._bits = itertools.count(COORDINATES)
         self.zero, self.one, self._minus_one = map(self.number, (0, 1, -1))
 
     def node(self, op: Op, *args: int, data: Hashable = None, sets: int = 0, binds: int = 0) -> int:
@@ -173,8 +175,22 @@ class Graph:
             return rules[op](*args)
         if len(args) == 1 and self.data[node] is None:
             return self.call(op, args[0])
-        free = reduce(or_, (self.mask[arg] for arg in self.args[node]))
-        return self.node(op, *args, data=self.data[node], binds=free & ~self.mask[node])
+        bound = (self.mask[new] for old, new in zip(self.args[node], args, strict=True) if self.binds(node, old))
+        return self.node(op, *args, data=self.data[node], binds=reduce(or_, bound, 0))
+
+    def binds(self, node: int, operand: int) -> bool:
+        """Whether an operand is a variable that runs inside the node."""
+        return self.op[operand] is Op.VARIABLE and not self.mask[operand] & self.mask[node]
+
+    def variable(self) -> int:
+        bit = next(self._bits)
+        return self.node(Op.VARIABLE, data=bit, sets=1 << bit)
+
+    def block(self, data: Any, variables: Sequence[int], operands: Sequence[int]) -> list[int]:
+        """The results of a block. `data` is its BlockData."""
+        binds = sum(self.mask[variable] for variable in variables)
+        node = self.node(Op.BLOCK, *variables, *operands, data=data, binds=binds)
+        return [self.node(Op.OUTPUT, node, data=i) for i in range(data.results)]
 
     def inputs(self, root: int) -> frozenset[str]:
         """The names of the inputs that a node depends on."""

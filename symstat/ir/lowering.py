@@ -5,14 +5,14 @@ polynomials in what varies are put into Horner's form.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
+from typing import Any, TypeVar
 
 import sympy
 from sympy import Expr, S, Symbol
 
-from symstat.constants import COORDINATES
 from symstat.errors import ProblemError
 from symstat.formula import nodes
 from symstat.formula.elementary import (
@@ -27,7 +27,10 @@ from symstat.formula.elementary import (
 from symstat.formula.model import Block, LinearSystem, Output, Sheet
 from symstat.ir.blocks import SIGNATURES, BlockData
 from symstat.ir.complexes import Complexes, Pair
-from symstat.ir.derivatives import Derivatives
+from symstat.ir import searches
+from symstat.ir.derivatives import Derivatives, NoRule
+from symstat.ir.differences import by_differences
+from symstat.ir.substitution import Substitution
 from symstat.ir.graph import POINT_MASK, Graph, exclusive
 from symstat.ir.ops import Op
 
@@ -45,6 +48,7 @@ _UNARY = {
 }
 _REAL_OPERANDS = {sympy.atan2: Op.ATAN2, nodes.Gap: Op.GAP}
 Powers = dict[Pair, int]
+T = TypeVar("T")
 
 
 class Lowering:
@@ -53,10 +57,11 @@ class Lowering:
     def __init__(self, sheet: Sheet, coordinates: Sequence[str]) -> None:
         self.sheet, self.graph = sheet, Graph()
         self.coordinates = list(coordinates)
-        self._z, self._derivatives = Complexes(self.graph), Derivatives(self.graph)
+        self._z = Complexes(self.graph)
+        #: What is shared between the Derived nodes that differ in their formula or their part alone.
+        self._shared: dict[tuple[Any, ...], Any] = {}
         self._lowered: dict[Expr, Pair] = {}
         self._results: dict[Block | LinearSystem, list[Pair]] = {}
-        self._variables = 0
 
     def fresh(self) -> "Lowering":
         return Lowering(self.sheet, self.coordinates)
@@ -94,7 +99,40 @@ class Lowering:
             return self._power(*e.args)
         if isinstance(e, nodes.Series):
             return self._series(*e.args)
-        return self._function(e)
+        return self._z.real(self._derived(e)) if isinstance(e, nodes.Derived) else self._function(e)
+
+    def _once(self, key: tuple[Any, ...], make: Callable[[], T]) -> T:
+        if key not in self._shared:
+            self._shared[key] = make()
+        found: T = self._shared[key]
+        return found
+
+    def _derived(self, e: Expr) -> int:
+        g, root = self.graph, self._real(e.args[0])
+        if isinstance(e, nodes.Search):
+            sign = g.number(int(e.args[1]))
+            axes = [searches.Axis(*map(self._real, axis[:3]), int(axis[3])) for axis in e.axes()]
+
+            def search() -> list[int]:
+                if e.args[2]:
+                    return searches.proven(g, g.mul(sign, root), axes[0], self._polylog)
+                return searches.sampled(g, g.mul(sign, root), axes)
+
+            found = self._once((nodes.Search, root, *e.args[1:3], *axes), search)
+            return found[int(e.args[3])] if e.args[3] else g.mul(sign, found[0])
+        pairs = {self._real(s): self._real(v) for s, v in e.pairs(1 + isinstance(e, nodes.Rate)).items()}
+        if isinstance(e, nodes.At):
+            return self._once((nodes.At, *pairs.items()), lambda: Substitution(g, pairs))(root)
+        scale = self._real(e.args[1])
+        try:
+            return self._once((scale, *pairs.items()), lambda: Derivatives(g, pairs, self._polylog, scale))(root)
+        except NoRule:
+            return by_differences(g, root, pairs, scale)
+
+    def _polylog(self, order: int, decay: int, angle: int) -> Pair:
+        d, t = sympy.Dummy(), sympy.Dummy()
+        self._lowered |= {d: self._z.real(decay), t: self._z.real(angle)}
+        return self._pair(nodes.Polylog(order, d, t))
 
     def _atom(self, e: Expr) -> Pair:
         g, real = self.graph, self._z.real
@@ -113,14 +151,9 @@ class Lowering:
             g.names.setdefault(pair[0], e.name)
             return pair
         if e.is_Dummy:
-            return real(self.variable())
+            return real(g.variable())
         bit = 1 << self.coordinates.index(e.name) if e.name in self.coordinates else 0
         return real(g.node(Op.INPUT, data=e.name, sets=bit))
-
-    def variable(self) -> int:
-        bit = COORDINATES + self._variables
-        self._variables += 1
-        return self.graph.node(Op.VARIABLE, data=bit, sets=1 << bit)
 
     def _mask(self, pair: Pair) -> int:
         return self.graph.mask[pair[0]] | self.graph.mask[pair[1]]
@@ -208,10 +241,8 @@ class Lowering:
         if kind is nodes.Polylog and e.args[0] <= 1:
             return self._pair(elementary_polylog(int(e.args[0]), *e.args[1:]))
         if kind is nodes.Polylog:
-            block = g.node(
-                Op.BLOCK, *map(self._real, e.args[1:]), data=BlockData("polylog", (int(e.args[0]),), 2)
-            )
-            return g.node(Op.OUTPUT, block, data=0), g.node(Op.OUTPUT, block, data=1)
+            re, im = g.block(BlockData("polylog", (int(e.args[0]),), 2), (), [*map(self._real, e.args[1:])])
+            return re, im
         if kind in _REAL_OPERANDS:
             return z.real(g.node(_REAL_OPERANDS[kind], *map(self._real, e.args)))
         first = self._pair(e.args[0])
@@ -219,7 +250,8 @@ class Lowering:
             return g.node(Op.NEEDS, first[0], self._pair(e.args[1])[0]), first[1]
         if kind is nodes.Slope:
             by = self._real(e.args[1])
-            return self._derivatives.of(first[0], by), self._derivatives.of(first[1], by)
+            slope = self._once((nodes.Slope, by), lambda: Derivatives(g, {by: g.one}, self._polylog))
+            return slope(first[0]), slope(first[1])
         if kind in (nodes.Real, nodes.Imag, sympy.re, sympy.im):
             return z.real(first[kind in (nodes.Imag, sympy.im)])
         if kind is sympy.Abs:
@@ -241,13 +273,10 @@ class Lowering:
         return self._results[source][output.position]
 
     def _block(self, block: Block) -> list[Pair]:
-        g = self.graph
-        variables = [self._real(variable) for variable in block.variables]
-        binds = sum(g.mask[variable] for variable in variables)
-        data = BlockData(block.kind, block.options, block.outputs)
-        node = g.node(Op.BLOCK, *variables, *map(self._real, block.operands), data=data, binds=binds)
-        SIGNATURES[block.kind].split(block.options, g.args[node])
-        return [self._z.real(g.node(Op.OUTPUT, node, data=i)) for i in range(block.outputs)]
+        variables, operands = [*map(self._real, block.variables)], [*map(self._real, block.operands)]
+        SIGNATURES[block.kind].split(block.options, [*variables, *operands])
+        results = self.graph.block(BlockData(block.kind, block.options, block.outputs), variables, operands)
+        return list(map(self._z.real, results))
 
     def _system(self, system: LinearSystem) -> list[Pair]:
         """A complex system becomes a real one of twice the size, with the parts interleaved."""
@@ -265,6 +294,5 @@ class Lowering:
         cells = {place: node for place, node in sorted(cells.items()) if node != g.zero}
         options = (len(system.rows) * parts, len(sides), len(cells), *(k for place in cells for k in place))
         right = [node for value in values for node in value[:parts]]
-        block = g.node(Op.BLOCK, *cells.values(), *right, data=BlockData("linear", options, len(right)))
-        results = [g.node(Op.OUTPUT, block, data=i) for i in range(len(right))]
+        results = g.block(BlockData("linear", options, len(right)), (), [*cells.values(), *right])
         return [(results[i], results[i + 1] if parts == 2 else g.zero) for i in range(0, len(right), parts)]

@@ -14,7 +14,7 @@ from symstat.reference.machine import Machine
 
 Array = NDArray[np.float64]
 T = TypeVar("T")
-_KEPT = 6
+_KEPT = 64
 #: Series among the entries are summed this far, however few digits are asked for.
 _BITS = 72
 _SOLUTIONS: weakref.WeakKeyDictionary[Graph, dict[Hashable, Any]] = weakref.WeakKeyDictionary()

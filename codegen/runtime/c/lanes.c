@@ -128,6 +128,7 @@ static void set_variable(machine *m, int node, const lanes *value) {
 }
 
 #include "lanes_spectrum.h"
+#include "lanes_extreme.h"
 
 static void fixed(machine *m, int node, lanes *r) {
     ss_session *s = m->s;
@@ -224,6 +225,7 @@ static void block(machine *m, int node) {
     if (n->a == LINEAR && options[0] <= MOST_UNKNOWNS) linear(m, node, options, operands, results);
     else if (n->a == POLYLOG) polylog(m, options[0], value_of(m, operands[0]), value_of(m, operands[1]), results);
     else if (n->a == m->p->spectrum) spectrum(m, options, operands, results);
+    else if (n->a == m->p->extreme && options[2] && options[1] < 200) extreme(m, options, operands, results);
     else if (n->a == PICK && m->p->nodes[operands[0]].op == OP_VARIABLE)
         for (int j = 0, row = (int)value_of(m, operands[0])->value[0] - 1; j < options[0]; j++)
             results[j] = *value_of(m, operands[1 + row * options[0] + j]);

@@ -5,6 +5,7 @@
 #define EACH for (int i = 0; i < LANES; i++)
 
 typedef struct { _Alignas(64) double value[LANES], error[LANES]; } lanes;
+typedef struct { _Alignas(64) double of[LANES]; } plain;
 
 SS_INLINE double unless(int certain) { return certain ? 0.0 : INFINITY; }
 SS_INLINE int is_signed(double value, double error) { return (fabs(value) > error) | (error == 0); }

@@ -11,7 +11,6 @@
 /* A piece has no eigenvalue of its own below the trial value while the norm of its matrix is under pi (Wirtinger). */
 #define LARGEST_NORM 2.0
 
-typedef struct { _Alignas(64) double of[LANES]; } plain;
 /* `doubt` is not 0 where an operand was inexact. `cancelled` is the largest ratio of a diagonal entry to its pivot. */
 typedef struct { plain at, below, determinant, doubt, cancelled; } trial;
 

@@ -80,7 +80,7 @@ typedef struct {
     int32_t node_count, register_count, group_count, memo_count, input_count, sum_count, term_count;
     int32_t quantity_count, default_count;
     /* The number of that kind of block, or -1. */
-    int32_t spectrum;
+    int32_t spectrum, extreme;
     const ss_node *nodes;
     const uint64_t *masks;
     const double *numbers;

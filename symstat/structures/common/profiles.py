@@ -16,7 +16,6 @@ from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import AtLeast, If, IsZero
 from symstat.structures.common.integrals import Integrator, linear_parts, varies
-from symstat.structures.common.undefined import UNDEFINED
 
 
 class Tip(NamedTuple):
@@ -100,7 +99,7 @@ def require_convergence(
         term = Rebinding(work.sheet, {coordinate: at})(force)
         if not work.vanishes(term):
             if bends and 0 < k == order - 1:
-                return If(IsZero(term), S.Zero, UNDEFINED)
+                return If(IsZero(term), S.Zero, S.NaN)
             work.require(term, "==", message)
         force = force.diff(coordinate)
     return S.Zero

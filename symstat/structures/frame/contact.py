@@ -16,7 +16,6 @@ from symstat.calculus.rebinding import Rebinding
 from symstat.errors import ProblemError
 from symstat.formula.model import Block, Decide, Line, Quantity, Step
 from symstat.formula.nodes import Above, AtLeast, Gap, If, IsZero
-from symstat.structures.common.undefined import UNDEFINED
 from symstat.structures.frame import rank
 from symstat.structures.frame.force_method import ForceMethod
 from symstat.structures.frame.loads import Case, Loading
@@ -100,8 +99,8 @@ class Contact:
     def guarded(self, value: Expr, moves: bool) -> Expr:
         """Singular without a solution, and if it `moves` with the free play."""
         if moves and (played := self._played(value)) != value:
-            value = If(self._has_play, If(IsZero(Gap(played, value, self._play)), value, UNDEFINED), value)
-        return If(self._is_solved, value, UNDEFINED)
+            value = If(self._has_play, If(IsZero(Gap(played, value, self._play)), value, S.NaN), value)
+        return If(self._is_solved, value, S.NaN)
 
     def gap(self, path: str) -> Quantity | None:
         for element, gap in zip(self.elements, self._gaps, strict=True):

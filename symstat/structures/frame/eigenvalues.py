@@ -14,7 +14,6 @@ from symstat.formula.nodes import Above, AtLeast, Gap, If
 from symstat.structures.common.integrals import s, varies
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.common.spectrum import COUNTING, LISTED_MODES, MAX_MODE, Matrix, Mode, mode_number
-from symstat.structures.common.undefined import UNDEFINED
 from symstat.structures.frame.characteristic import Characteristic
 from symstat.structures.frame.family import ALONG, MEANINGS, FrameFamily
 from symstat.structures.frame.keys import FrameKeys, Vector
@@ -197,7 +196,7 @@ class Eigenvalues(FrameFamily):
                 return Quantity(f"mode {n}: {meaning}", value, ALONG, assumptions=self._exists(n))
             case ["node", node, way] if node in structure.nodes and way in PLANE:
                 (mode, largest), row = self._modes(n), structure.rows.get((node, way))
-                value = UNDEFINED if row is None else mode.moved(self.spectrum.rows[row]) / largest
+                value = S.NaN if row is None else mode.moved(self.spectrum.rows[row]) / largest
                 return Quantity(
                     f"mode {n}: {MEANINGS[way]} of node {node}", value, assumptions=self._exists(n)
                 )

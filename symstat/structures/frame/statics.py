@@ -13,7 +13,6 @@ from symstat.structures.common.integrals import ROOT, s
 from symstat.structures.common.moving.extremes import Extremes, SearchPath, asks_for_extreme
 from symstat.structures.common.moving.train import check_train, probe, train_steps
 from symstat.structures.common.sketch import Numbers, Sketch
-from symstat.structures.common.undefined import UNDEFINED
 from symstat.structures.frame import sketches, steps
 from symstat.structures.frame.axes import Parabola
 from symstat.structures.frame.contact import Contact
@@ -94,7 +93,7 @@ class Statics(FrameFamily):
                 meaning = f"{MEANINGS[way]} of node {node}"
                 if not structure.is_defined(node, way):
                     return Quantity(
-                        f"{meaning}: undefined, as no member or support passes that couple", UNDEFINED
+                        f"{meaning}: undefined, as no member or support passes that couple", S.NaN
                     )
                 ends = [(m, end) for m, end in structure.meeting[node] if way == "rotation" and m.passed(end)]
                 kink = Add(*(response.kinks.get(end, S.Zero) for end in ends))
@@ -115,7 +114,7 @@ class Statics(FrameFamily):
         member, name = self.structure.member("", label), _INNER_NAMES.get(part, part)
         meaning = f"{MEANINGS[part]} of member {label}"
         if part == "twist" and member.spins:
-            return Quantity(f"{meaning}: undefined, as the member may spin", UNDEFINED, ALONG)
+            return Quantity(f"{meaning}: undefined, as the member may spin", S.NaN, ALONG)
         ends = (0, 1) if part == "rotation" else ()
         kink = Add(*(when(IsZero(Gap(s, end, 1)), response.kinks.get((member, end), S.Zero)) for end in ends))
         value, moves = response.field(member, name), part in self._motions

@@ -149,7 +149,7 @@ static void block_coupled(machine *m, void **kept, const int32_t *options, const
         return;
     }
     const real handle = value(m, operands[0]);
-    if (!is_finite(handle) || !is_finite(value(m, operands[1]))) return;
+    if (!is_finite(handle) || !is_finite(value(m, operands[1])) || !dense_looked_up(m, kept, operands[0], coupled_solve)) return;
     const int group = options[1], size = options[2], k = (int)approximately(value(m, operands[1])) - 1;
     const double *values = dense_values(*kept), *end = values + ((dense_solution *)*kept)->length;
     const double *first = group ? end - (size_t)values[1] * size : values + (int)approximately(handle);

@@ -96,9 +96,11 @@ static int dense_take(machine *m, const int32_t **operands, int count, double *v
     return dense_is_precise(column);
 }
 
-/* A solution, after the parameters that it belongs to. The last one is shared by all precisions and threads. */
+/* A solution, after the parameters that it belongs to. The last few are shared by all precisions and threads. */
+#define DENSE_KEPT 64
 typedef struct { const int32_t *operands; size_t keys, length; double data[]; } dense_solution;
-__attribute__((weak)) dense_solution *ss_last_solution;
+__attribute__((weak)) dense_solution *ss_solutions[DENSE_KEPT];
+__attribute__((weak)) unsigned ss_solution_count;
 __attribute__((weak)) char ss_solution_lock;
 
 static size_t dense_bytes(const dense_solution *s) { return sizeof *s + (s->keys + s->length) * sizeof(double); }
@@ -127,16 +129,27 @@ typedef dense_solution *dense_solver(machine *m, const int32_t *options, const i
 static int dense_remembered(machine *m, void **kept, const int32_t *options, const int32_t *operands, dense_solver *solve) {
     dense_solution *key = dense_new_solution(m, operands, 0), *found = NULL;
     dense_lock();
-    const dense_solution *last = ss_last_solution;
-    if (key && last && last->operands == operands && !memcmp(last->data, key->data, key->keys * sizeof(double)))
-        found = dense_copy(last);
+    for (int k = 0; k < DENSE_KEPT && key && !found; k++) {
+        const dense_solution *old = ss_solutions[k];
+        if (old && old->operands == operands && !memcmp(old->data, key->data, key->keys * sizeof(double))) found = dense_copy(old);
+    }
     dense_unlock();
     if (!found && (found = solve(m, options, operands))) {
         int is_good = !m->stopped;
         for (size_t k = 0; k < found->length; k++) is_good &= isfinite(dense_values(found)[k]);
         if (!is_good) free(found), found = NULL;
-        else dense_lock(), free(ss_last_solution), ss_last_solution = dense_copy(found), dense_unlock();
+        else {
+            dense_lock();
+            dense_solution **oldest = ss_solutions + ss_solution_count++ % DENSE_KEPT;
+            free(*oldest), *oldest = dense_copy(found), dense_unlock();
+        }
     }
     free(key), free(*kept);
     return (*kept = found) != NULL;
+}
+
+/* The same for a look-up, whose `handle` is a result of the block that solves. A formula may hold several of those. */
+static int dense_looked_up(machine *m, void **kept, int handle, dense_solver *solve) {
+    const int32_t *head = m->program->pool + m->program->nodes[m->program->nodes[handle].a].b, *operands = head + 3 + head[0];
+    return (*kept && ((dense_solution *)*kept)->operands == operands) || dense_remembered(m, kept, head + 3, operands, solve);
 }

@@ -121,6 +121,7 @@ static void block_galerkin(machine *m, void **kept, const int32_t *options, cons
     int sizes[2];
     for (int k = 0; k < 3; k++)
         if (!is_finite(value(m, operands[k]))) return;
+    if (!dense_looked_up(m, kept, operands[0], galerkin_solve)) return;
     const double *values = dense_values(*kept);
     for (int axis = 0; axis < 2; axis++) {
         int32_t held[4];

@@ -6,7 +6,8 @@ from functools import cache
 
 from sympy import Dummy, Expr, Function, Integral, Max, S, Symbol
 
-from symstat.calculus.rebinding import Rebinding, degree
+from symstat.calculus.rebinding import Rebinding
+from symstat.ir.searches import degree
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Block, Line, Quantity
