@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr
 
 from symstat.api.description import Description, describe_text
+from symstat.api.units import Units
 from symstat.calculus.workspace import Workspace
+from symstat.derived.catalogue import Catalogue
 from symstat.errors import ProblemError, SymstatWarning, UnknownQuantityError, suggestion
 from symstat.files.text import read_problem
 from symstat.formula.model import Quantity
@@ -28,16 +30,22 @@ class Analysis:
         self.description, family = description, description.family
         with exclusive():
             self.work = Workspace(family.coordinates, description.parameters, description.values)
-            self.derivation = family.derive(description.spec, self.work)
+            symbols = [name for name in description.symbols if name not in description.dimensions.reserved]
+            self.catalogue = Catalogue(
+                family, description.spec, self.work, description.quantities, description.loading, symbols
+            )
+            self.units = Units(description.dimensions, self.catalogue)
+        self.derivation = self.catalogue.derivation
+        #: Whether there are wheels, patterns or combinations, so that `upper.Q` and `lower.Q` differ from Q.
+        self.has_envelopes = self.catalogue.has_envelopes
         #: The default quantities. Other valid names resolve on demand.
-        self.names = tuple(self.derivation.names)
+        self.names = self.catalogue.names
         #: The coordinates and the symbols.
         self.inputs = (*family.coordinates, *self.work.symbols)
         #: What holds for all quantities.
         self.assumptions = tuple(self.work.assumptions)
         self.ranges = {name: self._range(name, *limits) for name, limits in description.ranges.items()}
         self.warnings = (*description.warnings, *self.work.warnings)
-        self._quantities: dict[str, Quantity] = {}
         self._targets: dict[str, Target] = {}
         for message in self.warnings:
             warnings.warn(message, SymstatWarning, stacklevel=3)
@@ -59,12 +67,9 @@ class Analysis:
 
     def quantity(self, name: Any) -> Quantity:
         with exclusive():
-            if not isinstance(name, str) or name not in self._quantities:
-                quantity = self.derivation.quantity(name) if isinstance(name, str) else None
-                if quantity is None:
-                    raise UnknownQuantityError(f"unknown quantity '{name}'{suggestion(name, self.names)}")
-                self._quantities[name] = quantity
-            return self._quantities[name]
+            if not isinstance(name, str) or (quantity := self.catalogue.get(name)) is None:
+                raise UnknownQuantityError(f"unknown quantity '{name}'{suggestion(name, self.names)}")
+            return quantity
 
     def __contains__(self, name: object) -> bool:
         try:

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,14 +19,15 @@ from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.simplify import regions
 from symstat.calculus.simplify.explicit import Explicit, NotExplicit
 from symstat.calculus.simplify.limits import NoLimit
-from symstat.calculus.simplify.placing import Placing
+from symstat.calculus.simplify.placing import FAR, Placing
 from symstat.calculus.simplify.shorten import Form, Shortener
 from symstat.errors import DomainError, SingularError
 from symstat.formula import printing
-from symstat.formula.display import Glossary, Passage, relation
+from symstat.formula.display import Glossary, Passage, Summed, relation
 from symstat.formula.model import Decide, Line, Quantity, Step
-from symstat.formula.nodes import Above, AtLeast, Gap
+from symstat.formula.nodes import Above, At, AtLeast, Gap, Worse
 from symstat.ir.graph import exclusive
+from symstat.ir.ops import Op
 from symstat.reference.machine import Singular
 
 _LISTED_CONDITIONS, _LONG_DOCUMENT = 8, 6000
@@ -91,12 +93,21 @@ class Formulas:
             if failed := evaluation.failed(target.checks, point):
                 raise DomainError(f"{failed.message} (at {_listed(at)})")
 
-    def shortened(self, quantity: Quantity, at: Mapping[str, Expr], at_defaults: bool) -> ShortForm:
-        """Raises NotExplicit."""
+    def shortened(
+        self,
+        quantity: Quantity,
+        at: Mapping[str, Expr],
+        at_defaults: bool,
+        roots: dict[Expr, Expr] | None = None,
+    ) -> ShortForm:
+        """Raises NotExplicit. For `roots`, see Explicit."""
         placing, taken = Placing.of(self._work, at), dict[Expr, Expr]()
         moved = {*placing.replaced, *placing.limits}
         decide = self._deciding(at_defaults, taken, {symbol.name for symbol in moved})
-        explicit = Explicit(self._work, decide)
+        is_field = any(c.symbol not in moved for c in quantity.coordinates)
+        if not quantity.is_linear and (is_field or not at_defaults) and quantity.value.has(Worse):
+            raise NotExplicit  # an envelope reads best in the names of its parts
+        explicit = Explicit(self._work, decide, roots)
         form = placing(
             explicit.form(quantity.shown(decide) if quantity.shown else quantity.value), at_defaults
         )
@@ -106,11 +117,37 @@ class Formulas:
         shorten = Shortener(self.loads, {x: (low + high) / 2 for x, (low, high) in ends.items()}, first)
         forms = list(self._in_regions(form, ends, placing, at_defaults))
         best = min(map(shorten, forms), key=Form.length)
+        if explicit.is_local and not self._agrees(quantity, best, placing):
+            raise NotExplicit
+        for root, equation in (roots or {}).items():
+            short = shorten(Form(equation, form.names))
+            factors = (
+                f
+                for f in sympy.Mul.make_args(short.value)
+                if f.has(root) and not f.as_base_exp()[1].is_negative
+            )
+            assert roots is not None
+            roots[root], best = sympy.Mul(*factors), Form(best.value, {**best.names, **short.names})
         conditions = [*(relation(c if value else 1 - c) for c, value in taken.items()), *placing.taken]
         holds = _branch_note(conditions)
         if explicit.is_local:
             holds.append("It holds near the defaults; for other values, another mode or place may govern.")
         return ShortForm(best, holds)
+
+    def _agrees(self, quantity: Quantity, form: Form, placing: Placing) -> bool:
+        """A closed form that was picked at the defaults must still be the one where inputs are replaced."""
+        given = placing.replaced | placing.limits
+        if not {s.name for s in given} - set(self._work.lower.coordinates) or form.value.has(Summed):
+            return True
+        stand_ins = {Symbol(name): value for name, value in self._work.stand_ins.items()}
+        far = {s: v if v.is_finite is not False else sympy.sign(v) * FAR for s, v in given.items()}
+        there = At(
+            self._work.sheet.name("f", quantity.value), *(part for pair in far.items() for part in pair)
+        )
+        number = placing.number(form.value, form.names).xreplace(stand_ins)
+        if not number.is_number or (self._work.missing(there) and not stand_ins):
+            return False
+        return math.isclose(float(number), self._work.trial(there), rel_tol=1e-9, abs_tol=1e-25)
 
     def _in_regions(
         self, form: Form, ends: Mapping[Expr, Sequence[Expr]], placing: Placing, at_defaults: bool
@@ -169,7 +206,9 @@ class Formulas:
         with exclusive():
             short, glossary = self.short(name, at, at_defaults), explained or self.glossary()
             if short is None:
-                passage = self._implicit(name, at or {}, at_defaults or bool(at), glossary)
+                passage = (not at and self._with_roots(name, glossary)) or self._implicit(
+                    name, at or {}, at_defaults or bool(at), glossary
+                )
             else:
                 passage = glossary.passage(
                     [Line(name, glossary.with_names(short.form.value, short.form.names))]
@@ -177,6 +216,28 @@ class Formulas:
                 passage.holds, passage.is_explicit = list(short.holds), True
             if not at and self._is_limit(name):
                 passage.holds.append("At the defaults this formula is 0/0, and holds there as a limit.")
+        return passage
+
+    def _with_roots(self, name: str, glossary: Glossary) -> Passage | None:
+        """An extreme whose place has no closed form, as the root of its equation."""
+        roots, g = dict[Expr, Expr](), self._work.lower.graph
+        if not any(
+            g.data[block].kind == "extreme" for block in g.needed([self.analysis.target(name).root], Op.BLOCK)
+        ):
+            return None
+        try:
+            short = self.shortened(self.analysis.quantity(name), {}, True, roots)
+        except (NotExplicit, TooLarge, NoLimit):
+            return None
+        value, *equations = glossary.with_names(
+            sympy.Tuple(short.form.value, *roots.values()), short.form.names
+        )
+        passage = glossary.passage([Line(name, value), *(Line(left, S.Zero) for left in equations)])
+        passage.lines, passage.where = passage.lines[:1], [*passage.lines[1:], *passage.where]
+        passage.notes += [
+            f"{root.name} is that root of its equation at which the extreme lies." for root in roots
+        ]
+        passage.holds = short.holds
         return passage
 
     def _implicit(self, name: str, at: Mapping[str, Expr], at_defaults: bool, glossary: Glossary) -> Passage:
@@ -191,7 +252,10 @@ class Formulas:
                 f"'{name}' has no explicit formula, so its limit at {_listed(at)} cannot be taken"
             )
         decide = self._deciding(at_defaults, taken, set())
-        there = Rebinding(self._work.sheet, placing.replaced | placing.limits)
+        given = placing.replaced | placing.limits
+        if given and quantity.value.atoms(sympy.Dummy) & self._work.sheet.parts.keys() and not quantity.shown:
+            return Passage([Line(name, At(Symbol(name), *(part for pair in given.items() for part in pair)))])
+        there = Rebinding(self._work.sheet, given)
         value = quantity.shown(lambda c: decide(there(c))) if quantity.shown else quantity.value
         passage = Glossary(self._work.sheet, decide, glossary).passage([Line(name, there(value))])
         passage.holds = _branch_note([relation(c if value else 1 - c) for c, value in taken.items()])
@@ -225,7 +289,7 @@ class Formulas:
         glossary = self.glossary()
         joined = [Step("Input", " ".join(self._work.notes))] if self._work.notes else []
         with exclusive():
-            steps = [step for step in (*joined, *self.analysis.derivation.steps()) if step.text or step.lines]
+            steps = [step for step in (*joined, *self.analysis.catalogue.steps()) if step.text or step.lines]
             return [
                 (step, glossary.passage([self._step_line(line, step, glossary) for line in step.lines]))
                 for step in steps

@@ -102,7 +102,7 @@ class References:
             if name not in known:
                 raise DomainError(f"unknown input '{name}'{suggestion(name, known)}")
             try:
-                given[name] = Reader().read(value)
+                given[name] = Reader().read(self.analysis.units.number(name, value))
             except ProblemError as error:
                 raise DomainError(f"input '{name}': {error}") from None
         return given

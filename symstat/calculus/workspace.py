@@ -57,6 +57,17 @@ class Workspace:
             if self._ball(self._at_defaults, value, {}) is None:
                 raise ProblemError(f"values.{name}: it is not a finite real number")
 
+    def declare(self, symbols: Sequence[str]) -> None:
+        """The parameters anew, with those that the user's own quantities bring."""
+        if set(symbols) != set(self.symbols):
+            self._stand_ins = -1, {}
+            self._forget_trials()
+        self.symbols = list(symbols)
+
+    def _forget_trials(self) -> None:
+        for cached in ("_at_trial", "_at_check"):
+            vars(self).pop(cached, None)
+
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
@@ -140,6 +151,10 @@ class Workspace:
         """At the defaults, with stand-ins for missing ones; NaN if singular. Make all assumptions first."""
         ball = self._ball(self._at_trial, value, point or {})
         return math.nan if ball is None else 0.0 if ball.contains(0) else float(ball.mid())
+
+    def rough(self, value: Expr) -> float:
+        """The same from one quick try, for a value that may be costly."""
+        return self._at_trial.rough(self.lower(value), {})
 
     def vanishes(self, value: Expr) -> bool:
         """Whether it is zero for all values: it is, at two sets of numbers picked near the trial ones."""
@@ -233,8 +248,7 @@ class Workspace:
                 self.defaults[name] += distance / rate
                 self.numbers = resolve_defaults(self.defaults, {})
                 self._at_defaults = Evaluation(self.lower, self.numbers)
-                for cached in ("_at_trial", "_at_check"):
-                    vars(self).pop(cached, None)
+                self._forget_trials()
                 return True
         return False
 

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +13,8 @@ from sympy import Expr, Rational, S, Symbol
 from symstat.errors import ProblemError
 from symstat.files.syntax import FUNCTIONS, RESERVED, Tree, is_name, parse, shortened
 
+#: Gets a name, the arguments without a keyword, and those with one.
+Caller = Callable[[str, Sequence[Expr], Mapping[str, Expr]], Expr]
 MAX_EXPONENT = 1000
 _MAX_BITS = 13_000
 _NAMES = {"abs": "Abs", "min": "Min", "max": "Max"}
@@ -49,7 +51,7 @@ class Reader:
     #: For the numbers of a problem, where a position must not miss a support by a rounding error.
     forgiving: bool = False
 
-    def read(self, value: object, call: Callable[[str, Expr], Expr] | None = None) -> Expr:
+    def read(self, value: object, call: Caller | None = None) -> Expr:
         """`call` gives a meaning to functions that are not built in."""
         self.hazards = []
         result = (
@@ -98,9 +100,17 @@ class Reader:
         }
         return e.xreplace(floats | {s: self.symbol(s.name, s) for s in sorted(e.free_symbols, key=str)})
 
-    def _build(self, tree: Tree, call: Callable[[str, Expr], Expr] | None) -> Expr:
+    def _build(self, tree: Tree, call: Caller | None) -> Expr:
         if tree.kind == "number":
             return _fraction(tree.number)
+        if tree.kind == "use" and call:
+            places = {p.label: self._build(p.parts[0], call) for p in tree.parts if p.kind == "keyword"}
+            arguments = [self._build(p, call) for p in tree.parts if p.kind != "keyword"]
+            if len(places) + len(arguments) < len(tree.parts):
+                raise ProblemError(f"{tree.label}(...) names one input twice")
+            return call(tree.label, arguments, places)
+        if tree.kind == "name" and "." in tree.label:
+            return Symbol(tree.label)
         if tree.kind == "name":
             return {"pi": S.Pi, "deg": S.Pi / 180}.get(tree.label) or self.symbol(tree.label)
         parts = [self._build(part, call) for part in tree.parts]
@@ -108,8 +118,6 @@ class Reader:
             return _bounded((sympy.Add if tree.kind == "+" else sympy.Mul)(*parts))
         if tree.kind == "negative":
             return -parts[0]
-        if tree.kind == "call" and tree.label not in FUNCTIONS and call:
-            return call(tree.label, parts[0])
         if tree.kind == "call":
             result = _function(tree.label, parts)
         else:

@@ -15,6 +15,25 @@ from symstat.files.schema import Reading
 from symstat.files.text import MAX_BYTES
 
 FORMAT = 1
+#: Units that nobody would choose as a symbol.
+_UNITS = {
+    "kN",
+    "MN",
+    "kNm",
+    "Nmm",
+    "mm",
+    "cm",
+    "Pa",
+    "kPa",
+    "MPa",
+    "GPa",
+    "kip",
+    "ksi",
+    "psi",
+    "psf",
+    "lbf",
+    "ft",
+}
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -56,7 +75,7 @@ def _entries(table: object, key: str, context: Reading) -> dict[str, Any]:
     return entries
 
 
-def _constant(value: object, path: str, context: Reading) -> Expr:
+def read_constant(value: object, path: str, context: Reading) -> Expr:
     try:
         result = context.reader.read(value)
     except ProblemError as error:
@@ -77,14 +96,26 @@ def unused_values(values: Mapping[str, Expr], used: Iterable[str], keys: Iterabl
         yield f"values.{name} has no effect: nothing uses it" + (f". {cure}" if name in keys else "")
 
 
-def read_values(table: object, context: Reading) -> dict[str, Expr]:
+def units_as_symbols(used: Iterable[str], values: Mapping[str, Expr]) -> Iterator[str]:
+    names = {*used, *(symbol.name for value in values.values() for symbol in value.free_symbols)}
+    for name in sorted(names & _UNITS - values.keys()):
+        yield (
+            f"'{name}' is taken as a symbol without a value. If a unit is meant, write a number, a blank and the unit, "
+            'as in "10 kN/m", and add units = { force = "kN", length = "m" }'
+        )
+
+
+def read_values(table: object, context: Reading, quantities: Iterable[str] = ()) -> dict[str, Expr]:
     """Each value comes after those that it is written in."""
     used = set(context.reader.symbols)
     values = {
-        name: _constant(v, f"values.{name}", context)
+        name: read_constant(v, f"values.{name}", context)
         for name, v in _entries(table, "values", context).items()
     }
     needs = {name: sorted(symbol.name for symbol in value.free_symbols) for name, value in values.items()}
+    for name, others in needs.items():
+        if found := set(others).intersection(quantities):
+            raise ProblemError(f"values.{name}: it cannot use the quantity '{min(found)}'")
     lacking = sorted(used - values.keys() - set(context.reserved))
     for name in sorted(values.keys() - used - {other for names in needs.values() for other in names}):
         if "did you mean" in (hint := suggestion(name, lacking)):
@@ -107,7 +138,7 @@ def read_ranges(table: object, context: Reading) -> dict[str, tuple[Expr, Expr]]
         if not isinstance(limits, list | tuple) or len(limits) != 2:
             raise ProblemError(f"ranges.{name}: expected [least, greatest]")
         ranges[name] = (
-            _constant(limits[0], f"ranges.{name}", context),
-            _constant(limits[1], f"ranges.{name}", context),
+            read_constant(limits[0], f"ranges.{name}", context),
+            read_constant(limits[1], f"ranges.{name}", context),
         )
     return ranges

@@ -65,7 +65,7 @@ def _whole(value: object, info: ValidationInfo) -> int:
     return int(number)
 
 
-def _label(value: object) -> str:
+def read_label(value: object) -> str:
     if not isinstance(value, str) or not is_name("_" + value) or not value or len(value) > 100:
         raise ValueError(f"a name has letters, digits and underscores only, unlike {shortened(str(value))}")
     return value
@@ -79,7 +79,7 @@ Varying = Annotated[Expr, PlainValidator(_field)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Pair = tuple[Constant, Constant]
 #: The name of a list item, as it appears in a quantity's path.
-Label = Annotated[str, PlainValidator(_label)]
+Label = Annotated[str, PlainValidator(read_label)]
 T = TypeVar("T")
 Items = Annotated[list[T], Field(max_length=MAX_ITEMS)]
 #: For a union of tables that their `type` tells apart.
@@ -97,13 +97,13 @@ def validate(model: type[K], data: Mapping[str, Any], context: Reading) -> K:
         raise ProblemError(_message(model, data, worst)) from None
 
 
-def _models(annotation: Any) -> list[type[Keys]]:
+def models_in(annotation: Any) -> list[type[Keys]]:
     if isinstance(annotation, type) and issubclass(annotation, Keys):
         return [annotation]
-    return [model for part in typing.get_args(annotation) for model in _models(part)]
+    return [model for part in typing.get_args(annotation) for model in models_in(part)]
 
 
-def _keys(model: type[Keys]) -> dict[str, Any]:
+def keys_of(model: type[Keys]) -> dict[str, Any]:
     return {info.alias or name: info.annotation for name, info in model.model_fields.items()}
 
 
@@ -116,12 +116,12 @@ def _message(model: type[Keys], data: Any, error: ErrorDetails) -> str:
             path, data = f"{path}[{part + 1}]", data[part] if part < len(data) else None
         elif isinstance(data, Mapping) and part in data:
             path, data = f"{path}.{part}".lstrip("."), data[part]
-            models = [inner for m in models for inner in _models(_keys(m).get(str(part)))] or models
+            models = [inner for m in models for inner in models_in(keys_of(m).get(str(part)))] or models
     if isinstance(data, Mapping):
-        models = [m for m in models if data.get("type") in typing.get_args(_keys(m).get("type"))] or models
+        models = [m for m in models if data.get("type") in typing.get_args(keys_of(m).get("type"))] or models
     last, context = error["loc"][-1] if error["loc"] else "", error.get("ctx", {})
     if kind == "extra_forbidden":
-        known = [key for m in models for key in _keys(m)] + ([] if path else ["title", "values", "ranges"])
+        known = [key for m in models for key in keys_of(m)] + ([] if path else ["title", "values", "ranges"])
         cause = f"unknown key {shortened(str(last))}{suggestion(last, dict.fromkeys(known))}"
     elif kind == "missing":
         cause = f"the key '{last}' is missing" if named_last else "the list is too short"

@@ -19,8 +19,8 @@ FUNCTIONS |= {"atan2": (2, 2), "min": (2, 100), "max": (2, 100)}
 _ALIASES = {"ln": "log"} | {f"arc{name[1:]}": name for name in _TRIGONOMETRIC if name[0] == "a"}
 RESERVED = frozenset({"pi", "deg", "digits", "out", "ax"})
 
-_NUMBER = r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"\s*(?:({_NUMBER})|([^\W\d]\w*'*)|(\*\*|\S))")
+NUMBER = r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"\s*(?:({NUMBER})|([^\W\d]\w*(?:\.\w+)*'*)|(\*\*|\S))")
 _TYPOGRAPHY = str.maketrans(
     {
         "−": "-",
@@ -40,7 +40,7 @@ _TYPOGRAPHY = str.maketrans(
 
 @dataclass(frozen=True)
 class Tree:
-    """`kind` is number, name, call, +, *, ^, negative or reciprocal."""
+    """`kind` is number, name, call, +, *, ^, negative or reciprocal; or a use of a quantity, and a keyword in it."""
 
     kind: str
     label: str = ""
@@ -53,7 +53,7 @@ def is_name(text: str) -> bool:
 
 
 def parse(text: str, unknown_functions: bool = False) -> Tree:
-    """With `unknown_functions`, any name may be called, with primes for its derivatives."""
+    """With `unknown_functions`, names may have dots, and any may be called, with primes for its derivatives."""
     if len(text) > MAX_LENGTH:
         raise ProblemError(f"an expression may have {MAX_LENGTH} characters at most")
     parser = _Parser(text.translate(_TYPOGRAPHY).replace("π", "pi").strip(), unknown_functions)
@@ -132,13 +132,27 @@ class _Parser:
                 )
             return Tree("number", number=Fraction(token.replace("_", "")))
         if self.take("("):
-            return self.call(_ALIASES.get(token, token))
-        if not is_name(token):
+            return self.call(token)
+        if not is_name(token.replace(".", "_") if self.unknown_functions else token):
             raise self.fail(f"{shortened(token)} is not a name")
         return Tree("name", token)
 
+    def argument(self) -> Tree:
+        if len(self.tokens) < 2 or self.tokens[-2][1] != "=":
+            return self.sum()
+        name, _ = self.tokens.pop()[1], self.tokens.pop()
+        return Tree("keyword", name, (self.sum(),))
+
     def call(self, name: str) -> Tree:
-        if name not in FUNCTIONS and not self.unknown_functions:
+        is_own = self.tokens[-1:] == [(3, ")")] or self.tokens[-2:-1] == [(3, "=")]
+        if self.unknown_functions and (is_own or _ALIASES.get(name, name) not in FUNCTIONS):
+            parts = [] if self.tokens[-1:] == [(3, ")")] else [self.argument()]
+            while self.take(","):
+                parts.append(self.argument())
+            self.close()
+            return Tree("use", name, tuple(parts))
+        name = _ALIASES.get(name, name)
+        if name not in FUNCTIONS:
             hint = suggestion(name, FUNCTIONS)
             raise self.fail(
                 f"unknown function {shortened(name)}{hint if '?' in hint else '; write * for a product'}"
@@ -147,7 +161,7 @@ class _Parser:
         while self.take(","):
             parts.append(self.sum())
         self.close()
-        least, most = FUNCTIONS.get(name, (1, 1))
+        least, most = FUNCTIONS[name]
         if not least <= len(parts) <= most:
             raise self.fail(
                 f"{name} takes {least}{(' or more' if most > least else '')} argument{('s' if least > 1 else '')}"

@@ -23,7 +23,9 @@ class NoRule(Exception):
 class Derivatives:
     """While the inputs or variables in `speeds` move. With a `scale`, a Tail gives an estimate of the derivative's."""
 
-    def __init__(self, graph: Graph, speeds: Mapping[int, int], polylog: Polylog, scale: int | None = None) -> None:
+    def __init__(
+        self, graph: Graph, speeds: Mapping[int, int], polylog: Polylog, scale: int | None = None
+    ) -> None:
         self.g, self._polylog, self._scale = graph, polylog, scale
         self._known, self._moving = dict(speeds), dict.fromkeys(speeds, True)
         self._results: dict[int, Sequence[int]] = {}
@@ -36,7 +38,9 @@ class Derivatives:
     def __call__(self, node: int) -> int:
         if node not in self._known:
             op = self.g.op[node]
-            is_flat = op in TESTS or op is Op.FLOOR or not (self.moves(node) or (self._scale and op in _OVER_TAILS))
+            is_flat = (
+                op in TESTS or op is Op.FLOOR or not (self.moves(node) or (self._scale and op in _OVER_TAILS))
+            )
             self._known[node] = self.g.zero if is_flat else self._rule(node)
         return self._known[node]
 
@@ -120,12 +124,19 @@ class Derivatives:
                 sides = [self(node) for node in groups["sides"]]
                 for entry, row, column in zip(groups["entries"], places[::2], places[1::2], strict=True):
                     for first in range(0, len(sides), size) if self.moves(entry) else ():
-                        sides[first + row] = g.sub(sides[first + row], g.mul(self(entry), results[first + column]))
+                        sides[first + row] = g.sub(
+                            sides[first + row], g.mul(self(entry), results[first + column])
+                        )
                 return again(*groups["entries"], *sides)
             case "polylog":
-                re, im = (g.mul(g.node(Op.PI), part) for part in self._polylog(data.options[0] - 1, *g.args[block]))
+                re, im = (
+                    g.mul(g.node(Op.PI), part) for part in self._polylog(data.options[0] - 1, *g.args[block])
+                )
                 decay, angle = map(self, g.args[block])
-                return [g.neg(g.add(g.mul(decay, re), g.mul(angle, im))), g.sub(g.mul(angle, re), g.mul(decay, im))]
+                return [
+                    g.neg(g.add(g.mul(decay, re), g.mul(angle, im))),
+                    g.sub(g.mul(angle, re), g.mul(decay, im)),
+                ]
             case "pick":
                 return again(*groups["row"], *map(self, groups["table"]))
             case "samples":
@@ -133,7 +144,9 @@ class Derivatives:
                 total = again(*variables, self(function), *places)
                 for k, variable in enumerate(variables):
                     speeds = [self(place) for place in places[k :: len(variables)]]
-                    slopes = again(*variables, self._by(variable)(function), *places) if any(speeds) else speeds
+                    slopes = (
+                        again(*variables, self._by(variable)(function), *places) if any(speeds) else speeds
+                    )
                     total = [g.add(t, g.mul(v, s)) for t, v, s in zip(total, speeds, slopes, strict=True)]
                 return total
             case "extreme":
@@ -143,10 +156,14 @@ class Derivatives:
             case "summit":
                 shares, cuts = groups["variables"], (groups["first_cuts"], groups["second_cuts"])
                 axes = list(zip(shares, results[3:], cuts, strict=True))
-                return [self._at_top(groups["functions"][1], dict(zip(shares, results[1:], strict=False)), axes)]
+                return [
+                    self._at_top(groups["functions"][1], dict(zip(shares, results[1:], strict=False)), axes)
+                ]
         raise NoRule
 
-    def _at_top(self, function: int, there: Mapping[int, int], axes: list[tuple[int, int, Sequence[int]]]) -> int:
+    def _at_top(
+        self, function: int, there: Mapping[int, int], axes: list[tuple[int, int, Sequence[int]]]
+    ) -> int:
         """A greatest value changes as the function does at its place, which counts only where a cut carries it along."""
         g, total = self.g, self(function)
         for variable, edge, cuts in axes:

@@ -175,7 +175,9 @@ class Graph:
             return rules[op](*args)
         if len(args) == 1 and self.data[node] is None:
             return self.call(op, args[0])
-        bound = (self.mask[new] for old, new in zip(self.args[node], args, strict=True) if self.binds(node, old))
+        bound = (
+            self.mask[new] for old, new in zip(self.args[node], args, strict=True) if self.binds(node, old)
+        )
         return self.node(op, *args, data=self.data[node], binds=reduce(or_, bound, 0))
 
     def binds(self, node: int, operand: int) -> bool:

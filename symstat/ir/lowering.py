@@ -25,14 +25,14 @@ from symstat.formula.elementary import (
     real_power,
 )
 from symstat.formula.model import Block, LinearSystem, Output, Sheet
+from symstat.ir import searches
 from symstat.ir.blocks import SIGNATURES, BlockData
 from symstat.ir.complexes import Complexes, Pair
-from symstat.ir import searches
 from symstat.ir.derivatives import Derivatives, NoRule
 from symstat.ir.differences import by_differences
-from symstat.ir.substitution import Substitution
 from symstat.ir.graph import POINT_MASK, Graph, exclusive
 from symstat.ir.ops import Op
+from symstat.ir.substitution import Substitution
 
 _UNARY = {
     sympy.sin: Op.SIN,
@@ -125,7 +125,9 @@ class Lowering:
             return self._once((nodes.At, *pairs.items()), lambda: Substitution(g, pairs))(root)
         scale = self._real(e.args[1])
         try:
-            return self._once((scale, *pairs.items()), lambda: Derivatives(g, pairs, self._polylog, scale))(root)
+            return self._once((scale, *pairs.items()), lambda: Derivatives(g, pairs, self._polylog, scale))(
+                root
+            )
         except NoRule:
             return by_differences(g, root, pairs, scale)
 

@@ -113,7 +113,9 @@ class _Piecewise(Substitution):
 
     def copy(self, node: int) -> int:
         g, op, args = self.g, self.g.op[node], self.g.args[node]
-        if op in (Op.SUM, Op.TAIL, Op.FLOOR, Op.ATAN2) and (op is not Op.ATAN2 or g.constant(args[1]) is None):
+        if op in (Op.SUM, Op.TAIL, Op.FLOOR, Op.ATAN2) and (
+            op is not Op.ATAN2 or g.constant(args[1]) is None
+        ):
             self._refuse(node)
         if op is Op.GAP:
             return g.sub(self(args[0]), self(args[1]))
@@ -129,7 +131,9 @@ class _Piecewise(Substitution):
         if op is Op.ROUGHLY_ABOVE:
             return self._at_centre(node)
         *terms, last = self.coefficients(self(args[0]))[0]
-        reach = reduce(lambda r, c: g.add(g.mul(r, self.spread), self._at_centre(c)), terms[::-1], self._over(last))
+        reach = reduce(
+            lambda r, c: g.add(g.mul(r, self.spread), self._at_centre(c)), terms[::-1], self._over(last)
+        )
         test = g.call(op, reach)
         (self.jumps if g.op[gap] is Op.GAP else self.kinks).append(test)
         return test
@@ -150,7 +154,9 @@ def proven(g: Graph, root: int, axis: Axis, polylog: Polylog) -> list[int]:
     jumps, kinks = (reduce(g.add, tests, g.zero) for tests in (f.jumps, f.kinks))
     is_plain = is_polynomial and not g.mask[coefficients[0]] & g.mask[f.centre]
     data = BlockData("extreme", (len(coefficients) - 1, len(f.cuts), int(is_plain)), 4)
-    value, share, _, _ = g.block(data, (f.t, f.centre, f.spread, f.probe), (jumps, kinks, *coefficients, *f.cuts))
+    value, share, _, _ = g.block(
+        data, (f.t, f.centre, f.spread, f.probe), (jumps, kinks, *coefficients, *f.cuts)
+    )
     return _results(g, value, [axis], [share])
 
 
@@ -167,6 +173,8 @@ def sampled(g: Graph, root: int, axes: Sequence[Axis]) -> list[int]:
     in_doubles = solves_in_doubles(g, function)
     divisions = [*(axis.divisions for axis in axes), 0][:2]
     data = BlockData("summit", (len(axes), *divisions, *map(len, cuts), int(in_doubles)), 5)
-    results = g.block(data, shares, (function if in_doubles else rough(function), function, *cuts[0], *cuts[1]))
+    results = g.block(
+        data, shares, (function if in_doubles else rough(function), function, *cuts[0], *cuts[1])
+    )
     places = [chosen(g, results[3 + k], results[1 + k], list(cuts[k])) for k in range(len(axes))]
     return _results(g, results[0], axes, places)

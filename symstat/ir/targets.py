@@ -110,7 +110,7 @@ def lower_quantity(
     if truncation is not None:
         root = g.add(built, g.call(Op.TAIL, truncation))
     inputs = lower.inputs(root)
-    own = [a for coordinate in quantity.coordinates for a in _limits(coordinate)]
+    own = [a for coordinate in quantity.coordinates for a in limits_of(coordinate)]
     coordinates = quantity.coordinates if inputs & {c.symbol.name for c in quantity.coordinates} else ()
     axes = tuple(_axis(lower, coordinate, root) for coordinate in coordinates)
     probes = [tuple(map(lower, point)) for point in _probe_points(coordinates)]
@@ -155,7 +155,7 @@ def _closed_root(lower: Lowering, quantity: Quantity, built: int) -> int | None:
     return None if g.needed([root], Op.BLOCK, Op.SUM) else root
 
 
-def _limits(c: Coordinate) -> list[Assumption]:
+def limits_of(c: Coordinate) -> list[Assumption]:
     if not c.bounded:
         return []
     # A triangle's width shrinks to nothing, so rounding is judged by the limits too.

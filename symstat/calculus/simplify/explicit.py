@@ -7,6 +7,7 @@ import sympy
 from sympy import Dummy, Expr, Mul, Rational, S
 
 from symstat.calculus.algebra import exact
+from symstat.calculus.simplify.derived import Top, placed, slope
 from symstat.calculus.simplify.length import length
 from symstat.calculus.simplify.shorten import Form, as_root
 from symstat.calculus.workspace import Workspace
@@ -21,8 +22,16 @@ class NotExplicit(Exception):
     """It rests on something that has no closed form, or whose closed form nobody could read."""
 
 
+def _outermost(e: Expr) -> list[Expr]:
+    if isinstance(e, nodes.Derived) or not e.has(nodes.Derived):
+        return [e] * isinstance(e, nodes.Derived)
+    return [node for part in e.args for node in _outermost(part)]
+
+
 class Explicit:
-    def __init__(self, work: Workspace, decide: Decide) -> None:
+    def __init__(self, work: Workspace, decide: Decide, roots: dict[Expr, Expr] | None = None) -> None:
+        """If `roots` is given, the place of an extreme may stay a name, and goes there with the left side of its equation."""
+        self._roots = roots
         self._work, self._decide = work, decide
         self._values: dict[Expr, Expr] = {}
         self._solved: dict[LinearSystem, list[Expr]] = {}
@@ -38,9 +47,11 @@ class Explicit:
         e = plain(sympy.sympify(value, strict=True), self._decide)
         self.is_local |= e.has(NearDefaults)
         e = e.replace(lambda f: isinstance(f, InTheLimit | NearDefaults), lambda f: f.args[0])
+        e = e.xreplace({node: self._derived(node) for node in _outermost(e)})
         definitions = self._work.sheet.definitions
         named = sorted(e.atoms(Dummy) & definitions.keys(), key=lambda s: s.dummy_index)
         e = e.xreplace({symbol: self._value(symbol) for symbol in named})
+        e = e.replace(nodes.Worse, lambda a, b: sympy.Piecewise((a, a >= b), (b, True), evaluate=False))
         e = e.xreplace(
             {f: f.args[0] for f in e.atoms(nodes.Real) if type(f) is nodes.Real and self._is_real(f)}
         )
@@ -53,6 +64,64 @@ class Explicit:
             raise NotExplicit
         return e
 
+    def _inner(self, name: Expr, moved: set[Expr]) -> Form:
+        """With the conditions on these inputs left open."""
+        lower, names = self._work.lower, {symbol.name for symbol in moved}
+
+        def decide(condition: Expr) -> Expr:
+            factors = Mul.make_args(condition)
+            return Mul(*(f if names & lower.inputs(lower(f)) else self._decide(f) for f in factors))
+
+        inner = Explicit(self._work, decide)
+        form = inner.form(name)
+        if inner.is_local and names - set(lower.coordinates):
+            raise NotExplicit
+        self.is_local |= inner.is_local
+        return form
+
+    def _adopted(self, form: Form) -> Expr:
+        """Its names join those here, unless they are here already."""
+        same: dict[Expr, Expr] = {}
+        for name, meaning in form.used().items():
+            meaning = meaning.xreplace(same)
+            same[name] = next((known for known, other in self.names.items() if other == meaning), name)
+            self.names.setdefault(same[name], meaning)
+        return form.value.xreplace(same)
+
+    def _derived(self, node: Expr) -> Expr:
+        """A name for its form, so that what is written out stays as it is."""
+        if isinstance(node, nodes.Rate):
+            speeds = {symbol: self._written(speed) for symbol, speed in node.pairs(2).items()}
+            if self._roots:
+                raise NotExplicit
+            inner = Explicit(self._work, self._decide)
+            form = inner.form(node.args[0])
+            self.is_local |= inner.is_local
+            found = Form(slope(form, speeds), form.names)
+        elif isinstance(node, nodes.At):
+            places = {symbol: self._written(value) for symbol, value in node.pairs().items()}
+            found = placed(self._work, self._inner(node.args[0], set(places)), places)
+        else:
+            found = self._extreme(node)
+        symbol = self._work.sheet.name("f", node)
+        self._values[symbol] = self._adopted(found)
+        return symbol
+
+    def _extreme(self, search: Expr) -> Form:
+        work, field = self._work, self._inner(search.args[0], {axis[0] for axis in search.axes()})
+        if work.lower.graph.mask[work.lower(search)] or (top := Top(work, search, field)).branch is None:
+            raise NotExplicit
+        places = {x: top.closed(x, self._written(a), self._written(b)) for x, a, b, _ in search.axes()}
+        self.is_local = True
+        for x in (x for x, place in places.items() if place is None):
+            if self._roots is None or len(places) > 1:
+                raise NotExplicit
+            places[x] = Dummy(f"{x.name}_m")
+            self._roots[places[x]] = self._adopted(Form(top.branch.diff(x), field.names)).xreplace(places)
+        if search.args[3]:
+            return Form(list(places.values())[search.args[3] - 1], field.names)
+        return placed(work, Form(top.branch, field.names), places)
+
     def _is_real(self, part: Expr) -> bool:
         radicals = (
             p for p in part.args[0].xreplace(self.names).atoms(sympy.Pow) if p.exp.is_Rational and p.exp.q > 1
@@ -64,7 +133,9 @@ class Explicit:
     def _value(self, symbol: Expr) -> Expr:
         if symbol not in self._values:
             definition = self._work.sheet.definitions[symbol]
-            if not isinstance(definition, Output):
+            if (part := self._work.sheet.parts.get(symbol)) is not None:
+                value = self._written(part.shown(self._decide) if part.shown else part.value)
+            elif not isinstance(definition, Output):
                 value = self._written(definition)
                 is_imaginary = definition.has(nodes.ComplexSqrt) and not self._is_real(nodes.Real(value))
                 if is_imaginary:

@@ -58,7 +58,11 @@ def evaluate(machine: Machine, options: Sequence[int], operands: Sequence[int]) 
 
 class _Search:
     def __init__(
-        self, machine: Machine, variables: Sequence[int], conditions: Sequence[int], coefficients: Sequence[int]
+        self,
+        machine: Machine,
+        variables: Sequence[int],
+        conditions: Sequence[int],
+        coefficients: Sequence[int],
     ) -> None:
         self._machine, self._variables = machine, variables
         self._conditions, self._coefficients = conditions, coefficients
@@ -72,7 +76,8 @@ class _Search:
     def _bind(self, *values: arb) -> None:
         for variable, value in zip(self._variables, values, strict=False):
             if self._bound.get(variable) is not value:
-                self._machine.set_variable(variable, self._bound.__setitem__(variable, value) or value)
+                self._bound[variable] = value
+                self._machine.set_variable(variable, value)
 
     def _note(self, value: arb) -> None:
         self._best, self._size = max(self._best, value.lower()), max(self._size, value.abs_lower())

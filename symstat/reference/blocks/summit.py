@@ -8,7 +8,7 @@ Results: the value; the two shares; for each, the number from 1 of the cut that 
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from flint import arb
@@ -96,18 +96,24 @@ class _Climb:
         tops, least = [], math.inf
         for box in boxes:
             lines = [_grid(side, SUMMIT_STEPS * (3 - self._count)) for side in box]
-            places = {k: [line[i] for line, i in zip(lines, k, strict=True)] for k in _indices(map(len, lines))}
+            places = {
+                k: [line[i] for line, i in zip(lines, k, strict=True)] for k in _indices(map(len, lines))
+            }
             values = {k: self._at(self._rough, place, box) for k, place in places.items()}
             least = min(least, *map(float, values.values()))
             for k, value in values.items():
-                around = (tuple(i + d - 1 for i, d in zip(k, ds, strict=True)) for ds in _indices([3] * len(k)))
-                if not any(values[n] > value or (n < k and not values[n] < value) for n in around if n in values):
+                around = (
+                    tuple(i + d - 1 for i, d in zip(k, ds, strict=True)) for ds in _indices([3] * len(k))
+                )
+                if not any(
+                    values[n] > value or (n < k and not values[n] < value) for n in around if n in values
+                ):
                     tops.append(Top(value, places[k], box))
         if not tops:
             raise _Undecided
         greatest = max(float(top.value) for top in tops)
         size, best, seen = max(abs(greatest), abs(least)), None, list[arb]()
-        floor = sorted(float(top.value) for top in tops)[-SUMMIT_RIVALS :][0]
+        floor = sorted(float(top.value) for top in tops)[-SUMMIT_RIVALS:][0]
         for top in sorted(tops, key=lambda top: [p.mid() for p in top.place]):
             if float(top.value) < max(greatest - (greatest - least) / 8, floor - size * 1e-6):
                 continue
@@ -141,9 +147,13 @@ class _Climb:
             slopes, bends, twist = _differences(f, self._count)
             is_flat = is_flat or [s.contains(0) and b.contains(0) for s, b in zip(slopes, bends, strict=True)]
             unit = max(term.abs_upper() for term in (*slopes, *bends, twist)) + arb(2) ** -100000
-            g, b, (t,) = ([0.0 if v.contains(0) else float(v / unit) for v in p] for p in (slopes, bends, [twist]))
+            g, b, (t,) = (
+                [0.0 if v.contains(0) else float(v / unit) for v in p] for p in (slopes, bends, [twist])
+            )
             start = [float((place[i] - centre[i]) / h[i]) for i in axes]
-            limits = [[max(-2.0, min(2.0, float((end - centre[i]) / h[i]))) for end in box[i][:2]] for i in axes]
+            limits = [
+                [max(-2.0, min(2.0, float((end - centre[i]) / h[i]))) for end in box[i][:2]] for i in axes
+            ]
             goal = _top_of_quadratic(g, b, t, start, limits)
             moved = [
                 box[i][limits[i].index(goal[i])]
@@ -164,12 +174,16 @@ class _Climb:
                 step = max(min(step * max(stride, step), step / 4), self._least_step)
         else:
             raise _Undecided
-        edges = [s.first if p is s.low else s.last if p is s.high else 0 for p, s in zip(place, box, strict=True)]
+        edges = [
+            s.first if p is s.low else s.last if p is s.high else 0 for p, s in zip(place, box, strict=True)
+        ]
         place = [p if edges[i] or is_flat[i] else p + arb(0, min(errors[i], 1)) for i, p in enumerate(place)]
-        return Top(value + arb(0, (unit * self._least_step**2 * 64).abs_upper() * (0 in edges)), place, box, edges)
+        return Top(
+            value + arb(0, (unit * self._least_step**2 * 64).abs_upper() * (0 in edges)), place, box, edges
+        )
 
 
-def _indices(sizes: Sequence[int] | map) -> list[tuple[int, ...]]:  # type: ignore[type-arg]
+def _indices(sizes: Iterable[int]) -> list[tuple[int, ...]]:
     return list(itertools.product(*map(range, sizes)))
 
 
@@ -185,7 +199,11 @@ def _clamped(value: arb, low: arb, high: arb) -> arb:
 
 
 def _differences(f: dict[tuple[int, ...], arb], count: int) -> tuple[list[arb], list[arb], arb]:
-    lines = [[f[(k,)] for k in range(3)]] if count == 1 else [[f[k, 1] for k in range(3)], [f[1, k] for k in range(3)]]
+    lines = (
+        [[f[(k,)] for k in range(3)]]
+        if count == 1
+        else [[f[k, 1] for k in range(3)], [f[1, k] for k in range(3)]]
+    )
     twist = arb(0) if count == 1 else (f[2, 2] + f[0, 0] - f[0, 2] - f[2, 0]) / 4
     return [(c - a) / 2 for a, _, c in lines], [a + c - 2 * b for a, b, c in lines], twist
 

@@ -11,6 +11,7 @@ from symstat.structures.beam.layout import Layout
 from symstat.structures.beam.properties import uniform
 from symstat.structures.beam.varying import is_varying
 from symstat.structures.common.base import Derivation
+from symstat.structures.common.patterns import by_span
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.section.derivation import outline
 
@@ -19,6 +20,7 @@ x = Symbol("x")
 
 class BeamFamily(Derivation):
     keys = BeamKeys
+    parts = staticmethod(by_span)
     coordinates = ("x", "s")
     downward = ("w", "M", "Mw")
     signs = (

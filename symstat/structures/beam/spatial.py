@@ -23,6 +23,7 @@ from symstat.structures.beam.properties import Settings, uniform
 from symstat.structures.beam.statics import Statics, _normal_stress
 from symstat.structures.beam.theory import Uniform
 from symstat.structures.common.base import Derivation, load_symbols
+from symstat.structures.common.patterns import by_span
 from symstat.structures.common.sketch import Arrow, Mark, Numbers, Sketch
 from symstat.structures.section.constants import Section
 from symstat.structures.section.derivation import outline
@@ -90,6 +91,7 @@ def _summed(meaning: str, parts: Sequence[tuple[Expr, Quantity]]) -> Quantity:
 
 class Spatial(Derivation):
     keys, coordinates, downward = SpatialKeys, BeamFamily.coordinates, ("w", "My")
+    parts = staticmethod(by_span)
     signs = (
         "x runs along the beam; in the section y points to the right and z down. v and w are the motion of the shear "
         "centre. Twist and torques are right-handed about +x. My and Mz are the integrals of sigma (z - zc) and of "

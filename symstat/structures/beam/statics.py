@@ -1,6 +1,7 @@
 """A beam under its loads."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 from sympy import Add, Expr, S
@@ -189,7 +190,8 @@ class Statics(BeamFamily):
             case ["tau", wall]:
                 return self.stress("shear stress, towards growing s", wall, _shear_stress)
             case ["effective_width", wall]:
-                return self.stress("effective width", wall, _normal_stress, effective=True)
+                found = self.stress("effective width", wall, _normal_stress, effective=True)
+                return found and replace(found, is_linear=False)
         return None
 
     def steps(self) -> list[Step]:

@@ -13,7 +13,7 @@ from symstat.formula.nodes import AtLeast, Gap
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.statics import Statics
 from symstat.structures.common.base import load_symbols
-from symstat.structures.common.moving.extremes import Extremes, SearchPath
+from symstat.structures.common.moving.extremes import Extremes, SearchPath, travel_of
 from symstat.structures.common.moving.train import check_train, probe, train_steps
 from symstat.structures.common.sketch import Arrow, Numbers, Shape, Sketch, Text
 
@@ -44,7 +44,7 @@ class Travelling(Statics):
         super().__init__(spec, work)
         values = [wheel.value for wheel in self.train.loads] + [self.train.uniform or S.Zero]
         self.loads = [*self.loads, *load_symbols(values, [*self.loads, *self.layout.nodes])]
-        influence = None
+        self.travel, influence = travel_of(self.train, self.layout.nodes), None
         if self.train.uniform is not None:
             at = probe(work, self.layout.nodes)
             influence = at, _Influence(spec, work, at).quantity

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from sympy import Expr, Symbol
 
@@ -11,6 +11,15 @@ from symstat.errors import ProblemError
 from symstat.files.schema import Keys
 from symstat.formula.model import Quantity, Step
 from symstat.structures.common.sketch import Numbers, Sketch
+
+
+class Travel(NamedTuple):
+    """A train's position, from where its first wheel arrives to where its last one leaves."""
+
+    position: Symbol
+    start: Expr
+    end: Expr
+    has_crowd: bool
 
 
 class Derivation(ABC):
@@ -34,6 +43,8 @@ class Derivation(ABC):
 
     #: Whether the responses to several loads add up.
     superposes: bool = True
+    #: With moving loads.
+    travel: Travel | None = None
 
     @abstractmethod
     def __init__(self, spec: Any, work: Workspace) -> None: ...
@@ -54,6 +65,11 @@ class Derivation(ABC):
 
     @abstractmethod
     def steps(self) -> list[Step]: ...
+
+    @staticmethod
+    def parts(work: Workspace, spec: Any, load: Any) -> list[tuple[str, Keys]]:
+        """The parts of a patterned load, each with a few words on where it lies."""
+        return [("", load)]
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         """The structure with its supports and loads, and then any drawings that plots of single fields cannot replace."""

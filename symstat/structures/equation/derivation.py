@@ -1,6 +1,6 @@
 """kind = "equation": the user's own linear boundary-value problem with constant coefficients."""
 
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated
@@ -21,7 +21,6 @@ from symstat.formula import model
 from symstat.formula.model import Coordinate, Quantity, Step
 from symstat.formula.nodes import Slope
 from symstat.structures.common.base import Derivation, load_symbols
-from symstat.structures.formula.derivation import define
 
 x = Symbol("x")
 MAX_ORDER = 8
@@ -56,23 +55,28 @@ class Written:
         )
 
 
-def _written(sides: int) -> PlainValidator:
+def _written() -> PlainValidator:
     def read(value: object, info: ValidationInfo) -> Written:
         symbols: dict[Call, Symbol] = {}
 
-        def call(name: str, at: Expr) -> Expr:
+        def call(name: str, arguments: Sequence[Expr], places: Mapping[str, Expr]) -> Expr:
+            if places or len(arguments) != 1:
+                raise ProblemError(f"{name} takes 1 argument")
+            (at,) = arguments
             found = Call(name.rstrip("'"), name.count("'"), at)
             return symbols.setdefault(found, Symbol(f"{name}({at})"))
 
         parts = value.replace("==", "=").split("=") if isinstance(value, str) else [value]
-        if len(parts) != sides:
-            raise ValueError(
-                "expected text with one '='" if sides == 2 else "expected an expression without '='"
-            )
+        if len(parts) != 2:
+            raise ValueError("expected text with one '='")
         try:
             left, *right = (reading(info).reader.read(part, call) for part in parts)
         except ProblemError as error:
             raise ValueError(str(error)) from None
+        if dotted := [
+            s.name for s in (left - right[0]).free_symbols - set(symbols.values()) if "." in s.name
+        ]:
+            raise ValueError(f"'{dotted[0]}' is not a name")
         return Written(left - Add(*right), {symbol: found for found, symbol in symbols.items()})
 
     return PlainValidator(read)
@@ -80,9 +84,8 @@ def _written(sides: int) -> PlainValidator:
 
 class EquationKeys(Keys):
     domain: Pair
-    equation: Annotated[Written, _written(2)]
-    conditions: Items[Annotated[Written, _written(2)]]
-    quantities: dict[str, Annotated[Written, _written(1)]] = {}
+    equation: Annotated[Written, _written()]
+    conditions: Items[Annotated[Written, _written()]]
 
 
 def _derivative(order: int) -> list[Expr]:
@@ -111,7 +114,7 @@ class EquationDerivation(Derivation):
         self.line = Line(work, x, spec.domain, pieces, conditions, [Spread(start, end, forcing)])
         self._field = cache(lambda n: self.line.precise_field(_derivative(n)))
         self.forms, self._guard = Forms(self.line), self._require_unique()
-        self._read_quantities()
+        self.names = [self.unknown]
         self.loads = load_symbols(
             [self.right, *(c.value for c in conditions)], [x, start, end, *self.coefficients]
         )
@@ -176,47 +179,16 @@ class EquationDerivation(Derivation):
             raise ProblemError(_NOT_UNIQUE)
         return self.work.nudge() * witness
 
-    def _read_quantities(self) -> None:
-        if self.unknown in self.spec.quantities:
-            raise ProblemError(f"quantities: '{self.unknown}' is the unknown, and a quantity already")
-        own = Written(Dummy(), {})
-        own.calls[own.value] = Call(self.unknown, 0, x)
-        self._written = {self.unknown: own, **self.spec.quantities}
-        for name, written in self.spec.quantities.items():
-            for call in written.calls.values():
-                self._require_unknown(f"quantities.{name}", call)
-                if call.at != x and call.at.has(x):
-                    raise ProblemError(f"quantities.{name}: the argument '{call.at}' is unsupported")
-                if call.at != x:
-                    self.work.within(f"quantities.{name}: x", call.at, *self.spec.domain)
-        self.names = list(self._written)
-        self._named(self._field)
-
-    def _named(self, field: Callable[[int], Expr]) -> dict[str, Expr]:
-        formulas = {
-            name: written.value.xreplace(
-                {s: field(call.order).xreplace({x: call.at}) for s, call in written.calls.items()}
-            )
-            for name, written in self._written.items()
-        }
-        return {
-            name: self.work.sheet.definitions[symbol] for name, symbol in define(formulas, self.work).items()
-        }
-
     def quantity(self, name: str) -> Quantity | None:
-        if name not in self._written:
+        if name.rstrip("'") != self.unknown:
             return None
-        along = (Coordinate(x, *self.spec.domain),)
-        value = self._named(self._field)[name]
-        at_points = any(call.at != x for written in self._written.values() for call in written.calls.values())
+        self._require_unknown(name, Call(self.unknown, order := name.count("'"), x))
         return Quantity(
-            "the unknown" if name == self.unknown else "as defined",
-            value + self._guard,
-            along if "x" in self.work.lower.inputs(self.work.lower(value)) or name == self.unknown else (),
-            lambda decide: self._named(lambda n: self.forms.field(_derivative(n), decide))[name],
-            None
-            if at_points
-            else lambda: self._named(lambda n: self.line.stable_field(_derivative(n)))[name] + self._guard,
+            f"derivative {order} of the unknown" if order else "the unknown",
+            self._field(order) + self._guard,
+            (Coordinate(x, *self.spec.domain),),
+            lambda decide: self.forms.field(_derivative(order), decide),
+            lambda: self.line.stable_field(_derivative(order)) + self._guard,
         )
 
     def _check(self, conditions: list[Condition]) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -14,6 +15,7 @@ from symstat.errors import ProblemError, UnknownQuantityError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.formula.nodes import Gap, If, IsZero, Series, when
 from symstat.structures.common.base import Derivation, load_symbols
+from symstat.structures.common.patterns import by_span
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.folded_plate import drawing
 from symstat.structures.folded_plate.chain import Chain, tridiagonal
@@ -40,6 +42,7 @@ _STATES = {"V": ("amplitude", "w"), "W": ("stress resultant, -E C V''", "M")}
 
 class FoldedPlateDerivation(Derivation):
     keys = FoldedPlateKeys
+    parts = staticmethod(by_span)
     coordinates = ("x",)
     signs = (
         "x runs along the member; in the section y points to the right and z up. Plates, nodes and modes count from 1. "
@@ -175,7 +178,7 @@ class FoldedPlateDerivation(Derivation):
                 return field(f"stress at node {j}", lambda form: -mode.phi[j - 1] / mode.C * state("M", form))
             case ["omega_V" | "omega_W" as name] if number > 1:
                 which, defined = _STATES[name[-1]][1], self._is_nonzero(self.amplitude(mode), name[-1])
-                return field(
+                ratio = field(
                     f"{name[-1]} over its value for D = B = 0",
                     lambda form: If(
                         defined if form != "shown" else 1,
@@ -183,6 +186,7 @@ class FoldedPlateDerivation(Derivation):
                         S.NaN,
                     ),
                 )
+                return replace(ratio, is_linear=False)
         return None
 
     def _is_nonzero(self, amplitude: Amplitude, name: str) -> Expr:

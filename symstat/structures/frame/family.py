@@ -1,11 +1,13 @@
 """What all analyses of a frame share."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import sympy
 from sympy import Expr, S, Symbol
 
 from symstat.calculus.workspace import Workspace
+from symstat.files.schema import Keys
 from symstat.formula.model import Coordinate
 from symstat.structures.common.base import Derivation, load_symbols
 from symstat.structures.common.integrals import s
@@ -88,3 +90,8 @@ class FrameFamily(Derivation):
         given = {"masses": bool(spec.masses), "mass": any(t.mass is not None for t in (spec, *spec.members))}
         for key in filter(given.get, given) if spec.analysis != "vibration" else ():
             work.ignored(key, "it counts in the analysis 'vibration' alone, and has no weight")
+
+    @staticmethod
+    def parts(work: Workspace, spec: Any, load: Any) -> list[tuple[str, Keys]]:
+        key = "member" if load.member else "node"
+        return [(f"on {name}", load.model_copy(update={key: (name,)})) for name in getattr(load, key)]

@@ -10,7 +10,7 @@ from symstat.errors import ProblemError
 from symstat.formula.model import Decide, Quantity, Step
 from symstat.formula.nodes import Gap, IsZero, when
 from symstat.structures.common.integrals import ROOT, s
-from symstat.structures.common.moving.extremes import Extremes, SearchPath, asks_for_extreme
+from symstat.structures.common.moving.extremes import Extremes, SearchPath, asks_for_extreme, travel_of
 from symstat.structures.common.moving.train import check_train, probe, train_steps
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.frame import sketches, steps
@@ -36,6 +36,7 @@ class Statics(FrameFamily):
         structure, cases = self.structure, list(self.loading.cases)
         self.path = Path(self.loading, train.path) if train else None
         if train and self.path:
+            self.travel = travel_of(train, self.path.stations)
             cases += [case for x, value in train.wheels() for case in self.path.wheel(x, value)]
             if structure.one_sided and train.uniform is not None:
                 raise ProblemError(
@@ -79,7 +80,7 @@ class Statics(FrameFamily):
         yield from (f"{element.path}.gap" for element in structure.one_sided)
 
     def quantity(self, name: str) -> Quantity | None:
-        if self.contact and asks_for_extreme(name):
+        if self.contact and self.path and asks_for_extreme(name):
             raise ProblemError(f"{name}: extremes are unsupported together with 'only'")
         return self._plain(self.response, name) or (self._extremes.quantity(name) if self.path else None)
 

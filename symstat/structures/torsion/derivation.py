@@ -18,6 +18,7 @@ from symstat.structures.beam.properties import Settings
 from symstat.structures.beam.statics import Statics
 from symstat.structures.beam.theory import Uniform
 from symstat.structures.common.base import Derivation
+from symstat.structures.common.patterns import by_span
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.section.constants import Section
 from symstat.structures.section.keys import SectionKeys
@@ -95,6 +96,7 @@ def _warping_stress(u: Uniform, section: Section, wall: int) -> dict[str, ExpPol
 
 class TorsionDerivation(Derivation):
     keys = TorsionKeys
+    parts = staticmethod(by_span)
     coordinates = ("x", "s")
     signs = (
         "Twist and torques are right-handed about +x. B = -ECw phi''. Reactions count against positive loads."

@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from sympy import Dummy, Expr, Function, Integral, Max, S, Symbol
+from sympy import Dummy, Expr, Function, Integral, Max, Min, S, Symbol
 
 from symstat.calculus.rebinding import Rebinding
-from symstat.ir.searches import degree
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Block, Line, Quantity
+from symstat.ir.searches import degree
+from symstat.structures.common.base import Travel
 from symstat.structures.common.moving.governing import Candidates, governing
 from symstat.structures.common.moving.keys import Train
 
@@ -29,6 +30,16 @@ class SearchPath:
     line: tuple[Expr, Expr] | None
     #: p and q, where the field is p/sqrt(1 + q^2) with q linear in the coordinate.
     quotient: tuple[Expr, Expr] | None = None
+
+
+class NoPolynomial(ProblemError):
+    """The search here cannot take it. The general one can, unless there is a crowd."""
+
+
+def travel_of(train: Train, stations: Sequence[Expr]) -> Travel:
+    offsets = [wheel.offset for wheel in train.loads] or [S.Zero]
+    first, last = stations[0] - Max(*offsets), stations[-1] - Min(*offsets)
+    return Travel(_POSITION if train.at is None else train.at, first, last, train.uniform is not None)
 
 
 def asks_for_extreme(name: str) -> bool:
@@ -58,6 +69,15 @@ class Extremes:
         self._peak = cache(self._search)
 
     def quantity(self, name: str) -> Quantity | None:
+        """None also for what it leaves to the general search."""
+        try:
+            return self._quantity(name)
+        except NoPolynomial:
+            if self._influence:
+                raise
+            return None
+
+    def _quantity(self, name: str) -> Quantity | None:
         kind, _, rest = name.partition(".")
         subject, _, part = rest.rpartition(".")
         if part not in ("at", "s", "x"):
@@ -75,9 +95,7 @@ class Extremes:
                 f"{name} is unsupported under a uniform load, but {envelope}.{subject} is the envelope"
             )
         if sweeps and subject.rpartition(".")[2] not in ("N", "V", "M", "Vy", "Vz", "T", "My", "Mz"):
-            raise ProblemError(
-                f"{name}: only section forces have this; here it is unsupported, but {envelope}.{subject} is the envelope"
-            )
+            return None
         value, position, section = (
             self._peak(subject, _SIGNS[kind], sweeps) if self._train.loads else (plain.value, S.Zero, S.Zero)
         )
@@ -94,6 +112,7 @@ class Extremes:
             coordinates=() if sweeps else plain.coordinates,
             shown=None,
             stable=None,
+            is_linear=False,
         )
 
     def _degree(self, subject: str, value: Expr, variable: Symbol) -> int:
@@ -103,7 +122,7 @@ class Extremes:
             what = (
                 "the train's position" if variable == _POSITION else "the section (the envelopes need not be)"
             )
-            raise ProblemError(
+            raise NoPolynomial(
                 f"the extremes of {subject} are unsupported here: piece by piece it must be a polynomial, "
                 f"of degree {_MAX_DEGREE} at most, in {what}"
             )

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy
-from sympy import Expr, Rational, S, Symbol
+from sympy import Expr, Rational, Symbol
 
-from symstat.calculus.algebra.exact import powers_of, tidy
+from symstat.calculus.algebra.exact import tidy
 from symstat.calculus.rebinding import Rebinding
+from symstat.calculus.simplify.derived import low_roots
 from symstat.calculus.workspace import Workspace
 from symstat.formula.display import plain
 from symstat.formula.model import Line, Quantity
@@ -107,19 +108,5 @@ class _Governing:
         """A break, or a root of a factor of the slope that is linear or quadratic."""
         a, places = self.candidates.position, list(self.candidates.breaks)
         for factor in sympy.Mul.make_args(tidy(branch.diff(a))):
-            base = factor.as_base_exp()[0]
-            parts = powers_of(base, a) if base.is_polynomial(a) else {}
-            c0, c1, c2 = (parts.get(n, S.Zero) for n in range(3))
-            if max(parts, default=0) == 1:
-                places.append(-c0 / c1)
-            elif max(parts, default=0) == 2:
-                root = _root(tidy(c1**2 - 4 * c0 * c2))
-                places += [(root - c1) / (2 * c2), (-root - c1) / (2 * c2)]
+            places += low_roots(factor.as_base_exp()[0], a)
         return next((place for place in places if self._agree(place, self.position)), None)
-
-
-def _root(square: Expr) -> Expr:
-    """Up to its sign."""
-    powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(square)]
-    outside = sympy.Mul(*(base ** (n // 2) for base, n in powers if n.is_Integer))
-    return outside * sympy.sqrt(square / outside**2)

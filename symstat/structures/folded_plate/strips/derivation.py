@@ -1,6 +1,7 @@
 """kind = "folded-plate" with theory = "strips": shear lag, local buckling, branches and cells."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import sympy
 from sympy import Add, Dummy, Expr, Function, S
@@ -165,7 +166,10 @@ class StripsDerivation(Derivation):
             limit = S.NaN if self.statics.endless else ratio(1, False)
             return ratio(0, True) if shown else If(self._at_end, limit, ratio(0, False))
 
-        return self._field("effective width: the integral of sigma over its value at s = 0", value)
+        return replace(
+            self._field("effective width: the integral of sigma over its value at s = 0", value),
+            is_linear=False,
+        )
 
     def _buckling_load(self, name: str, waves: int) -> Quantity:
         if self.section.hinged:

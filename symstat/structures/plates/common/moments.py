@@ -30,5 +30,11 @@ def principal_moment(name: str, components: Sequence[Quantity | None]) -> Quanti
     doubts = [part.truncation for part in parts if part.truncation is not None]
     truncation = sympy.Add(*doubts) if doubts else None
     return replace(
-        parts[0], meaning=PRINCIPAL[name], rational=False, value=value, shown=shown, truncation=truncation
+        parts[0],
+        meaning=PRINCIPAL[name],
+        rational=False,
+        is_linear=False,
+        value=value,
+        shown=shown,
+        truncation=truncation,
     )

@@ -3,6 +3,7 @@
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.structures.common.base import Derivation
+from symstat.structures.common.patterns import by_panel
 from symstat.structures.plates.common.keys import PlateKeys
 from symstat.structures.plates.levy.derivation import LevyPlate
 from symstat.structures.plates.slab.estimates import WithEstimates
@@ -14,6 +15,8 @@ from symstat.structures.plates.slab.web import Web
 
 class PlateDerivation(LevyPlate):
     """kind = "plate"."""
+
+    parts = staticmethod(by_panel)
 
     @classmethod
     def derive(cls, spec: PlateKeys, work: Workspace) -> Derivation:
