@@ -21,7 +21,7 @@ def engine_of(formulas: Formulas, names: Sequence[str] = ()) -> Engine:
     key = cache.key(analysis.description.text, names)
     engine = builder.build(key, lambda: subject_of(formulas, names or analysis.names))
     engine.origin = (cache.restore, (key, pickle.dumps((_built_again, analysis.description, names))))
-    engine.document = formulas.document
+    engine.document, engine.convert = formulas.document, analysis.units.number
     return engine
 
 

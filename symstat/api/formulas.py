@@ -12,7 +12,7 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from symstat.api.analysis import Analysis
-from symstat.api.assumptions import stated
+from symstat.api.assumptions import branch_conditions, stated
 from symstat.api.references import References
 from symstat.calculus.algebra.exact import TooLarge
 from symstat.calculus.rebinding import Rebinding
@@ -129,9 +129,11 @@ class Formulas:
             assert roots is not None
             roots[root], best = sympy.Mul(*factors), Form(best.value, {**best.names, **short.names})
         conditions = [*(relation(c if value else 1 - c) for c, value in taken.items()), *placing.taken]
-        holds = _branch_note(conditions)
+        holds = self._branch_note(conditions)
         if explicit.is_local:
-            holds.append("It holds near the defaults; for other values, another mode or place may govern.")
+            holds.append(
+                "It holds near the defaults; for other values, another mode, place or pattern may govern."
+            )
         return ShortForm(best, holds)
 
     def _agrees(self, quantity: Quantity, form: Form, placing: Placing) -> bool:
@@ -258,8 +260,13 @@ class Formulas:
         there = Rebinding(self._work.sheet, given)
         value = quantity.shown(lambda c: decide(there(c))) if quantity.shown else quantity.value
         passage = Glossary(self._work.sheet, decide, glossary).passage([Line(name, there(value))])
-        passage.holds = _branch_note([relation(c if value else 1 - c) for c, value in taken.items()])
+        passage.holds = self._branch_note([relation(c if value else 1 - c) for c, value in taken.items()])
         return passage
+
+    def _branch_note(self, conditions: Sequence[Expr]) -> list[str]:
+        tests = list(dict.fromkeys(map(printing.decimals, branch_conditions(self._work, conditions))))
+        listed = ", ".join(tests[:_LISTED_CONDITIONS]) + (", ..." if len(tests) > _LISTED_CONDITIONS else "")
+        return [f"This is the branch that holds at the defaults: {listed}."] if tests else []
 
     def _is_limit(self, name: str) -> bool:
         target = self.analysis.target(name)
@@ -310,9 +317,3 @@ class Formulas:
 
 def _listed(at: Mapping[str, Expr]) -> str:
     return ", ".join(f"{name} = {printing.decimals(value)}" for name, value in at.items())
-
-
-def _branch_note(conditions: Sequence[Expr]) -> list[str]:
-    tests = list(dict.fromkeys(printing.decimals(test) for test in conditions if test != sympy.true))
-    listed = ", ".join(tests[:_LISTED_CONDITIONS]) + (", ..." if len(tests) > _LISTED_CONDITIONS else "")
-    return [f"This is the branch that holds at the defaults: {listed}."] if tests else []

@@ -34,6 +34,7 @@ class Interpreter:
     def __call__(self, name: str, /, **inputs: Any) -> Any:
         """Inputs broadcast. A singular point gives NaN."""
         self._references.read(dict.fromkeys(inputs, 0))
+        inputs = {key: self.analysis.units.number(key, value) for key, value in inputs.items()}
         arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in inputs.values()))
         shape = arrays[0].shape if arrays else ()
         columns = {key: array.ravel() for key, array in zip(inputs, arrays, strict=True)}

@@ -1,17 +1,22 @@
 """The key values of a solution at its defaults: each lone number, and each field's extremes."""
 
+import contextlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sympy import Rational
 
+from symstat.api.causes import Causes
 from symstat.api.doubles import Doubles
 from symstat.api.references import References
-from symstat.errors import DomainError
+from symstat.constants import BEFORE_JUMP
+from symstat.derived.quantities import ENVELOPES, SIGNS
+from symstat.errors import DomainError, ProblemError
+from symstat.ir.ops import Op
 from symstat.ir.targets import Target, resolve_defaults
 from symstat.reference.arrays import Array
 from symstat.reference.refine import Evaluation
@@ -21,8 +26,6 @@ if TYPE_CHECKING:
 
 _STEPS = {1: 256, 2: 16}
 _ZOOMS = {1: 8, 2: 6}
-#: A share of the extent that is just clear of the rounding at a jump.
-_BEFORE = 2.0**-46
 #: Of the field's size.
 _NOISE = 1e-13
 
@@ -31,25 +34,33 @@ _NOISE = 1e-13
 class Extreme:
     value: float
     place: dict[str, float]
+    #: The combination, pattern or wheel position behind it.
+    cause: str = ""
 
 
 @dataclass(frozen=True)
 class KeyValues:
-    """A lone number has one extreme, without a place."""
+    """A lone number has one extreme without a place, or two if the loads vary."""
 
     extremes: dict[str, Extreme]
     #: Points where the field is singular. Its extremes then leave out their surroundings.
     singular: list[dict[str, float]]
+    #: Of a lone number whose loads vary: its value under all of them, as they are given.
+    as_given: float | None = None
 
     def as_json(self) -> dict[str, Any]:
+        def finite(value: float) -> float | None:
+            return value if math.isfinite(value) else None
+
+        if "value" in self.extremes:
+            return {"value": finite(self.extremes["value"].value)}
         found = {
-            key: (e.value if math.isfinite(e.value) else None, e.place) for key, e in self.extremes.items()
+            key: {"value": finite(e.value), "at": e.place, **({"cause": e.cause} if e.cause else {})}
+            for key, e in self.extremes.items()
         }
-        if "value" in found:
-            return {"value": found["value"][0]}
-        return {key: {"value": value, "at": place} for key, (value, place) in found.items()} | {
-            "singular": self.singular
-        }
+        return found | (
+            {"singular": self.singular} if self.as_given is None else {"value": finite(self.as_given)}
+        )
 
     def rows(self, name: str) -> list[list[str]]:
         def at(place: dict[str, float]) -> str:
@@ -107,7 +118,7 @@ class Domain:
             return np.linspace(0, 1, divisions + 1)
         marks = self.marks(i)
         even = [s for s in np.linspace(start, end, steps + 1) if all(abs(s - mark) > 1e-9 for mark in marks)]
-        jumps = (*marks, *(mark - _BEFORE for mark in marks if len(self.axes) == 1))
+        jumps = (*marks, *(mark - BEFORE_JUMP for mark in marks if len(self.axes) == 1))
         return np.unique([*even, *(s for s in jumps if start <= s <= end)])
 
     def points(self, shares: list[Array]) -> dict[str, Array]:
@@ -129,7 +140,8 @@ def _place(points: dict[str, Array], index: Any) -> dict[str, float]:
     return {name: float(values[tuple(index)]) for name, values in points.items()}
 
 
-def _field_values(domain: Domain, function: Any) -> KeyValues:
+def _on_grid(domain: Domain, function: Any) -> KeyValues:
+    """For series and areas: what the general search does, in doubles and for all points of a grid at once."""
     dimensions = min(len(domain.axes), 2)
     grid = [domain.grid(i, _STEPS[dimensions]) for i in range(len(domain.axes))]
     points = domain.points(grid)
@@ -168,14 +180,65 @@ def _extreme(
 
 def key_values(doubles: Doubles) -> dict[str, KeyValues]:
     """Leaves out the quantities that the defaults give no number for."""
-    analysis, found = doubles.analysis, {}
+    found, causes = {}, Causes(doubles.analysis)
     for name in doubles.quantities:
-        target = analysis.target(name)
-        try:
-            if target.axes:
-                found[name] = _field_values(Domain(analysis, target), partial(doubles, name))
-            else:
-                found[name] = KeyValues({"value": Extreme(float(doubles(name)), {})}, [])
-        except DomainError:  # it lacks a value, or the defaults do not meet its own assumptions everywhere
-            continue
+        # It may lack a value, or the defaults may not meet its own assumptions everywhere.
+        with contextlib.suppress(DomainError):
+            found[name] = _key_values(doubles, causes, name)
     return found
+
+
+def _key_values(doubles: Doubles, causes: Causes, name: str) -> KeyValues:
+    analysis, target = doubles.analysis, doubles.analysis.target(name)
+    varies = _has_envelope(analysis, name)
+    if not target.axes and not varies:
+        return KeyValues({"value": Extreme(float(doubles(name)), {})}, [])
+    extremes, singular, grid = (
+        {},
+        [],
+        cache(lambda field: _on_grid(Domain(analysis, target), partial(doubles, field))),
+    )
+    for key, sign in (("min", -1), ("max", 1)):
+        field = f"{ENVELOPES[sign]}.{name}" if varies else name
+        if not target.axes:
+            extreme = Extreme(causes.number(field), {})
+        elif (searched := _searched(causes, analysis, name, key, varies)) is not None:
+            extreme = searched
+        elif key not in grid(field).extremes:
+            return grid(field)
+        else:
+            extreme, singular = grid(field).extremes[key], grid(field).singular
+        extremes[key] = replace(
+            extreme, cause=causes.of(name, sign, extreme.value, extreme.place) if varies else ""
+        )
+    return KeyValues(extremes, singular, None if target.axes else float(doubles(name)))
+
+
+def _has_envelope(analysis: "Analysis", name: str) -> bool:
+    """An own quantity that holds an extreme covers all loads already."""
+    if not analysis.has_envelopes or name.startswith(
+        ("case.", "combination.", *(f"{kind}." for kind in SIGNS))
+    ):
+        return False
+    typed = analysis.catalogue.entries.get(name)
+    if typed and not analysis.target(name).axes and not analysis.quantity(name).is_linear:
+        return False
+    try:
+        analysis.quantity(f"upper.{name}")
+    except ProblemError:
+        return False
+    return True
+
+
+def _searched(causes: Causes, analysis: "Analysis", name: str, key: str, varies: bool) -> Extreme | None:
+    """`max.Q` or `min.Q` along one coordinate. None where the grid is quicker, or has to show singular points."""
+    (axis, *others), target = analysis.target(name).axes, analysis.target(name)
+    if others or axis.divisions or analysis.work.lower.graph.needed([target.root], Op.SUM):
+        return None
+    if analysis.has_envelopes and not varies:
+        return None
+    try:
+        value, place = causes.number(f"{key}.{name}"), causes.number(f"{key}.{name}.{axis.name}")
+    except ProblemError:
+        return None
+    return Extreme(value, {axis.name: place}) if math.isfinite(value + place) else None

@@ -1,6 +1,6 @@
 """A solved problem as users hold it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from symstat.reference.result import Reference
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from symstat.api.gradient import Gradient
     from symstat.api.problem import Problem
     from symstat.codegen.runtime.python.evaluator import Evaluator
 
@@ -88,6 +89,19 @@ class Solution:
         from symstat.codegen.runtime.python.evaluator import Evaluator
 
         return Evaluator(engine_of(self._formulas, names))
+
+    def gradient(self, name: str, by: Sequence[str]) -> "Gradient":
+        """A function that gives a quantity and its exact derivatives by these inputs.
+
+        `scipy.optimize.minimize(solution.gradient("cost", ["b", "h"]), [0.3, 0.5], jac=True)` takes it as it is.
+        """
+        from symstat.api.gradient import Gradient
+
+        return Gradient(self._formulas, name, by)
+
+    def unit(self, name: str) -> str:
+        """Of a quantity or an input, in a problem with `units`; "" if it has none, or if that is not known."""
+        return self._analysis.units.label(name)
 
     def plot(self, name: str, /, *, ax: "Axes | None" = None, **inputs: Any) -> "Axes":
         """Draw a field: a diagram along one coordinate, or contours over two. Inputs left out take their defaults."""

@@ -210,7 +210,7 @@ static int vouch_by_field(const job *j, const ss_quantity *q, int *doubtful, int
     return count;
 }
 
-static int sweep_block(const job *j, int quantity, const double *flags, double *values) {
+static int sweep_block(const job *j, int quantity, const double *flags, double *values, int was_tried) {
     const ss_quantity *q = j->s->program->quantities + quantity;
     const double limit = SS_SIZE_PER_TOLERANCE * q->tolerance;
     double sizes[SS_BLOCK];
@@ -224,6 +224,7 @@ static int sweep_block(const job *j, int quantity, const double *flags, double *
             i += STRIDE - 1;
             continue;
         }
+        if (was_tried && q->value.sweep < 0 && q->in_lanes && !isnan(values[i])) continue;
         if (trusted && sizes[i] <= limit * fabs(values[i]) && flags[i] == 0 && fabs(values[i]) < 1e300) continue;
         if (trusted && flags[i] == 0 && fabs(values[i]) + sizes[i] < 1e300) {
             doubtful[count++] = i;
@@ -289,6 +290,12 @@ static int run_block(const job *j, int first_block) {
             s->columns[k] = column(j->call, j->call->inputs + k, j->start, j->count, s->buffers + (size_t)k * SS_BLOCK);
     s->block++;
     const int has_doubts = j->sweep && fill_defaults(j, first_block, doubts);
+    int sharing = 0;
+    for (int w = 0; j->varying && w < j->call->wanted_count; w++) {
+        const ss_quantity *q = p->quantities + j->call->wanted[w];
+        sharing += q->value.sweep < 0 && q->in_lanes && !q->varies;
+    }
+    const int was_tried = sharing > 1 && ss_together(s, j->start, j->count);
     for (int w = 0, flagged = -2; w < j->call->wanted_count; w++) {
         const int quantity = j->call->wanted[w];
         const ss_routes violations = p->quantities[quantity].violations;
@@ -305,7 +312,7 @@ static int run_block(const job *j, int first_block) {
             flag_points(j, flagged = sum, flags);
             for (int i = 0; has_doubts && i < j->count; i++) flags[i] += doubts[i];
         }
-        if (!(j->sweep ? sweep_block : hoisted_block)(j, quantity, flags, values)) return 0;
+        if (!(j->sweep ? sweep_block(j, quantity, flags, values, was_tried) : hoisted_block(j, quantity, flags, values))) return 0;
     }
     return 1;
 }

@@ -342,6 +342,32 @@ static void sort_by_fork(machine *m, int fork, int *points, int count) {
     memcpy(points + holding, others, failing * sizeof *others);
 }
 
+/* Quantities that share their work, as a value and its derivatives do, get their first try together. NaN marks what is left. */
+int ss_together(ss_session *s, int64_t start, int count) {
+    machine *m = s->lanes;
+    double unusable[LANES], own[LANES];
+    int points[LANES];
+    if (!m || !(m->is_ready || make_ready(m))) return 0;
+    ss_flush_denormals(1);
+    for (int done = 0; done < count; done += LANES) {
+        const int taken = count - done < LANES ? count - done : LANES;
+        EACH points[i] = done + i;
+        load(m, points, taken, unusable);
+        for (int w = 0; w < m->call->wanted_count; w++) {
+            const ss_quantity *q = m->p->quantities + m->call->wanted[w];
+            if (q->value.sweep >= 0 || !q->in_lanes) continue;
+            memcpy(own, unusable, sizeof own), add_violations(m, q, own);
+            const lanes *r = value_of(m, q->root);
+            for (int i = 0; i < taken; i++) {
+                const double size = fabs(r->value[i]);
+                m->call->outputs[w][start + done + i] = r->error[i] + own[i] <= q->tolerance / 2 * size && size < 1e300 ? r->value[i] : NAN;
+            }
+        }
+    }
+    ss_flush_denormals(0);
+    return 1;
+}
+
 int ss_in_lanes(ss_session *s, int quantity, int *points, int count, double *values) {
     machine *m = s->lanes;
     const ss_quantity *q = s->program->quantities + quantity;

@@ -51,6 +51,8 @@ class Engine:
         self.sessions: list[Any] = []
         #: Gives the formula of a quantity, as text.
         self.document: Callable[[str], str] = lambda name: f"The compiled quantity {name}."
+        #: Gives an input that has a unit as bare numbers.
+        self.convert: Callable[[str, Any], Any] = _without_units
         #: Whether a point that breaks an assumption gives NaN, and not an error.
         self.is_lenient = False
         #: Copies with sessions of their own, one for each part of a superposition.
@@ -61,7 +63,7 @@ class Engine:
 
     def copy(self, is_lenient: bool) -> "Engine":
         engine = Engine(self.binding, self._native, self.manifest, self.origin)
-        engine.is_lenient, engine.document = is_lenient, self.document
+        engine.is_lenient, engine.document, engine.convert = is_lenient, self.document, self.convert
         return engine
 
     def index(self, name: str) -> int:
@@ -75,6 +77,7 @@ class Engine:
     def columns(self, inputs: Mapping[str, Any]) -> list[Any]:
         columns: list[Any] = [None] * self.manifest["slot_count"]
         for name, value in inputs.items():
+            value = self.convert(name, value) if hasattr(value, "magnitude") else value
             columns[self.slots[name]] = value if type(value) is float else _as_doubles(name, value)
         return columns
 
@@ -338,6 +341,10 @@ def _is_ready(target: Any, shape: tuple[int, ...], order: list[int], inputs: Map
         and target.flags.carray
         and not any(np.may_share_memory(target, array) for array in inputs.values())
     )
+
+
+def _without_units(name: str, value: Any) -> Any:
+    raise DomainError(f"input '{name}': this evaluator takes bare numbers, in the units of its problem")
 
 
 def _as_doubles(name: str, value: Any) -> Any:

@@ -1,13 +1,14 @@
 """A formula in its inputs alone: names written out, small systems solved, and roots in closed form where they have one."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import sympy
 from sympy import Dummy, Expr, Mul, Rational, S
 
 from symstat.calculus.algebra import exact
-from symstat.calculus.simplify.derived import Top, placed, slope
+from symstat.calculus.simplify.derived import Top, low_roots, placed, slope
 from symstat.calculus.simplify.length import length
 from symstat.calculus.simplify.shorten import Form, as_root
 from symstat.calculus.workspace import Workspace
@@ -47,11 +48,15 @@ class Explicit:
         e = plain(sympy.sympify(value, strict=True), self._decide)
         self.is_local |= e.has(NearDefaults)
         e = e.replace(lambda f: isinstance(f, InTheLimit | NearDefaults), lambda f: f.args[0])
+        e = e.replace(nodes.Worse, self._worse)
         e = e.xreplace({node: self._derived(node) for node in _outermost(e)})
         definitions = self._work.sheet.definitions
         named = sorted(e.atoms(Dummy) & definitions.keys(), key=lambda s: s.dummy_index)
         e = e.xreplace({symbol: self._value(symbol) for symbol in named})
-        e = e.replace(nodes.Worse, lambda a, b: sympy.Piecewise((a, a >= b), (b, True), evaluate=False))
+        e = e.replace(
+            nodes.Worse,
+            lambda a, b: sympy.Piecewise((a, sympy.Ge(a, b, evaluate=False)), (b, True), evaluate=False),
+        )
         e = e.xreplace(
             {f: f.args[0] for f in e.atoms(nodes.Real) if type(f) is nodes.Real and self._is_real(f)}
         )
@@ -63,6 +68,14 @@ class Explicit:
         ):
             raise NotExplicit
         return e
+
+    def _worse(self, a: Expr, b: Expr) -> Expr:
+        """Between two numbers, the one that governs at the defaults."""
+        lower = self._work.lower
+        if lower.graph.mask[lower(a - b)] or not math.isfinite(gap := self._work.rough(a - b)):
+            return nodes.Worse(a, b)
+        self.is_local = True
+        return a if gap >= 0 else b
 
     def _inner(self, name: Expr, moved: set[Expr]) -> Form:
         """With the conditions on these inputs left open."""
@@ -193,4 +206,19 @@ class Explicit:
                     others = sympy.Tuple(*factors).free_symbols - wave.free_symbols
                     self.is_local |= bool(others) or exact.tidy(power / unknown).has(unknown)
                     return exact.tidy(-c[0] / c[1])
+        return self._algebraic_root(root, factors)
+
+    def _algebraic_root(self, root: Expr, factors: Sequence[Expr]) -> Expr:
+        """A factor without waves may vanish instead, as where a column tips over against a spring."""
+        for factor in (f.as_base_exp()[0] for f in factors if not f.atoms(sympy.Function)):
+            inner = Explicit(self._work, self._decide)
+            inner._values[root] = unknown = Dummy()
+            form = inner.form(factor)
+            equation = form.value
+            for name, value in reversed(form.used().items()):
+                equation = equation.xreplace({name: value})
+            for found in low_roots(sympy.numer(exact.tidy(equation)), unknown):
+                if math.isclose(self._work.trial(found), self._work.trial(root), rel_tol=1e-12):
+                    self.is_local = True
+                    return exact.tidy(found)
         raise NotExplicit

@@ -13,7 +13,7 @@ from symstat.calculus.algebra.exact import Ring, TooLarge, tidy
 from symstat.calculus.simplify.grouping import MAX_TERMS, reduced_power
 
 #: The even and the odd function of each family, and the sign in even^2 + sign odd^2 = 1.
-FAMILIES = ((cos, sin, 1), (cosh, sinh, -1))
+FAMILIES: tuple[tuple[Any, Any, int], ...] = ((cos, sin, 1), (cosh, sinh, -1))
 WAVES = (cos, sin, cosh, sinh)
 _MOST_MULTIPLE, _MOST_UNITS = 4, 6
 
@@ -62,9 +62,9 @@ def expanded(e: Expr, halved: bool) -> Iterator[Expr]:
         return even if isinstance(f, cos | cosh) else odd
 
     back = {
-        symbol: sympy.sympify(function)(units[key] * key[1])
+        symbol: function(units[key] * key[1])
         for key, pair in pairs.items()
-        for symbol, function in zip(pair, FAMILIES[not key[0]], strict=False)
+        for symbol, function in zip(pair, FAMILIES[not key[0]][:2], strict=True)
     }
     value = e.xreplace({f: in_units(f) for f in angles})
     for drops_odd in (True, False, True):  # each pass may show a common factor that the last one hid

@@ -80,7 +80,7 @@ class Shortener:
         names = dict(form.names)
         roots = {name: found for name, value in names.items() if (found := as_root(value))}
         names |= {name: Pow(base, Rational(1, n), evaluate=False) for name, (base, n) in roots.items()}
-        value = self._series(form.value, names)
+        value = self._series(_multiplied_in(form.value), names)
         form = Form(self._each_part(value, lambda e: self._by_identities(e, roots), names), names)
         for step in (self._with_named_arguments, self._with_named_ratios, self._with_named_repeats):
             with contextlib.suppress(exact.TooLarge, ZeroDivisionError):
@@ -313,7 +313,7 @@ class Shortener:
 
     def _with_named_repeats(self, form: Form) -> Form:
         for _ in range(6):
-            values = (part for value in _values(form.value) for part in sympy.preorder_traversal(value))
+            values = (part for value in _values(form.value) for part in _outside_functions(value))
             counts = Counter(part for part in values if part.is_Add and not part.has(*_HOLDERS))
             gains = {part: (n - 1) * (length(part) - 1) - 4 - 2 * _BURDEN for part, n in counts.items()}
             part = max(sorted(gains, key=str), key=gains.__getitem__, default=None)
@@ -333,7 +333,19 @@ class Shortener:
 
 def _burden(e: Expr) -> int:
     """Each further argument is one more thing to keep in mind."""
-    return size(e) + (length(e) - size(e)) // 3 + 2 * len({f.args[0] for f in e.atoms(*_FUNCTIONS)})
+    return size(e) + (length(e) - size(e)) // 3 + 4 * len({f.args[0] for f in e.atoms(*_FUNCTIONS)})
+
+
+def _outside_functions(e: Expr) -> Iterator[Expr]:
+    yield e
+    for part in () if isinstance(e, (*_FUNCTIONS, sympy.exp)) else e.args:
+        yield from _outside_functions(part)
+
+
+def _multiplied_in(e: Expr) -> Expr:
+    """A factor before a sum with series in it goes to each term, where it may cancel."""
+    factor, rest = e.as_independent(Summed, as_Add=False)
+    return Add(*(factor * term for term in rest.args)) if rest.is_Add else e
 
 
 def _values(e: Expr) -> list[Expr]:
