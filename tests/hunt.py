@@ -1,4 +1,7 @@
-"""The long hunt for wrong answers: python tests/hunt.py [--first SEED] [--count N] [--compile-every N] [--jobs N]"""
+"""The long hunt for wrong answers: python tests/hunt.py [--first SEED] [--count N] [--compile-every N] [--jobs N]
+
+With --printed it reads the formulas and steps of the random problems instead, and with --examples those of the examples.
+"""
 
 import argparse
 import collections
@@ -9,12 +12,32 @@ import time
 import traceback
 from functools import partial
 
-from hunting.checks import CYCLE, hunt
+from helpers import EXAMPLES, example
+from hunting.checks import CYCLE, hunt, solved
+from hunting.printed import check_all
+from hunting.problems import Dice
 
 SECONDS = 300
 
 
-def attempt(seed, every):
+EXAMPLE_NAMES = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
+def hunt_problem(seed, every):
+    hunt(seed, compiled=seed % every == 0)
+
+
+def read_example(number):
+    solution = example(EXAMPLE_NAMES[number])
+    check_all(solution, solution.quantities)
+
+
+def read_problem(seed):
+    trial = CYCLE[seed % len(CYCLE)](Dice(seed))
+    check_all(solved(trial.keys), list(trial.fields))
+
+
+def attempt(seed, check):
     def give_up(*_):
         raise TimeoutError(f"no answer in {SECONDS} s")
 
@@ -22,7 +45,7 @@ def attempt(seed, every):
     signal.alarm(SECONDS)
     started = time.perf_counter()
     try:
-        hunt(seed, compiled=seed % every == 0)
+        check(seed)
     except Exception as error:
         where = traceback.extract_tb(error.__traceback__)[-1]
         return (
@@ -39,11 +62,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     for option, default in (("--first", 0), ("--count", 1000), ("--compile-every", 31), ("--jobs", 2)):
         parser.add_argument(option, type=int, default=default)
+    for option in ("--printed", "--examples"):
+        parser.add_argument(option, action="store_true")
     given, seconds, faults = parser.parse_args(), collections.Counter(), 0
+    check = read_problem if given.printed else partial(hunt_problem, every=given.compile_every)
+    if given.examples:
+        check, given.count = read_example, min(given.count, len(EXAMPLE_NAMES) - given.first)
     with multiprocessing.Pool(given.jobs, maxtasksperchild=50) as pool:
         seeds = range(given.first, given.first + given.count)
-        for seed, taken, fault in pool.imap_unordered(partial(attempt, every=given.compile_every), seeds):
-            kind = CYCLE[seed % len(CYCLE)].__name__
+        for seed, taken, fault in pool.imap_unordered(partial(attempt, check=check), seeds):
+            kind = EXAMPLE_NAMES[seed] if given.examples else CYCLE[seed % len(CYCLE)].__name__
             seconds[kind] += round(taken)
             faults += fault is not None
             if seed % 100 == 99:

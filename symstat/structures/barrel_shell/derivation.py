@@ -79,7 +79,8 @@ class BarrelShellDerivation(Derivation):
     def readable(self) -> Summation:
         if isinstance(self.summation, Membrane):
             return self.summation
-        return Truncated(self.roof, self.spec.harmonics or (), PlainHarmonic)
+        numbers = self.spec.harmonics or ()
+        return Truncated(self.roof, numbers, partial(PlainHarmonic, first=self._first, n=(*numbers, 1)[0]))
 
     def field(self, barrel: int, name: str) -> Expr:
         if name in ("uy", "uz"):

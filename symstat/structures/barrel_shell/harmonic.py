@@ -10,18 +10,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 import sympy
-from sympy import Add, Expr, S
+from sympy import Add, Dummy, Expr, S
 
-from symstat.formula.nodes import Gap
+from symstat.calculus.algebra import exact
+from symstat.formula.model import Line
+from symstat.formula.nodes import ComplexSqrt, Gap, Imag, Real, Series
 from symstat.structures.barrel_shell.quartic_waves import (
+    MU,
     SQUARE,
     Pair,
-    PlainPair,
     WaveNumber,
-    plain_pairs,
+    squared_roots,
     wave_pairs,
 )
 from symstat.structures.barrel_shell.roof import FREEDOMS, Barrel, Pattern, Roof, phi
+from symstat.structures.common.outline import amplitudes, explained, in_words, table_row
 
 #: Wraps a barrel's wave of some rate that has run a distance, so that it can be left out once it has faded.
 Fade = Callable[[Barrel, Expr, Expr, Expr], Expr]
@@ -81,7 +84,7 @@ class ShellHarmonic:
         ratio = self.numbers[shell].ratio(shell.theory.of_load(name, *pattern), "P")
         return self._let("P", self._along(shell, name) * ratio)
 
-    def _pairs(self, shell: Barrel) -> Sequence[Pair | PlainPair]:
+    def _pairs(self, shell: Barrel) -> Sequence[Pair]:
         if self.roof.is_membrane:
             return []
         return wave_pairs(
@@ -205,6 +208,17 @@ class ShellHarmonic:
             dict(zip(unknowns, column, strict=True)) for column in roof.work.sheet.solve(rows, right, names)
         ]
 
+    def root_table(self, shell: Barrel, label: str) -> list[Line]:
+        """For people, and a real wave number."""
+        roots = map(ComplexSqrt, squared_roots(self.numbers[shell], shell.theory.quartic))
+        return [
+            line
+            for i, m in enumerate(roots, 1)
+            for line in table_row(
+                self.roof.work, f"{label}, root {i}", {"real part": Real(m), "imaginary part": Imag(m)}
+            )
+        ]
+
     def distance(self, shell: Barrel, side: int, angle: Expr) -> Expr:
         return -side * Gap(angle, side * shell.half_angle, 2 * shell.half_angle)
 
@@ -252,17 +266,66 @@ class ShellHarmonic:
 
 
 class PlainHarmonic(ShellHarmonic):
-    """For people: plain exponentials, and no names that only serve computation."""
+    """For people: plain exponentials, with names in place of the roots and the factors."""
+
+    def __init__(self, roof: Roof, wave_number: Expr, first: ShellHarmonic, n: int) -> None:
+        """`first` is the harmonic n, whose numbers are listed."""
+        super().__init__(roof, wave_number)
+        self._first, self._label = first, f"n = {n} at the defaults"
+        self._roots, self._factors = cache(self._named_roots), cache(self._named_factors)
 
     def _let(self, name: str, value: Expr) -> Expr:
         return value
 
     def _ratio_of(self, shell: Barrel, name: str, pattern: Pattern) -> Expr:
-        ratio = shell.theory.of_load(name, *pattern).xreplace({SQUARE: self.numbers[shell].square})
+        ratio = shell.theory.of_load(name, *pattern).xreplace({SQUARE: self.numbers[shell].value ** 2})
         return self.roof.work.sheet.let(f"{name}_p{pattern.waves}", self._along(shell, name) * ratio)
 
-    def _pairs(self, shell: Barrel) -> Sequence[Pair | PlainPair]:
-        return [] if self.roof.is_membrane else plain_pairs(self.numbers[shell], shell.theory.quartic)
+    def _named_roots(self, shell: Barrel) -> list[Dummy]:
+        def lines(i: Expr, m: Expr) -> list[Line]:
+            powers = exact.powers_of(
+                shell.theory.quartic.xreplace({SQUARE: self.numbers[shell].value ** 2}), MU
+            )
+            return [
+                in_words(m, "root i of the four with a positive real part"),
+                Line(Add(*(c * m ** (2 * n) for n, c in powers.items())), S.Zero),
+                *self._first.root_table(shell, self._label),
+            ]
+
+        return explained(self.roof.work, ["i", "m"], lines)
+
+    def _named_factors(self, loading: int, barrel: int) -> list[Dummy]:
+        ending = f"{barrel + 1}" * (self.roof.barrels > 1) + f"_{loading + 1}" * (len(self.roof.loadings) > 1)
+        words = f"the factors of the waves from the right and the left of barrel {barrel + 1}, which the edges fix"
+        return explained(
+            self.roof.work, [f"A{ending}", f"B{ending}"], lambda *names: [in_words(names, words)]
+        )
+
+    def waves(self, loading: int, barrel: int, shares: Mapping[str, Expr], angle: Expr) -> Expr:
+        if self.roof.is_membrane:
+            return S.Zero
+        shell, (right, left), terms = self.roof.shells[barrel], self._factors(loading, barrel), []
+        (i, m), half = self._roots(shell), shell.half_angle
+        for name, share in shares.items():
+            is_odd = self.theory.forms[name].is_odd
+            shape = shell.theory.of_wave(name).xreplace({MU: m**2, SQUARE: self.numbers[shell].value ** 2})
+            shape = self.roof.work.sheet.let(f"{name}_i", self._along(shell, name) * shape * m ** int(is_odd))
+            both = right * sympy.exp(m * (angle - half)) + (-1 if is_odd else 1) * left * sympy.exp(
+                -m * (angle + half)
+            )
+            terms.append(share * shape * both)
+        return Series(Add(*terms), i, 4)
+
+    def of_edge(self, loading: int, j: int, name: str) -> Expr:
+        if self.roof.is_membrane:
+            return super().of_edge(loading, j, name)
+        value = {
+            f"{name}_{j + 1}" + f"_{loading + 1}" * (len(self.roof.loadings) > 1): self._first.of_edge(
+                loading, j, name
+            )
+        }
+        words = "its amplitude in harmonic n, from the conditions of all edges"
+        return amplitudes(self.roof.work, value, words, self._label, Real)[0]
 
 
 def _dot(first: Sequence[Expr], second: Sequence[Expr]) -> Expr:

@@ -102,36 +102,11 @@ class Pair:
         return decay * (amplitudes[0] + amplitudes[1] * difference)
 
 
-class PlainPair:
-    """The same two waves as plain exponentials, for people."""
-
-    def __init__(self, number: WaveNumber, squares: dict[int, Expr]) -> None:
-        self.number, self._squares = number, squares
-        self.rates = [number.work.sheet.let(f"m_{k}", ComplexSqrt(mu)) for k, mu in squares.items()]
-
-    def shapes(self, name: str, polynomial: Expr, odd: bool) -> list[tuple[Expr, Expr]]:
-        first, second = (
-            self.number.work.sheet.let(
-                f"{name}_{k}", polynomial.xreplace({MU: mu, SQUARE: self.number.square}) * m ** int(odd)
-            )
-            for (k, mu), m in zip(self._squares.items(), self.rates, strict=True)
-        )
-        return [(first, S.Zero), (S.Zero, second)]
-
-    def at(self, amplitudes: Sequence[Expr], distance: Expr) -> Expr:
-        return sum(c * exp(-m * distance) for c, m in zip(amplitudes, self.rates, strict=True))
-
-
 def squared_roots(number: WaveNumber, quartic: Expr) -> list[Expr]:
     """For a real wave number, by rising real and then imaginary part."""
     return polynomial_roots(
         number.work, [c.xreplace({SQUARE: number.square}) for c in _by_powers(quartic, MU)], "mu"
     )
-
-
-def plain_pairs(number: WaveNumber, quartic: Expr) -> list[PlainPair]:
-    roots = list(enumerate(squared_roots(number, quartic), 1))
-    return [PlainPair(number, dict(roots[:2])), PlainPair(number, dict(roots[2:]))]
 
 
 def wave_pairs(number: WaveNumber, quartic: Expr, far_off: Expr) -> list[Pair]:

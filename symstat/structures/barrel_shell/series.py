@@ -1,7 +1,7 @@
 """Three ways along the span: the converged series, some chosen harmonics, and the membrane state in closed form."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 import sympy
@@ -79,7 +79,9 @@ class Converged:
 class Truncated:
     """Without any wave numbers it is the whole series, for people to read."""
 
-    def __init__(self, roof: Roof, numbers: Sequence[int], kind: type[ShellHarmonic] = ShellHarmonic) -> None:
+    def __init__(
+        self, roof: Roof, numbers: Sequence[int], kind: Callable[[Roof, Expr], ShellHarmonic] = ShellHarmonic
+    ) -> None:
         self.roof, self.index, self.count = (
             roof,
             Dummy("j" if numbers else "n"),

@@ -53,7 +53,7 @@ def derivation_steps(roof: Roof, w: Expr) -> list[Step]:
     steps = [
         Step(
             f"{NAMES[theory.name]} theory",
-            "The forces and moments in terms of the displacements u, v and w."
+            "The forces and moments in terms of the displacements u, v and w. D is E t/(1 - nu^2), and k is t^2/(12 R^2)."
             + " These equations are barrel 1's; each other has its own sizes, lambda and roots."
             * (len(set(roof.shells)) > 1),
             _law(roof),
@@ -84,7 +84,7 @@ def derivation_steps(roof: Roof, w: Expr) -> list[Step]:
     edges = Step(
         "The edges",
         "Four waves decay from each edge of a barrel. Each of an edge's four displacements is held, or else the barrels, "
-        "the beam and the line loads are in equilibrium there. That is one banded system for the factors C of the "
+        "the beam and the line loads are in equilibrium there. That is one banded system for the factors of the "
         "waves and the forces of the beams.",
         [Line("w", w)],
     )

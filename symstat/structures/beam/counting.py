@@ -1,16 +1,27 @@
 """A beam as the pieces and springs of a Spectrum."""
 
+import contextlib
+import copy
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import sympy
-from sympy import Expr, Mul, Rational, S
+from sympy import Dummy, Expr, Function, Rational, S, Symbol
 
-from symstat.formula.nodes import AtLeast, Gap, If
+from symstat.calculus.algebra import exact
+from symstat.calculus.bvp.line import Line
+from symstat.calculus.simplify.explicit import Explicit, NotExplicit
+from symstat.calculus.simplify.length import length
+from symstat.formula import model
+from symstat.formula.display import plain
+from symstat.formula.nodes import Gap
 from symstat.structures.beam import theory
 from symstat.structures.beam.layout import Layout
-from symstat.structures.common.spectrum import Motion, Span, Spectrum
+from symstat.structures.beam.steps import MemberSteps
+from symstat.structures.common.spectrum import BELOW_CRITICAL, Motion, Span, Spectrum, require_unbuckled
 
+_SHOWN_UNKNOWNS, _LONGEST_ASSUMPTION = 12, 120
 #: A load within rounding of the critical one has reached it.
 _REACHED = 1 + Rational(1, 2**50)
 
@@ -24,8 +35,8 @@ def spectrum_of(layout: Layout, vibrating: bool) -> Spectrum:
     for i, u in enumerate(layout.uniforms):
         # Timoshenko's buckling loads crowd together at a compression of GA.
         margin = 1 + u.N * factor * u.flexibility if u.EIw == 0 else S.One
-        length, m = Gap(layout.nodes[i + 1], layout.nodes[i], layout.length), len(u.freedoms)
-        spectrum.spans.append(Span(length, matrices[u], [*ends[i][1][:m], *ends[i + 1][0][:m]], margin))
+        span, m = Gap(layout.nodes[i + 1], layout.nodes[i], layout.length), len(u.freedoms)
+        spectrum.spans.append(Span(span, matrices[u], [*ends[i][1][:m], *ends[i + 1][0][:m]], margin))
     return spectrum
 
 
@@ -49,6 +60,56 @@ def _number_freedoms(
     return sides
 
 
+def unloaded(layout: Layout, f2: Expr, factor: Expr) -> MemberSteps:
+    """At a squared frequency, and with a factor on the axial forces."""
+    scaled = {u: replace(u, N=u.N * factor) for u in layout.uniforms}
+    made = {
+        u: (theory.piece(v, layout.work, layout.length, f2), theory.equations(v, f2))
+        for u, v in scaled.items()
+    }
+    pieces, laws = zip(*(made[u] for u in layout.uniforms), strict=True)
+    line = Line(layout.work, Symbol("x"), layout.nodes, pieces, layout.conditions(pieces, f2), [])
+    return MemberSteps(layout, line, [], laws=laws)
+
+
+def characteristic(layout: Layout, f2: Expr, factor: Expr) -> list[model.Line]:
+    """The determinant of the conditions, or else those themselves, if they are few."""
+    if sum(2 * len(u.freedoms) for u in layout.uniforms) > _SHOWN_UNKNOWNS:
+        return []
+    constants = unloaded(layout, f2, factor).best[1]
+    determinant = constants.determinant()
+    return constants.equations() if determinant is None else [model.Line(determinant, S.Zero)]
+
+
+def _stability(layout: Layout, compression: Expr) -> Expr:
+    """For people: the compression against its critical value, where all axial forces are multiples of it."""
+    work, unit = layout.work, copy.copy(layout)
+    unit.uniforms = [replace(u, N=exact.tidy(u.N / compression)) for u in layout.uniforms]
+    if not all(u.N.is_Rational for u in unit.uniforms) or work.trial(unit.rigid_motions()):
+        return BELOW_CRITICAL
+    guess = 10 * layout.uniforms[0].EI / layout.length**2
+    lines = cache(lambda: characteristic(unit, S.Zero, root))
+    root: Expr = spectrum_of(unit, vibrating=False).root("P_cr", S.One, guess, lines)
+    explicit = Explicit(work, work.decide)
+    with contextlib.suppress(NotExplicit):
+        closed = explicit.form(root)
+        if not explicit.is_local:
+            return sympy.Lt(compression, closed.value.xreplace(closed.names), evaluate=False)
+    if len(lines()) != 1:
+        return BELOW_CRITICAL
+    equation = sympy.sympify(lines()[0].left, strict=True)
+    while named := {
+        s: v for s in equation.atoms(Dummy) if isinstance(v := work.sheet.definitions.get(s), Expr)
+    }:
+        equation = plain(equation.xreplace(named))
+    if equation.atoms(Dummy) != {root} or length(equation) > _LONGEST_ASSUMPTION:
+        return BELOW_CRITICAL
+    critical = Dummy("P_cr")
+    return sympy.Lt(
+        compression, Function("least_root")(equation.xreplace({root: critical}), critical), evaluate=False
+    )
+
+
 def require_stable(layout: Layout, count: Callable[[], Expr] | None = None) -> None:
     """`count` gives the number of modes that have buckled; by default, under the axial forces as they are."""
     signs = layout.work.signs
@@ -56,4 +117,4 @@ def require_stable(layout: Layout, count: Callable[[], Expr] | None = None) -> N
     if pressed:
         buckled = count() if count else spectrum_of(layout, vibrating=False).count(_REACHED)
         message = "it is unstable: the compression reaches the first critical load"
-        layout.work.require(sympy.S.Half - If(Mul(*map(AtLeast, pressed)), 0, buckled), ">", message)
+        require_unbuckled(layout.work, pressed, buckled, message, lambda: _stability(layout, -pressed[0]))

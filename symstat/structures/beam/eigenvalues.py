@@ -7,52 +7,32 @@ from functools import cache, cached_property
 from typing import ClassVar
 
 import sympy
-from sympy import Abs, Add, Dummy, Expr, Max, Rational, S
+from sympy import Abs, Add, Expr, Max, Rational, S
 
-from symstat.calculus.bvp.line import Line
-from symstat.calculus.bvp.line_forms import Forms
 from symstat.calculus.workspace import Workspace
 from symstat.formula import model
 from symstat.formula.model import Coordinate, Quantity, Step
 from symstat.formula.nodes import Above, If, when
 from symstat.structures.beam import theory
-from symstat.structures.beam.counting import require_stable, spectrum_of
+from symstat.structures.beam.counting import characteristic, require_stable, spectrum_of, unloaded
 from symstat.structures.beam.family import BeamFamily, equation_step, x
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.statics import FIELDS
+from symstat.structures.common.outline import in_words, table_row
 from symstat.structures.common.spectrum import COUNTING, LISTED_MODES, MAX_MODE, Mode, Spectrum, mode_number
-
-_SHOWN_UNKNOWNS = 12
 
 
 class _Eigenvalues(BeamFamily):
     word: ClassVar[str]
     spectrum: Spectrum
 
-    def _line(self, eigenvalue: Expr) -> Line:
-        """The unloaded beam at an eigenvalue."""
-        f2, factor = (eigenvalue, S.One) if self.word == "frequency" else (S.Zero, eigenvalue)
-        layout = self.layout
-        made = {
-            u: theory.piece(replace(u, N=u.N * factor), self.work, layout.length, f2)
-            for u in dict.fromkeys(layout.uniforms)
-        }
-        pieces = [made[u] for u in layout.uniforms]
-        return Line(self.work, x, layout.nodes, pieces, layout.conditions(pieces, f2), [])
-
-    def _characteristic(self, eigenvalue: Expr) -> list[model.Line]:
-        if sum(2 * len(u.freedoms) for u in self.layout.uniforms) > _SHOWN_UNKNOWNS:
-            return []
-        line = self._line(eigenvalue)
-        if (determinant := Forms(line).determinant()) is not None:
-            return [model.Line(determinant, S.Zero)]
-        constants = [Dummy(f"C{j + 1}") for j in range(len(line.rows))]
-        return [
-            model.Line(Add(*(entry * constants[j] for j, entry in row.items())), S.Zero) for row in line.rows
-        ]
+    def _parameters(self, eigenvalue: Expr) -> tuple[Expr, Expr]:
+        """The squared frequency, and the factor on the axial forces."""
+        return (eigenvalue, S.One) if self.word == "frequency" else (S.Zero, eigenvalue)
 
     def _root(self, name: str, n: Expr, guess: Expr) -> Expr:
-        root: Expr = self.spectrum.root(name, n, guess, lambda: self._characteristic(root))
+        shown = cache(lambda: characteristic(self.layout, *self._parameters(root)))
+        root: Expr = self.spectrum.root(name, n, guess, shown)
         return root
 
     @abstractmethod
@@ -102,15 +82,32 @@ class _Eigenvalues(BeamFamily):
         return self._shape(n, field) if field in FIELDS and (n := mode_number(head, "shape")) else None
 
     def steps(self) -> list[Step]:
-        first = self.quantity(f"{self.word}.1")
-        assert first is not None
+        # The first eigenvalue decides which roots are real.
+        eigenvalue = self.work.sheet.name("Lambda", self._eigenvalue(1)[0])
+        solving = unloaded(self.layout, *self._parameters(eigenvalue))
+        meaning = (
+            "the square of the circular frequency"
+            if self.word == "frequency"
+            else "the factor on the axial forces"
+        )
+        equation = solving.equation()
+        determinant = None if solving.is_large else solving.best[1].determinant()
+        lines = [] if determinant is None else [model.Line(determinant, S.Zero)]
+        for n in range(1, len(self.names) + 1):
+            root, quantity = self._eigenvalue(n)
+            lines += table_row(
+                self.work,
+                f"mode {n} at the defaults",
+                {"Lambda": root} | ({"frequency": quantity.value} if quantity.value != root else {}),
+            )
         return [
-            equation_step(self.layout),
+            *[equation_step(self.layout, loaded=False)] * (solving.unknown == "F"),
+            replace(equation, lines=[*equation.lines, in_words(eigenvalue, meaning)]),
+            *solving.equations(),
             Step(
-                "Characteristic equation",
-                "Without loads, the conditions at the supports, hinges and changes of section are linear and "
-                "homogeneous in the constants of each piece. An eigenvalue is a zero of their determinant.",
-                [model.Line(f"{self.word}.1", first.value)],
+                "Eigenvalues",
+                "The equations have a solution other than zero where their determinant vanishes.",
+                lines,
             ),
             COUNTING,
         ]

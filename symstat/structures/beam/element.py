@@ -108,7 +108,7 @@ class Element(BeamFamily):
             model.Line(f"N{i}", self._forms.tidy(shape[0].at(x))) for i, shape in enumerate(self.shapes, 1)
         ]
         return [
-            equation_step(self.layout),
+            equation_step(self.layout, loaded=False),
             Step(
                 "Shape functions",
                 "The deflection for a unit value of each freedom, with the others held.",

@@ -43,7 +43,7 @@ class BeamFamily(Derivation):
         ]
 
 
-def equation_step(layout: Layout) -> Step:
+def equation_step(layout: Layout, loaded: bool = True) -> Step:
     w, theta, gamma, force, moment, warping = (
         Function(name)(x) for name in ("w", "theta", "gamma", "R", "M", "M_w")
     )
@@ -62,7 +62,7 @@ def equation_step(layout: Layout) -> Step:
         Line(w.diff(x), theta + gamma * int(shears)),
         Line(theta.diff(x), -moment / Symbol("EI")),
         Line(moment.diff(x), shear + used("j") * f2 * theta),
-        Line(force.diff(x), (used("k") - used("m") * f2) * w - Symbol("q")),
+        Line(force.diff(x), (used("k") - used("m") * f2) * w - Function("q")(x) * int(loaded)),
     ]
     if used("EIw") != 0:
         lines += [
@@ -78,4 +78,4 @@ def equation_step(layout: Layout) -> Step:
         if shears
         else "Bernoulli's theory"
     )
-    return Step("Equations", f"{name}, with the rotation theta and the vertical force R.", lines)
+    return Step("Theory", f"{name}, with the rotation theta and the vertical force R.", lines)

@@ -10,7 +10,7 @@ from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Line, Quantity, Step
 from symstat.structures.beam import checks, drawing
-from symstat.structures.beam.family import BeamFamily, equation_step, x
+from symstat.structures.beam.family import BeamFamily, x
 from symstat.structures.beam.keys import (
     DirectedDistributed,
     DirectedPoint,
@@ -21,6 +21,7 @@ from symstat.structures.beam.keys import (
 from symstat.structures.beam.layout import Layout
 from symstat.structures.beam.properties import Settings, uniform
 from symstat.structures.beam.statics import Statics, _normal_stress
+from symstat.structures.beam.steps import TORSION, Words, beam_words
 from symstat.structures.beam.theory import Uniform
 from symstat.structures.common.base import Derivation, load_symbols
 from symstat.structures.common.patterns import by_span
@@ -86,6 +87,15 @@ def _summed(meaning: str, parts: Sequence[tuple[Expr, Quantity]]) -> Quantity:
         value=Add(*(c * q.value for c, q in parts)),
         shown=lambda decide: Add(*(c * (q.shown(decide) if q.shown else q.value) for c, q in parts)),
         stable=lambda: Add(*(c * (q.stable() if q.stable else q.value) for c, q in parts)),
+    )
+
+
+def _titled(member: Statics, part: str, words: Words) -> list[Step]:
+    """Without the self-check, and none for a member that takes no load."""
+    return (
+        [replace(step, title=f"{step.title} ({part})") for step in member.steps(words)[:-1]]
+        if member.line.cases
+        else []
     )
 
 
@@ -201,13 +211,18 @@ class Spatial(Derivation):
                 "section without a product of area. Beam 2 deflects at right angles to it.",
                 [*angle, *inertias],
             ),
-            equation_step(self.planes[0][1].layout),
+            *(
+                step
+                for k, (_, beam) in enumerate(self.planes, 1)
+                for step in _titled(beam, f"beam {k}", replace(beam_words(beam.layout), letter="AB"[k - 1]))
+            ),
             Step(
                 "Torsion",
                 "A load through (y, z) twists by (y - ys) pz - (z - zs) py about the shear centre. The twist is that of a "
                 "beam with EI = ECw under the tension GJ. The three members are solved apart, and their stresses added.",
                 [Line("ECw", twisted.EI), Line("GJ", twisted.N)],
             ),
+            *_titled(self.torsion, "torsion", TORSION),
             checks.STEP,
         ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from sympy import Add, Expr, S
 
@@ -10,19 +10,21 @@ from symstat.calculus.algebra.exppoly import ExpPoly, recognise
 from symstat.calculus.bvp.joints import reaction
 from symstat.calculus.bvp.line import Line, NotUnique
 from symstat.calculus.bvp.line_forms import Forms
-from symstat.calculus.bvp.line_parts import Impulse, Spread
+from symstat.calculus.bvp.line_parts import Functional, Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Decide, Quantity, Step
 from symstat.formula.printing import decimals
-from symstat.structures.beam import checks, theory, varying
+from symstat.structures.beam import checks, theory
 from symstat.structures.beam.counting import require_stable
 from symstat.structures.beam.family import BeamFamily, equation_step, x
 from symstat.structures.beam.keys import BeamKeys, Concentrated, Distributed, Temperature
 from symstat.structures.beam.layout import MECHANISM, Layout
+from symstat.structures.beam.steps import MemberSteps, Words
 from symstat.structures.beam.theory import DEFLECTION, ROTATION, Uniform
 from symstat.structures.beam.varying import VaryingLine
 from symstat.structures.common.base import load_symbols
+from symstat.structures.common.outline import table_row
 from symstat.structures.section.constants import Section
 from symstat.structures.section.walls import s
 
@@ -36,6 +38,7 @@ FIELDS = {
     "Vw": "secondary shear force, dMw/dx",
 }
 REACTIONS = {"force": (DEFLECTION, "upward force"), "moment": (ROTATION, "counter-clockwise moment")}
+_LISTED_SUPPORTS = 24
 #: For a piece and one wall of its section: the factor on each state, as a function of s. "1" is no state.
 Weights = Callable[[Uniform, Section, int], dict[str, ExpPoly]]
 
@@ -85,7 +88,12 @@ class Statics(BeamFamily):
         field, line = self.forms.field(state, decide), self.line
         if isinstance(line, VaryingLine):
             return line.with_tips(state, field, lambda functional: self.forms.value(functional, decide))
-        return field
+        return self._solving.in_real_terms(line, field, state, decide)
+
+    def _shown_value(self, functional: Functional, decide: Decide) -> Expr:
+        return self._solving.in_real_terms(
+            self.line, self.forms.value(functional, decide), functional, decide
+        )
 
     def further_actions(self) -> list[Impulse]:
         """Those that are not among the keys' loads."""
@@ -133,7 +141,7 @@ class Statics(BeamFamily):
         return Quantity(
             f"{meaning} of the support at x = {decimals(self.layout.nodes[node])}",
             value,
-            shown=partial(self.forms.value, functional),
+            shown=partial(self._shown_value, functional),
             estimated=self._is_estimated,
         )
 
@@ -174,7 +182,7 @@ class Statics(BeamFamily):
             meaning,
             value(self.field),
             axes[: 1 if effective else 2],
-            lambda decide: value(lambda state: sheet.let(state, self.forms.field(state, decide))),
+            lambda decide: value(lambda state: sheet.let(state, self._shown(state, decide))),
             lambda: value(lambda state: sheet.let(state, self.line.stable_field(state))),
             estimated=self._is_estimated,
         )
@@ -194,20 +202,40 @@ class Statics(BeamFamily):
                 return found and replace(found, is_linear=False)
         return None
 
-    def steps(self) -> list[Step]:
-        return [equation_step(self.layout), *[varying.STEP] * self.is_varying, *self.solution_steps()]
+    @cached_property
+    def _solving(self) -> MemberSteps:
+        return MemberSteps(self.layout, self.line, self.actions)
 
-    def solution_steps(self) -> list[Step]:
-        cuts = ", ".join(map(decimals, self.layout.nodes))
-        text = (
-            f"The member is cut at x = {cuts}. In each piece the solution is a combination of the free solutions, plus a "
-            "particular solution and the response to each load's ends. Each support, hinge and cut gives linear conditions."
-        )
+    def steps(self, words: Words | None = None) -> list[Step]:
+        solving = MemberSteps(self.layout, self.line, self.actions, words) if words else self._solving
+        if self.is_varying:
+            return [equation_step(self.layout), *solving.with_varying_stiffness(), checks.STEP]
         return [
-            Step("Pieces and conditions", text, self.forms.system()),
-            Step("Constants", "", self.forms.constants()),
+            *[equation_step(self.layout)] * (solving.unknown == "F"),
+            solving.equation(),
+            *solving.steps(),
+            *solving.result(solving.names["w"], partial(self._shown, "w")),
+            *([self._support_table(solving.names["M"])] if solving.is_large else []),
             checks.STEP,
         ]
+
+    def _support_table(self, moment: str) -> Step:
+        layout, lines = self.layout, []
+        for label in self.labels[:_LISTED_SUPPORTS]:
+            node = layout.support_nodes[layout.names[label]]
+            end = int(node == len(self.pieces))
+            entries = {
+                "x": layout.nodes[node],
+                moment: self.line.value([(S.One, node - end, end, "M")]),
+                "reaction": self.reaction(label, "force", "").value,
+            }
+            lines += table_row(self.work, f"support {label}", entries)
+        return Step(
+            "Redundants",
+            "With these at the supports, each span follows from its own loads. At the defaults:"
+            * bool(lines),
+            lines,
+        )
 
 
 def _normal_stress(u: Uniform, section: Section, wall: int) -> dict[str, ExpPoly]:

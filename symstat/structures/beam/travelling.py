@@ -12,6 +12,7 @@ from symstat.formula.model import Quantity, Step
 from symstat.formula.nodes import AtLeast, Gap
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.statics import Statics
+from symstat.structures.beam.steps import Words
 from symstat.structures.common.base import load_symbols
 from symstat.structures.common.moving.extremes import Extremes, SearchPath, travel_of
 from symstat.structures.common.moving.train import check_train, probe, train_steps
@@ -63,8 +64,8 @@ class Travelling(Statics):
     def quantity(self, name: str) -> Quantity | None:
         return self._extremes.quantity(name) or super().quantity(name)
 
-    def steps(self) -> list[Step]:
-        return [*super().steps(), *train_steps(self.train)]
+    def steps(self, words: Words | None = None) -> list[Step]:
+        return [*super().steps(words), *train_steps(self.train)]
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         side, *others = super().sketches(numbers)

@@ -17,7 +17,6 @@ from symstat.calculus.bvp.line import Line
 from symstat.calculus.bvp.line_parts import Functional, Impulse, Part, Spread, State
 from symstat.calculus.rebinding import Rebinding
 from symstat.errors import ProblemError
-from symstat.formula.model import Step
 from symstat.formula.nodes import Gap, If, IsZero
 from symstat.structures.beam import theory
 from symstat.structures.beam.keys import BeamKeys, Temperature
@@ -27,11 +26,6 @@ from symstat.structures.common.integrals import Integrator, s
 
 x = Symbol("x")
 _MOTIONS = ("w", "rotation", "slope")
-STEP = Step(
-    "Varying stiffness",
-    "M and R follow from equilibrium alone. The rotation is the integral of -M/EI less the free curvature, and the "
-    "deflection that of the rotation and of V/GA.",
-)
 
 
 def _thermal(spec: BeamKeys) -> Iterator[Expr]:

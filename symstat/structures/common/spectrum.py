@@ -10,11 +10,14 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from sympy import Add, Dummy, Expr, Function, ImmutableMatrix, Rational, S, Symbol
+import sympy
+from sympy import Add, Dummy, Expr, Function, ImmutableMatrix, Mul, Rational, S, Symbol
 
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Block, Line, Step
+from symstat.formula.nodes import AtLeast, If
+from symstat.structures.common.outline import in_words, require_as
 
 #: A displacement as the factor on each freedom; empty where it is held.
 Motion = Mapping[int, Expr]
@@ -27,6 +30,21 @@ COUNTING = Step(
     "Williams). Two counts in ball arithmetic enclose each root, so none is skipped and a multiple one is "
     "counted as often as it occurs. That enclosure is the check.",
 )
+
+
+#: Stability, by the first critical factor that the analysis "buckling" gives for the same structure.
+BELOW_CRITICAL = sympy.Gt(Symbol("critical.1"), 1, evaluate=False)
+
+
+def require_unbuckled(
+    work: Workspace,
+    forces: Sequence[Expr],
+    buckled: Expr,
+    message: str,
+    shown: Callable[[], Expr] = lambda: BELOW_CRITICAL,
+) -> None:
+    """`buckled` counts the modes that have, and is not needed while all the axial forces pull."""
+    require_as(work, S.Half - If(Mul(*map(AtLeast, forces)), 0, buckled), message, shown)
 
 
 def mode_number(name: str, word: str) -> int | None:
@@ -77,7 +95,10 @@ class Spectrum:
         return self._output("n_buckled", False, at, S.One, tuple)
 
     def root(self, name: str, n: Expr, guess: Expr, shown: Callable[[], Sequence[Line]]) -> Expr:
-        return self._output(name, True, guess, n, shown)
+        """`shown` gives the characteristic equation, if that is short enough to read."""
+        words = "the eigenvalue of this mode, at which the exact stiffness matrix is singular"
+        root: Expr = self._output(name, True, guess, n, lambda: shown() or [in_words(root, words)])
+        return root
 
 
 class Mode:

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, partial
 from typing import Annotated
 
 from pydantic import PlainValidator, ValidationInfo
-from sympy import Add, Dummy, Expr, Function, Rational, S, Symbol
+from sympy import Add, Expr, Rational, S, Symbol
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exppoly import recognise
@@ -18,9 +18,11 @@ from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.files.schema import Items, Keys, Pair, reading
 from symstat.formula import model
-from symstat.formula.model import Coordinate, Quantity, Step
+from symstat.formula.model import Coordinate, Decide, Quantity, Step
 from symstat.formula.nodes import Slope
 from symstat.structures.common.base import Derivation, load_symbols
+from symstat.structures.common.line_steps import LineSteps, derivatives
+from symstat.structures.common.real_solution import LineProblem
 
 x = Symbol("x")
 MAX_ORDER = 8
@@ -111,7 +113,8 @@ class EquationDerivation(Derivation):
         states = {str(n): _derivative(n) for n in range(2 * MAX_ORDER + 1)}
         pieces = [Piece(operator, states, list(states)[:order])]
         conditions = [self._read_condition(f"conditions[{i}]", c) for i, c in enumerate(spec.conditions, 1)]
-        self.line = Line(work, x, spec.domain, pieces, conditions, [Spread(start, end, forcing)])
+        self._load = Spread(start, end, forcing)
+        self.line = Line(work, x, spec.domain, pieces, conditions, [self._load])
         self._field = cache(lambda n: self.line.precise_field(_derivative(n)))
         self.forms, self._guard = Forms(self.line), self._require_unique()
         self.names = [self.unknown]
@@ -187,7 +190,7 @@ class EquationDerivation(Derivation):
             f"derivative {order} of the unknown" if order else "the unknown",
             self._field(order) + self._guard,
             (Coordinate(x, *self.spec.domain),),
-            lambda decide: self.forms.field(_derivative(order), decide),
+            partial(self._shown, order),
             lambda: self.line.stable_field(_derivative(order)) + self._guard,
         )
 
@@ -206,21 +209,26 @@ class EquationDerivation(Derivation):
             ]
             self.work.verify(f"condition {i}", *terms, -condition.value)
 
+    @cached_property
+    def _solving(self) -> LineSteps:
+        line, loads = self.line, [self._load] if self.right != 0 else []
+        problem = LineProblem(x, self.spec.domain, line.pieces, line.conditions, loads, [self.coefficients])
+        names = {state: self.unknown + "'" * int(state) for state in line.pieces[0].states}
+
+        def label(condition: Condition) -> str:
+            return " and ".join(dict.fromkeys(("start", "end")[end] for _, _, end, _ in condition.elsewhere))
+
+        return LineSteps(self.work, problem, self.unknown, names, label)
+
+    def _shown(self, order: int, decide: Decide) -> Expr:
+        state = _derivative(order)
+        return self._solving.in_real_terms(self.line, self.forms.field(state, decide), state, decide)
+
     def steps(self) -> list[Step]:
-        unknown, r = Function(self.unknown)(x), Dummy("r")
-        equation = model.Line(
-            Add(*(c * unknown.diff(x, n) for n, c in enumerate(self.coefficients))), self.right
-        )
-        polynomial = model.Line(Add(*(c * r**n for n, c in enumerate(self.coefficients))), S.Zero)
         return [
-            Step("Equation", "", [equation]),
-            Step("Characteristic equation", "Each root r gives a free solution exp(r x).", [polynomial]),
-            Step(
-                "Conditions",
-                "With a particular solution, they are linear in the constants.",
-                self.forms.system(),
-            ),
-            Step("Constants", "", self.forms.constants()),
+            Step("Equation", "", [model.Line(derivatives(self.coefficients, self.unknown, x), self.right)]),
+            *self._solving.steps(),
+            *self._solving.result(self.unknown, partial(self._shown, 0)),
             Step(
                 "Self-check",
                 "The residuals of the equation and of each condition vanish, in ball arithmetic at the defaults.",

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import sympy
@@ -15,6 +15,7 @@ from symstat.errors import ProblemError, UnknownQuantityError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.formula.nodes import Gap, If, IsZero, Series, when
 from symstat.structures.common.base import Derivation, load_symbols
+from symstat.structures.common.outline import in_words
 from symstat.structures.common.patterns import by_span
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.folded_plate import drawing
@@ -25,6 +26,7 @@ from symstat.structures.folded_plate.loading import Loading, x
 from symstat.structures.folded_plate.member import Amplitude, Span
 from symstat.structures.folded_plate.midline import counted, left_of
 from symstat.structures.folded_plate.modes import Mode, Modes
+from symstat.structures.folded_plate.outline import Outline
 from symstat.structures.folded_plate.strips.derivation import StripsDerivation
 
 #: For each result at a node: its meaning, the state of the amplitude, and the mode's factor on that.
@@ -76,6 +78,7 @@ class FoldedPlateDerivation(Derivation):
                 'Ncr leaves out buckling within a plate, which may govern; theory = "strips" includes it.'
             )
         self._sign = cache(lambda number: self.modes.sign(self.modes.numbered(number)))
+        self.outline = Outline(self.modes, self.span, self.loadings, self._sign)
         self.chain.warn_of_doubtful_shape()
         self._check_modes()
         for mode in self.modes.all:
@@ -126,6 +129,8 @@ class FoldedPlateDerivation(Derivation):
         )
 
     def at_node(self, j: int, part: str, form: str = "precise") -> Expr:
+        if form == "shown" and self.modes.distortion and self.loadings:
+            return self.outline.at_node(j, part)
         _, state, factor = _AT_NODES[part]
         terms = [
             self.modes.summed(mode, factor(mode, j) * self.amplitude(mode).state(state, form))
@@ -162,7 +167,8 @@ class FoldedPlateDerivation(Derivation):
 
         match path:
             case [name] if name in _CONSTANTS:
-                return constant(_CONSTANTS[name], getattr(mode, name))
+                found = constant(_CONSTANTS[name], getattr(mode, name))
+                return replace(found, shown=partial(self.outline.constant, number, name))
             case [name, place] if name in _ORDINATES and (j := counted(place, len(getattr(mode, name)))):
                 return constant(_ORDINATES[name], self._sign(number) * getattr(mode, name)[j - 1])
             case [name] if name in _STATES:
@@ -211,12 +217,16 @@ class FoldedPlateDerivation(Derivation):
 
         def shown(load: Expr) -> list[Line]:
             a, (warping, torsion, bending, coupling) = Dummy("a"), map(Dummy, ("C", "D", "B", "kappa"))
+            half_waves = Dummy("M")
             stiffness = Function("diag")(
                 self.span.E * warping * a**2 + self.span.G * torsion + bending / a**2
             )
             return [
                 Line(Function("det")(stiffness - load * coupling), S.Zero),
-                Line(a, (waves or Dummy("M")) * S.Pi / length),
+                Line(a, (waves or half_waves) * S.Pi / length),
+                *[in_words(half_waves, "the number of half-waves that gives the least load")] * (not waves),
+                in_words([warping, torsion, bending], "the stiffnesses of each mode"),
+                in_words(coupling, "the matrix of the mean products of two modes' displacements"),
             ]
 
         return least_load(self.work.sheet, columns, self.modes.index, len(chain.redundant), waves, shown)
@@ -240,50 +250,14 @@ class FoldedPlateDerivation(Derivation):
         return None
 
     def steps(self) -> list[Step]:
-        def constants(mode: Mode) -> list[Line]:
-            named = {f"{name}_{mode.label}": getattr(mode, name) for name in _CONSTANTS}
-            definitions = self.work.sheet.definitions
-            return [
-                Line(value, definitions[value])
-                if isinstance(definitions.get(value), Expr)
-                else Line(name, value)
-                for name, value in named.items()
-                if value != 0 and not (mode.count and name == "B")
-            ]
-
-        amplitude, (stiff, twist, bend, load) = Function("V")(x), map(Dummy, ("EC", "GD", "B", "q"))
-        equation = Line(stiff * amplitude.diff(x, 4) - twist * amplitude.diff(x, 2) + bend * amplitude, load)
-        shares = [
-            Line(f"share of load {i} in mode {mode.label}", s)
-            for mode in self.modes.all
-            for i, s in enumerate(self.amplitude(mode).shares, 1)
-        ]
-        distortion = self.modes.distortion
+        buckling = Step(
+            "Buckling",
+            "With sine waves along the member, the compression couples the modes through the products of their "
+            "displacements. Ncr is the least load, over all numbers of half-waves, at which the determinant vanishes.",
+        )
         return [
-            Step(
-                "The modes of the beam",
-                "The plates neither shear nor widen, so the warping ordinates phi fix all displacements. Extension, two "
-                "translations (y and z) and the rotation about the shear centre (4) are made orthogonal in C.",
-                [line for mode in self.modes.all[:3] for line in constants(mode)],
-            ),
-            *(
-                [
-                    Step(
-                        "The distortional modes",
-                        "The angles at the inner joints change by R phi = F m, the equation of three moments. With "
-                        "A = R C^-1 R^T, the eigenpair k of A v = B F v, with v F v = 1, gives mode k + 4.",
-                        constants(distortion) if distortion else [],
-                    )
-                ]
-                if distortion
-                else []
-            ),
-            Step("Loads", "A load's share in a mode is its work in that mode.", shares),
-            Step(
-                "Amplitudes",
-                "Each mode acts as a beam on a foundation B under a tension G D, and W = -E C V''.",
-                [equation],
-            ),
+            *self.outline.steps(),
+            *[buckling] * ("Ncr" in self.names),
             Step(
                 "Self-check",
                 "The modes are orthogonal to those of the beam, and meet the kinematics and the equation of three moments. "

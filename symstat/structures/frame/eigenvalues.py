@@ -4,16 +4,25 @@ from collections import defaultdict
 from functools import cache
 
 import sympy
-from sympy import Abs, Add, Expr, Mul, Rational, S
+from sympy import Abs, Add, Expr, Rational, S
 
 from symstat.calculus.algebra.exact import tidy
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Assumption, Line, Quantity, Step
-from symstat.formula.nodes import Above, AtLeast, Gap, If
+from symstat.formula.nodes import Above, Gap, If
 from symstat.structures.common.integrals import s, varies
+from symstat.structures.common.outline import require_as
 from symstat.structures.common.sketch import Numbers, Sketch
-from symstat.structures.common.spectrum import COUNTING, LISTED_MODES, MAX_MODE, Matrix, Mode, mode_number
+from symstat.structures.common.spectrum import (
+    COUNTING,
+    LISTED_MODES,
+    MAX_MODE,
+    Matrix,
+    Mode,
+    mode_number,
+    require_unbuckled,
+)
 from symstat.structures.frame.characteristic import Characteristic
 from symstat.structures.frame.family import ALONG, MEANINGS, FrameFamily
 from symstat.structures.frame.keys import FrameKeys, Vector
@@ -113,8 +122,9 @@ class Eigenvalues(FrameFamily):
         if pressed := [force for force in dict.fromkeys(self.forces.values()) if force != 0]:
             work.note("The loads act through the axial forces of the first-order solution, and add no mass.")
             buckled = FrameSpectrum(structure, self.forces, None).count(1 + Rational(1, 2**50))
-            stable = S.Half - If(Mul(*map(AtLeast, pressed)), 0, buckled)
-            work.require(stable, ">", "it is unstable: the loads reach the first critical factor")
+            require_unbuckled(
+                work, pressed, buckled, "it is unstable: the loads reach the first critical factor"
+            )
         elif spec.loads:
             work.ignored("loads", "they bring no axial forces, and add no mass")
         elastic = (
@@ -125,7 +135,9 @@ class Eigenvalues(FrameFamily):
     def _counted(self, endless: Expr, message: str) -> Expr:
         """There are modes without end where `endless` is positive."""
         count = If(Above(endless), MAX_MODE, self.spectrum.count(self._guess * _BEYOND_ALL))
-        self.work.require(count, ">", message)
+        require_as(
+            self.work, count, message, lambda: sympy.Gt(sympy.Symbol("number of modes"), 0, evaluate=False)
+        )
         return count
 
     def _root(self, n: int) -> Expr:

@@ -9,6 +9,7 @@ from symstat.calculus.algebra.exact import Row, tidy
 from symstat.formula.model import Line, Step
 from symstat.formula.nodes import If, when
 from symstat.structures.common.integrals import s, varies
+from symstat.structures.common.outline import table_row
 from symstat.structures.frame.checks import MOST_MEMBERS
 from symstat.structures.frame.fields import PLANE_NAMES, Acting, Fields
 from symstat.structures.frame.force_method import ForceMethod
@@ -19,6 +20,7 @@ from symstat.structures.frame.structure import Structure
 
 #: With more redundants, the integrals are given by their values alone.
 _WRITTEN_OUT = 6
+_LISTED = 24
 _CHECK = Step(
     "Equilibrium and compatibility check",
     "Every node is in equilibrium under its loads, its reactions and the finished member forces. Each member obeys "
@@ -40,7 +42,11 @@ def derivation(structure: Structure, method: ForceMethod | StiffnessMethod) -> l
     ) + (f"indeterminate to degree {structure.degree}." if structure.degree else "determinate.")
     if method.idle:
         text += " The loads leave a part of the equations alone, such as one half of a flat structure; its forces are zero."
-    middle = _ForceSteps(method).steps() if isinstance(method, ForceMethod) else [_system(method)]
+    middle = (
+        _ForceSteps(method).steps()
+        if isinstance(method, ForceMethod)
+        else [_system(method), *_redundants(method)]
+    )
     return [Step("Degree of indeterminacy", text), *middle, _CHECK]
 
 
@@ -51,6 +57,16 @@ def _system(method: StiffnessMethod) -> Step:
         f"banded system of {method.size} equations, which stays in the formula and is solved for each set of values."
     )
     return Step("Displacement method", text + _TIES.format(len(method.ties)) * bool(method.ties))
+
+
+def _redundants(method: StiffnessMethod) -> list[Step]:
+    structure, lines = method.structure, []
+    for i, j in enumerate(method.released[:_LISTED], 1):
+        unknown = structure.unknowns[j]
+        lines += table_row(structure.work, unknown.meaning, {f"X{i}": method.force(j) * unknown.scale})
+    text = "With these forces known, all others follow from equilibrium alone. At the defaults they are"
+    more = f", for the first {_LISTED} of {len(method.released)}" * (len(method.released) > _LISTED)
+    return [Step("Redundants", f"{text}{more}:", lines)] if lines else []
 
 
 class _ForceSteps:

@@ -35,9 +35,10 @@ class Equations:
     def __init__(self, structure: Structure, cases: Sequence[Case], idle: set[int]) -> None:
         self.structure, self.cases, self.names, self.idle = structure, cases, structure.names, idle
         ring, columns = Ring(rank.geometry(structure)), rank.column_order(structure)
-        rank.require_no_mechanism(
-            structure, Echelon(structure.work, ring, rank.equations(structure, ring, columns), columns)
-        )
+        echelon = Echelon(structure.work, ring, rank.equations(structure, ring, columns), columns)
+        rank.require_no_mechanism(structure, echelon)
+        #: The unknowns that the force method would release.
+        self.released = [j for j in echelon.free if j not in idle]
         self.ties = rank.rigid_ties(structure, cases, idle)
         self._entries: defaultdict[Key, defaultdict[Key, list[Expr]]] = defaultdict(lambda: defaultdict(list))
         self._sides: defaultdict[Key, list[Expr]] = defaultdict(list)

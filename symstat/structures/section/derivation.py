@@ -83,7 +83,11 @@ class SectionDerivation(Derivation):
 
     def steps(self) -> list[Step]:
         def lines(*names: str) -> list[Line]:
-            return [Line(name, _CONSTANTS[name][1](self.section)) for name in names]
+            values, named = (
+                (_CONSTANTS[name][1](self.section) for name in names),
+                self.section.work.sheet.definitions,
+            )
+            return [Line(name, named.get(value, value)) for name, value in zip(names, values, strict=True)]
 
         stresses = [
             Line(f"t1.{label}", self.section.along(i, self.section.t1.__getitem__, s))

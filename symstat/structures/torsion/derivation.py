@@ -1,23 +1,25 @@
 """kind = "torsion": ECw phi'''' - GJ phi'' = m, which is Bernoulli's beam in tension and is solved as that."""
 
 import itertools
+from functools import partial
 from typing import Annotated, Literal
 
-from sympy import Expr, Function, S, Symbol
+from sympy import Expr, Lt, S
 
 from symstat.calculus.algebra.exppoly import ExpPoly
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair
-from symstat.formula.model import Line, Quantity, Step
+from symstat.formula.model import Quantity, Step
 from symstat.formula.nodes import Above, Gap
 from symstat.structures.beam import keys as beam
-from symstat.structures.beam.family import x
 from symstat.structures.beam.layout import Layout
 from symstat.structures.beam.properties import Settings
 from symstat.structures.beam.statics import Statics
+from symstat.structures.beam.steps import TORSION
 from symstat.structures.beam.theory import Uniform
 from symstat.structures.common.base import Derivation
+from symstat.structures.common.outline import require_as
 from symstat.structures.common.patterns import by_span
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.section.constants import Section
@@ -83,7 +85,13 @@ def _require_warping(layout: Layout, key: str, at: Expr) -> None:
         if u.EI == 0:
             outside = Above(Gap(start, at, layout.length)) + Above(Gap(at, end, layout.length))
             message = f"{key}: a bimoment on a section that does not warp is unsupported"
-            layout.work.require(layout.work.sheet.let("warps", outside), ">", message)
+            sides = (at, start) if layout.work.likely_sign(start - at) > 0 else (end, at)
+            require_as(
+                layout.work,
+                layout.work.sheet.let("warps", outside),
+                message,
+                partial(Lt, *sides, evaluate=False),
+            )
 
 
 def _warping_stress(u: Uniform, section: Section, wall: int) -> dict[str, ExpPoly]:
@@ -138,12 +146,7 @@ class TorsionDerivation(Derivation):
         return None
 
     def steps(self) -> list[Step]:
-        phi = Function("phi")(x)
-        equation = Line(Symbol("ECw") * phi.diff(x, 4) - Symbol("GJ") * phi.diff(x, 2), Symbol("m"))
-        return [
-            Step("Equation", "This is a beam with EI = ECw under the tension GJ.", [equation]),
-            *self.beam.solution_steps(),
-        ]
+        return self.beam.steps(TORSION)
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         side, *sections = self.beam.sketches(numbers)

@@ -5,19 +5,25 @@ and a rest that has crossed the wall and falls like exp(-alpha h).
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import sympy
 from sympy import Abs, Add, Dummy, Expr, Rational, S
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exppoly import ExpPoly, recognise
+from symstat.calculus.bvp.joints import one_sided
+from symstat.calculus.bvp.line_parts import Piece
+from symstat.calculus.bvp.operators import Operator, Root
 from symstat.calculus.series.harmonic_sums import Decay, HarmonicSum, Position, degree, majorant
 from symstat.calculus.series.profiles import Band, FourierTerm, Spike, sine_coefficient, whole_sine
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError, VerificationError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
-from symstat.formula.nodes import BITS, Gap, Series, Tail, when
+from symstat.formula.nodes import BITS, Gap, IsZero, Series, Tail, when
 from symstat.structures.common.base import Derivation, load_symbols
+from symstat.structures.common.line_steps import LineSteps, derivatives
+from symstat.structures.common.real_solution import LineProblem
 from symstat.structures.common.sketch import Numbers, Sketch
 from symstat.structures.wall import drawing
 from symstat.structures.wall.keys import EDGES, MEANINGS, SIGNS, Distributed, Point, WallKeys, x, z
@@ -70,6 +76,7 @@ class WallDerivation(Derivation):
             n: self._crossed(n * S.Pi / spec.length, loads) for n, loads in self.sines.items()
         }
         self.names = list(MEANINGS)
+        self._area = (Coordinate(x, S.Zero, spec.length), Coordinate(z, -spec.height / 2, spec.height / 2))
         self.loads = load_symbols([load.value for load in spec.loads], [x, spec.length, spec.height])
         self._check()
 
@@ -192,18 +199,44 @@ class WallDerivation(Derivation):
             + self._sine_terms(name)
         )
 
+    def _across(self, alpha: Expr, loads: Sequence[Expr]) -> LineSteps:
+        """One harmonic for people, under the sine coefficients of the two edges' loads."""
+        spec, equation = self.spec, (alpha**4, S.Zero, -2 * alpha**2, S.Zero, S.One)
+        states = {name: self._operator(name, alpha)[1] for name in ("sigma_z", "tau")}
+        piece = Piece(
+            Operator(equation, (Root(alpha, 2, S.Zero), Root(-alpha, 2, S.One))), states, list(states)
+        )
+        conditions = [
+            one_sided(edge, side, name, value)
+            for edge, side in enumerate(("right", "left"))
+            for name, value in (("sigma_z", (2 * edge - 1) * loads[edge] / spec.thickness), ("tau", S.Zero))
+        ]
+        problem = LineProblem(z, [-spec.height / 2, spec.height / 2], [piece], conditions, [], [equation])
+        return LineSteps(
+            self.work, problem, "f", dict(zip(states, states, strict=True)), lambda c: f"{EDGES[c.node]} edge"
+        )
+
+    @cached_property
+    def _solved(self) -> list[tuple[Expr, LineSteps]]:
+        """The series' harmonic, and then each whole sine wave."""
+        waves = [
+            (self.alpha, self.coefficients),
+            *((n * S.Pi / self.spec.length, q) for n, q in self.sines.items()),
+        ]
+        return [(alpha, self._across(alpha, loads)) for alpha, loads in waves]
+
     def _shown(self, name: str) -> Expr:
-        term = self._whole(name, self.alpha, self.coefficients, self._rest) if any(self.harmonics) else S.Zero
-        return Series(term, self.index, BITS) + self._sine_terms(name)
+        terms = []
+        for alpha, across in self._solved:
+            cosine, operator = self._operator(name, alpha)
+            profile = across.with_constants(across.best[0].field(0, operator)) if across.has_loads else S.Zero
+            terms.append(profile * (sympy.cos if cosine else sympy.sin)(alpha * x))
+        return Series(terms[0], self.index, BITS) + Add(*terms[1:])
 
     def quantity(self, name: str) -> Quantity | None:
         if name not in MEANINGS:
             return None
-        area = (
-            Coordinate(x, S.Zero, self.spec.length),
-            Coordinate(z, -self.spec.height / 2, self.spec.height / 2),
-        )
-        return Quantity(MEANINGS[name], self._field(name), area, lambda _: self._shown(name))
+        return Quantity(MEANINGS[name], self._field(name), self._area, lambda _: self._shown(name))
 
     def _check(self) -> None:
         alpha, spec = self.alpha, self.spec
@@ -242,17 +275,32 @@ class WallDerivation(Derivation):
             self.work.verify(f"the shear on the {name} edge", (shear, point))
 
     def steps(self) -> list[Step]:
+        alpha, sheet = Dummy("alpha_n"), self.work.sheet
+        loads, lines = [], [Line(alpha, self.index * S.Pi / self.spec.length)]
+        for k, (edge, q) in enumerate(zip(EDGES, self.coefficients, strict=True)):
+            waves = (when(IsZero(self.index - n), own[k]) for n, own in self.sines.items())
+            value = Add(sheet.definitions.get(q, q).xreplace({self.alpha: alpha}), *waves)
+            loads.append(Dummy(f"q_{edge}") if value != 0 else S.Zero)
+            lines += [Line(loads[-1], value)] * (value != 0)
+        across = self._across(alpha, loads)
+        lines.append(Line(derivatives(across.problem.equations[0], "f", z), S.Zero))
+        lines += [
+            Line(sympy.Function(name)(z), derivatives(self._operator(name, alpha)[1], "f", z))
+            for name in ("sigma_x", "sigma_z", "tau")
+        ]
+        text = (
+            "F is the sum of f(z) sin(alpha_n x), which meets the diaphragms. It is biharmonic, with sigma_x = F_zz, "
+            "sigma_z = F_xx and tau = -F_xz. Each load is a sine series too, and each stress stands for its amplitude."
+        )
         return [
-            Step(
-                "Airy's function",
-                "F = f(z) sin(alpha_n x) gives sigma_x = F_zz, sigma_z = F_xx and tau = -F_xz, and meets the diaphragms. "
-                "f is the half-plane's response under each edge, and four waves that free the opposite edges again.",
-                [Line("sigma_x", self._shown("sigma_x"))],
-            ),
+            Step("Airy's function", text, lines),
+            *across.steps(),
+            Step("Result", "", [Line("sigma_x", self._shown("sigma_x"))], self._area),
             Step(
                 "Summation",
-                "The half-planes' terms are summed exactly, to polylogarithms. "
-                "The rest falls geometrically, and its tail is bounded.",
+                "For numbers, each harmonic is a half-plane's response under each edge, which is summed exactly to "
+                "polylogarithms, and a rest. "
+                "That falls geometrically, and its tail is bounded.",
             ),
             Step(
                 "Self-check",

@@ -11,6 +11,7 @@ from sympy import Add, Dummy, Expr, Function, Matrix, S, Symbol
 from symstat.calculus.series.slow_sums import least
 from symstat.formula.model import Block, Line
 from symstat.formula.nodes import Above, If
+from symstat.structures.common.outline import in_words
 from symstat.structures.folded_plate.keys import MAX_WAVES
 from symstat.structures.folded_plate.strips import theory
 from symstat.structures.folded_plate.strips.section import Section, reached
@@ -107,7 +108,11 @@ class Buckling:
         guess = section.E / (1000 * Add(*(sympy.Abs(v, evaluate=False) for v in dict.fromkeys(stress))))
 
         def shown() -> list[Line]:
-            return [Line(Function("det")(Function("K")(a, found)), S.Zero)]
+            return [
+                Line(Function("det")(Function("K")(a, found)), S.Zero),
+                in_words("K", "the stiffness matrix of the section, for a wave number and a load"),
+                *[in_words(self._waves, "the number of half-waves that gives the least load")] * (not waves),
+            ]
 
         block = whole.block(True, self._factor, guess if waves else self._trial, shown)
         if not waves:

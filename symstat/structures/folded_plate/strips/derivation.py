@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import sympy
 from sympy import Add, Dummy, Expr, Function, S
@@ -20,7 +21,7 @@ from symstat.structures.folded_plate.strips import checks, drawing, theory
 from symstat.structures.folded_plate.strips.buckling import Buckling
 from symstat.structures.folded_plate.strips.harmonic import Harmonic, s
 from symstat.structures.folded_plate.strips.section import Section
-from symstat.structures.folded_plate.strips.statics import Amplitude, Statics
+from symstat.structures.folded_plate.strips.statics import Amplitude, Listed, Statics
 
 _AT_NODES = {"ux": "displacement along x", "uy": "displacement along y", "uz": "displacement along z, upward"}
 _OF_PLATES = {
@@ -57,6 +58,7 @@ class StripsDerivation(Derivation):
         #: For each kind of buckling load, the compression at the nodes for a unit of it.
         self.stresses = {"Ncr": [1 / section.area] * len(section.points)}
         self.stresses |= {"critical": spec.stress} if spec.stress else {}
+        self._moved, self._profile = cache(self._named_motion), cache(self._named_profile)
         self.names = self._default_names()
         for bends in (False, True):
             theory.action(bends)
@@ -121,16 +123,35 @@ class StripsDerivation(Derivation):
             meaning, value(False), (self._along, *across), lambda _: value(True), estimated=is_series
         )
 
+    def _named_motion(self, each: Listed, k: int, j: int) -> list[Expr]:
+        values = {
+            f"{part}{j + 1}": value for part, value in zip(_AT_NODES, each.harmonic.moved(k, j), strict=False)
+        }
+        return each.named(k, values, f"the amplitudes of node {j + 1}, from the equilibrium of all nodes")
+
+    def _named_profile(self, each: Listed, k: int, i: int, part: str) -> Expr:
+        harmonic = each.harmonic
+        values = harmonic.coefficients(k, i, *harmonic.combination(i, part))
+        named = {f"{letter}_{part}{i + 1}": value for letter, value in zip("PABCD", values, strict=True)}
+        level, *factors = each.named(
+            k, named, f"the factors that fit plate {i + 1} to its load and its two nodes"
+        )
+        waves = zip(factors[::2], factors[1::2], (s, self.section.h[i] - s), strict=True)
+        return level + Add(*((first + second * d) * sympy.exp(-harmonic.a * d) for first, second, d in waves))
+
     def _of_node(self, j: int, part: str) -> Quantity:
         def amplitude(harmonic: Harmonic, k: int) -> tuple[Expr, Expr]:
             return harmonic.moved(k, j)[list(_AT_NODES).index(part)], S.Zero
 
         def value(shown: bool) -> Expr:
-            total = self.statics.total(amplitude, part == "ux", shown=shown)
+            if shown:
+                total = self.statics.outline(
+                    lambda each, k: self._moved(each, k, j)[list(_AT_NODES).index(part)], part == "ux"
+                )
+                return If(self._is_held(j, part), total, S.NaN)
+            total = self.statics.total(amplitude, part == "ux")
             # A series would only show a zero at the ends, and at its greatest cost.
-            total = (
-                If(self._at_end, 0, total) if self.statics.endless and part != "ux" and not shown else total
-            )
+            total = If(self._at_end, 0, total) if self.statics.endless and part != "ux" else total
             return If(self._is_held(j, part), total, S.NaN)
 
         return self._field(_AT_NODES[part], value)
@@ -142,13 +163,13 @@ class StripsDerivation(Derivation):
             raise ProblemError(f"plate.{i + 1}.w is unsupported with hinged joints, whose plates do not bend")
         if self.section.hinged and part == "m":
             return Quantity(_OF_PLATES[part], S.Zero, (self._along, across))
-        return self._field(
-            _OF_PLATES[part],
-            lambda shown: self.statics.total(
-                lambda h, k: h.field(k, i, part, s), part == "tau", clearance, shown
-            ),
-            across,
-        )
+
+        def value(shown: bool) -> Expr:
+            if shown:
+                return self.statics.outline(lambda each, k: self._profile(each, k, i, part), part == "tau")
+            return self.statics.total(lambda h, k: h.field(k, i, part, s), part == "tau", clearance)
+
+        return self._field(_OF_PLATES[part], value, across)
 
     def _effective_width(self, i: int) -> Quantity:
         """At the ends it is 0/0. A finite sum has a limit there, which is the ratio of the slopes."""
@@ -156,15 +177,18 @@ class StripsDerivation(Derivation):
         def amplitude(name: str, power: int) -> Amplitude:
             return lambda h, k: (Add(*h.field(k, i, name, S.Zero)) * h.a**power, S.Zero)
 
-        def ratio(power: int, shown: bool) -> Expr:
-            force, edge = (
-                self.statics.total(amplitude(n, power), power == 1, shown=shown) for n in ("force", "sigma")
-            )
+        def ratio(power: int) -> Expr:
+            force, edge = (self.statics.total(amplitude(n, power), power == 1) for n in ("force", "sigma"))
             return force / edge
 
         def value(shown: bool) -> Expr:
-            limit = S.NaN if self.statics.endless else ratio(1, False)
-            return ratio(0, True) if shown else If(self._at_end, limit, ratio(0, False))
+            if not shown:
+                return If(self._at_end, S.NaN if self.statics.endless else ratio(1), ratio(0))
+            stress = self.statics.outline(lambda each, k: self._profile(each, k, i, "sigma"), False)
+            across = Dummy("s")
+            return sympy.Integral(
+                stress.xreplace({s: across}), (across, 0, self.section.h[i])
+            ) / stress.xreplace({s: S.Zero})
 
         return replace(
             self._field("effective width: the integral of sigma over its value at s = 0", value),
@@ -201,7 +225,7 @@ class StripsDerivation(Derivation):
         return None
 
     def steps(self) -> list[Step]:
-        section, (a, C, K, p, t, A, B) = self.section, map(Dummy, "aCKptAB")
+        section, (a, C, K, p, t, A, B) = self.section, map(Dummy, ("a", "C", "K", "p", "t_i", "A", "B"))
         U, V, W = (Function(name)(s) for name in "UVW")
         lines = [Line(C, section.E * t / (1 - section.nu**2))]
         plane = theory.energy(False, [U, V], [U.diff(s) / a, V.diff(s) / a], section.nu, p * t / C)
@@ -212,7 +236,7 @@ class StripsDerivation(Derivation):
             )
             lines += [Line(K, C * t**2 / 12), Line("across it", K * a**4 * across)]
         text = (
-            "With a = n pi/length, a plate of thickness t moves by U cos(a x) along x, V sin(a x) along s and "
+            "With a = n pi/length, a plate of thickness t_i moves by U cos(a x) along x, V sin(a x) along s and "
             "W sin(a x) along its normal. Under a longitudinal compression p, twice its energy per width is:"
         )
         steps = [Step("One harmonic", text, lines)]
@@ -230,7 +254,7 @@ class StripsDerivation(Derivation):
                 " For each load, the finished first harmonic is in equilibrium inside each plate, and the plates fit "
                 "together and are in equilibrium at each node, within the bounds of ball arithmetic."
             )
-        if not section.hinged:
+        if not section.hinged and any(name in self.names for name in self.stresses):
             model = (
                 "Each plate is cut into strips with U and V linear and W cubic, so the loads are upper bounds."
                 if self.buckling.divisions

@@ -161,30 +161,39 @@ class Harmonic:
         width = self.section.h[i]
         return [S.Zero if at == 0 else Gap(at, 0, width), -Gap(at, width, width)]
 
-    def state(self, loading: int, i: int, bends: bool, row: Matrix, at: Expr) -> tuple[Expr, Expr]:
-        """A combination of an action's states: its particular part, and its waves."""
-        strip, let, waves = self.strips[i, bends], self.section.work.sheet.let, []
-        rows = row, row * _MIRROR_STATE
-        for own, amplitude, distance in zip(
-            rows, self._amplitudes(loading, i, bends), self.distances(i, at), strict=True
+    def coefficients(self, loading: int, i: int, bends: bool, row: Matrix) -> list[Expr]:
+        """Of a combination of an action's states: its particular part, and A and B of the wave from each edge."""
+        strip, let, found = self.strips[i, bends], self.section.work.sheet.let, []
+        for own, amplitude in zip(
+            (row, row * _MIRROR_STATE), self._amplitudes(loading, i, bends), strict=True
         ):
-            first = let("A", (strip.named("c", own * strip.near) * amplitude)[0])
-            second = let("B", (strip.named("c", own * strip.growth) * amplitude)[0] * self.a)
-            waves.append(self._fade(distance, (first + second * distance) * exp(-self.a * distance)))
+            found.append(let("A", (strip.named("c", own * strip.near) * amplitude)[0]))
+            found.append(let("B", (strip.named("c", own * strip.growth) * amplitude)[0] * self.a))
         load = self.loadings[loading].on_plate(self.section, i, bends)
-        return let("P", load * (row * strip.particular)[0]), Add(*waves)
+        return [let("P", load * (row * strip.particular)[0]), *found]
+
+    def state(self, loading: int, i: int, bends: bool, row: Matrix, at: Expr) -> tuple[Expr, Expr]:
+        """The same combination at a place: its particular part, and its waves."""
+        level, *factors = self.coefficients(loading, i, bends, row)
+        waves = (
+            self._fade(d, (first + second * d) * exp(-self.a * d))
+            for first, second, d in zip(factors[::2], factors[1::2], self.distances(i, at), strict=True)
+        )
+        return level, Add(*waves)
 
     def field(self, loading: int, i: int, name: str, at: Expr) -> tuple[Expr, Expr]:
         """Likewise. "force" is the integral of sigma over the width, which the shears at the edges balance."""
-        section, unit = self.section, sympy.eye(4)
         if name == "force":
-            start, end = (self.field(loading, i, "tau", edge)[1] for edge in (S.Zero, section.h[i]))
+            start, end = (self.field(loading, i, "tau", edge)[1] for edge in (S.Zero, self.section.h[i]))
             return (start - end) / self.a, S.Zero
-        strip = self.strips[i, bends := name in ("w", "m")]
-        row = {
+        return self.state(loading, i, *self.combination(i, name), at)
+
+    def combination(self, i: int, name: str) -> tuple[bool, Matrix]:
+        """Whether a quantity of a plate comes from its bending, and its factor on each state."""
+        section, unit, strip = self.section, sympy.eye(4), self.strips[i, bends := name in ("w", "m")]
+        return bends, {
             "sigma": (section.nu * strip.H[1, :] - unit[0, :]) * strip.modulus / section.t[i],
             "tau": unit[2, :] * strip.modulus / section.t[i],
             "w": unit[0, :],
             "m": unit[3, :] * strip.modulus / self.a,
         }[name]
-        return self.state(loading, i, bends, row, at)

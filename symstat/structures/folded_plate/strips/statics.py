@@ -2,17 +2,19 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import sympy
 from sympy import Abs, Add, Dummy, Expr, Matrix, S
 
 from symstat.calculus.algebra.exppoly import ExpPoly, recognise
+from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.series.profiles import Band, Profile, Spike, sine_amplitude, whole_sine
 from symstat.calculus.series.slow_sums import Contour, Term, least, reach_of
 from symstat.errors import ProblemError
 from symstat.formula.nodes import BITS, IsZero, Series, when
+from symstat.structures.common.outline import amplitudes
 from symstat.structures.folded_plate.keys import Point
 from symstat.structures.folded_plate.loading import Pattern, x
 from symstat.structures.folded_plate.strips.harmonic import Harmonic, Loading, s
@@ -66,7 +68,8 @@ class Listed:
         listed = Add(*(when(IsZero(self.index - k), number) for k, number in enumerate(numbers, 1)))
         if len(steps := {b - a for a, b in itertools.pairwise(numbers)}) < 2:
             listed = numbers[0] + sum(steps) * (self.index - 1) if numbers else self.index
-        self.n = let("n", listed)
+        self.n, self._lowest = let("n", listed), numbers[0] if numbers else 1
+        self._first = Rebinding(section.work.sheet, {self.index: S.One})
         self.harmonic = Harmonic(section, loadings, let("a", self.n * S.Pi / section.length))
 
     def _coefficient(self, profile: Profile) -> Expr:
@@ -75,6 +78,11 @@ class Listed:
         return self.section.work.sheet.let(
             "q_n", sine_amplitude(profile, self.section.length, self.harmonic.a, self.n)
         )
+
+    def named(self, k: int, values: Mapping[str, Expr], words: str) -> list[Expr]:
+        """For people: names in place of the values that a loading gives."""
+        own = {name + f"_{k + 1}" * (len(self.loadings) > 1): value for name, value in values.items()}
+        return amplitudes(self.section.work, own, words, f"n = {self._lowest} at the defaults", self._first)
 
     def total(self, amplitude: Amplitude, cosine: bool, clearance: Expr) -> Expr:
         parts = (
@@ -132,8 +140,14 @@ class Statics:
     def _readable(self) -> list[Listed]:
         return [Listed(self.section, self.endless, ())] if self.endless else []
 
-    def total(
-        self, amplitude: Amplitude, cosine: bool, clearance: Expr = S.Zero, shown: bool = False
-    ) -> Expr:
-        sums: list[Listed | Converged] = [*self._listed, *(self._readable if shown else self._converged)]
+    def total(self, amplitude: Amplitude, cosine: bool, clearance: Expr = S.Zero) -> Expr:
+        sums: list[Listed | Converged] = [*self._listed, *self._converged]
         return Add(*(each.total(amplitude, cosine, clearance) for each in sums))
+
+    def outline(self, amplitude: Callable[[Listed, int], Expr], cosine: bool) -> Expr:
+        """For people: the plain sum, of an amplitude in names."""
+
+        def total(each: Listed) -> Expr:
+            return each.total(lambda _, k: (amplitude(each, k), S.Zero), cosine, S.Zero)
+
+        return Add(*map(total, (*self._listed, *self._readable)))

@@ -1,8 +1,9 @@
 """kind = "circular-plate": a solid or annular Kirchhoff plate on rims and rings."""
 
+import itertools
 from dataclasses import dataclass
 
-from sympy import Add, Dummy, Expr, Function, Rational, S
+from sympy import Add, Dummy, Expr, Rational, S
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.workspace import Workspace
@@ -10,6 +11,7 @@ from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.structures.common.base import Derivation, item_names, load_symbols
 from symstat.structures.common.sketch import Numbers, Sketch
+from symstat.structures.plates.circular import steps
 from symstat.structures.plates.circular.disc import MEANINGS, SIGNS, Disc, Rim, r, theta
 from symstat.structures.plates.circular.drawing import plan
 from symstat.structures.plates.circular.harmonic import RadialHarmonic, Side, Zone
@@ -48,11 +50,13 @@ class CircularPlateDerivation(Derivation):
             raise ProblemError(f"supports: the name '{taken.pop()}' belongs to a rim")
         wanted = {n for n, _ in disc.loadings} | ({1} if disc.forces else set())
         harmonics = {n: RadialHarmonic(disc, S(n)) for n in wanted}
-        self.parts = []
+        self._responses = []
         for (n, phase), loading in disc.loadings.items():
             endless = harmonics[n].endless(loading)
             constants = harmonics[n].solve(endless, loading.moments)
-            self.parts.append(Part(harmonics[n], phase, constants, endless + harmonics[n].regular(constants)))
+            self._responses.append(
+                Part(harmonics[n], phase, constants, endless + harmonics[n].regular(constants))
+            )
         index = Dummy("m")
         series = [harmonics[0], harmonics[1], RadialHarmonic(disc, index + 1)] if disc.forces else []
         self.forces = [PointLoad(disc, force, series, index) for force in disc.forces]
@@ -65,7 +69,7 @@ class CircularPlateDerivation(Derivation):
     def field(self, name: str, side: Side, shown: bool = False) -> Expr:
         may_vanish = self.disc.is_solid and side.at in (r, 0)
         terms = []
-        for part in self.parts:
+        for part in self._responses:
             amplitude = part.harmonic.value(name, part.zones, side, may_vanish and not shown)
             if shown and amplitude.is_polynomial(r) and amplitude.count_ops() < 200:
                 amplitude = exact.tidy(amplitude, first=[self.disc.radius])
@@ -75,7 +79,7 @@ class CircularPlateDerivation(Derivation):
 
     def _reaction(self, ring: str) -> Expr | None:
         """Only the mean harmonic has a resultant."""
-        mean = self.parts[0]
+        mean = self._responses[0]
         constants = [mean.constants, *(force.constants[0] for force in self.forces)]
         if ring in self._rings:
             return Add(*(mean.harmonic.ring_force(c, self._rings[ring]) for c in constants))
@@ -96,7 +100,7 @@ class CircularPlateDerivation(Derivation):
             return principal_moment(name, [self.quantity(part) for part in ("Mr", "Mt", "Mrt")])
         if name in MEANINGS:
             area = [Coordinate(r, disc.hole, disc.radius)]
-            if len(self.parts) > 1 or self.forces:
+            if len(self._responses) > 1 or self.forces:
                 area.append(Coordinate(theta, S.Zero, 2 * S.Pi, bounded=False))
             return Quantity(
                 MEANINGS[name],
@@ -147,28 +151,26 @@ class CircularPlateDerivation(Derivation):
             self.work.verify(claim, found("Mr"), found("slope_r", -rim.outward * edge.kr), applied)
 
     def steps(self) -> list[Step]:
-        W, q, n = Function("W")(r), Function("q_n")(r), Dummy("n")
-        laplacian = W.diff(r, 2) + W.diff(r) / r - n**2 * W / r**2
-        twice = laplacian.diff(r, 2) + laplacian.diff(r) / r - n**2 * laplacian / r**2
-        point_loads = Step(
-            "Point loads",
-            "A point load gives P rho^2 log(rho)/(8 pi D) at the distance rho, which stays in closed form. The harmonics "
-            "of what the rims and rings add fall geometrically. Their tail is estimated from the last ones.",
+        disc, names = self.disc, (Dummy(f"C{k}") for k in itertools.count(1))
+        is_symmetric = len(self._responses) == 1 and not self.forces
+        found = [steps.equation_step(disc, is_symmetric)]
+        for part, loading in zip(self._responses, disc.loadings.values(), strict=True):
+            if is_symmetric or loading.spreads or loading.rings or any(loading.moments.values()):
+                endless = part.harmonic.endless(loading)
+                found += steps.harmonic_steps(
+                    part.harmonic, part.phase, endless, loading.moments, names, is_symmetric
+                )
+        if disc.forces:
+            found += steps.point_load_steps(RadialHarmonic(disc, Dummy("n")), disc.forces[0], names)
+        w = self.quantity("w")
+        assert w
+        text = (
+            "The sum over all loads. For numbers, the tail of a series is estimated from its last terms."
+            * bool(self.forces)
         )
         return [
-            Step(
-                "The equation",
-                "A load q_n(r) cos(n theta) gives the deflection W(r) cos(n theta). Without load W combines r^n, r^(n+2), "
-                "r^-n and r^(2-n), with a logarithm where two of these are the same.",
-                [Line(self.disc.D * twice.expand().collect([W.diff(r, k) for k in (4, 3, 2, 1)] + [W]), q)],
-            ),
-            *([point_loads] if self.forces else []),
-            Step(
-                "The deflection",
-                "Each load, and the reaction of each ring, acts on an endless plate. Two waves from each rim are added. "
-                "Their factors and the reactions follow from the conditions of the rims and rings.",
-                [Line("w", self.field("w", Side(r), shown=True))],
-            ),
+            *found,
+            Step("Result", text, [Line("w", self.field("w", Side(r), shown=True))], w.coordinates),
             Step(
                 "Self-check",
                 "Each wave and each particular solution meets the equation identically. The finished fields meet the "

@@ -3,7 +3,7 @@
 Loads and the reactions of rings act on an endless plate. The waves of the rims then meet their conditions.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sympy import Add, Expr, S
@@ -78,8 +78,8 @@ class RadialHarmonic:
         self.disc, self.n, self.work = disc, n, disc.work
         self._scale = 1 / (16 * S.Pi * disc.D)
         #: The shape of each unknown: the waves of the rims, and then the forces and moments of the rings.
-        self._shapes = [[Zone(wave)] for rim in disc.rims for wave in self._waves(rim.at, rim.outward)]
-        self._restraints: list[tuple[int, str, bool, Expr]] = []
+        self.shapes = [[Zone(wave)] for rim in disc.rims for wave in self._waves(rim.at, rim.outward)]
+        self.restraints: list[tuple[int, str, bool, Expr]] = []
         for i, ring in enumerate(disc.supports):
             if ring.at == 0 and n != 0:  # only the mean moves the centre
                 continue
@@ -88,9 +88,9 @@ class RadialHarmonic:
                 ("slope_r", ring.holds_slope, ring.kr),
             ):
                 if held or spring != 0:
-                    self._restraints.append((i, name, held, spring))
-                    self._shapes.append(self.ring(ring.at, S.One, couple=name == "slope_r"))
-        if not all(self._load_of(zone.shape).is_zero() for zones in self._shapes for zone in zones):
+                    self.restraints.append((i, name, held, spring))
+                    self.shapes.append(self.ring(ring.at, S.One, couple=name == "slope_r"))
+        if not all(self._load_of(zone.shape).is_zero() for zones in self.shapes for zone in zones):
             raise VerificationError("the derivation fails its self-check: a wave is not biharmonic")
 
     def _term(self, sign: int, base: Expr, exponent: int, logs: int = 0) -> Radial:
@@ -193,22 +193,29 @@ class RadialHarmonic:
             )
             found.append(w if rim.edge.holds_deflection else rim.outward * shear + rim.edge.k * w)
             found.append(slope if rim.edge.holds_slope else moment - rim.outward * rim.edge.kr * slope)
-        for i, name, held, spring in self._restraints:
+        for i, name, held, spring in self.restraints:
             at = self.disc.supports[i].at
             moved = self.value(name, zones, Side(at), may_vanish=at == 0)
             found.append(moved * (1 if held else 2 * S.Pi * at * spring))
         return found
 
-    def solve(self, endless: Sequence[Zone], moments: dict[str, Expr]) -> list[Expr]:
-        """The factor of each unknown shape."""
-        columns = [self._residuals(zones) for zones in self._shapes]
+    def system(
+        self, shapes: Sequence[Sequence[Zone]], endless: Sequence[Zone], moments: Mapping[str, Expr]
+    ) -> tuple[list[dict[int, Expr]], list[Expr]]:
+        """The rows and the right side of the conditions on the factors of the shapes."""
+        columns = [self._residuals(zones) for zones in shapes]
         first_ring = 2 * len(self.disc.rims)
-        for k, (_, _, held, _) in enumerate(self._restraints, first_ring):
+        for k, (_, _, held, _) in enumerate(self.restraints, first_ring):
             columns[k][k] += int(not held)
         rows = [dict(enumerate(row)) for row in zip(*columns, strict=True)]
         right = [-value for value in self._residuals(endless)]
         for k, rim in enumerate(self.disc.rims):
             right[2 * k + 1] += S.Zero if rim.edge.holds_slope else moments.get(rim.name, S.Zero)
+        return rows, right
+
+    def solve(self, endless: Sequence[Zone], moments: Mapping[str, Expr]) -> list[Expr]:
+        """The factor of each unknown shape."""
+        rows, right = self.system(self.shapes, endless, moments)
         names = [f"C_{k + 1}" for k in range(len(rows))]
         if all(value == 0 for value in right):
             return right
@@ -226,13 +233,13 @@ class RadialHarmonic:
     def regular(self, constants: Sequence[Expr]) -> list[Zone]:
         return [
             Zone(zone.shape * c, zone.start, zone.end)
-            for c, zones in zip(constants, self._shapes, strict=True)
+            for c, zones in zip(constants, self.shapes, strict=True)
             for zone in zones
         ]
 
     def ring_force(self, constants: Sequence[Expr], support: int) -> Expr:
         """Upward."""
-        own = zip(self._restraints, constants[2 * len(self.disc.rims) :], strict=True)
+        own = zip(self.restraints, constants[2 * len(self.disc.rims) :], strict=True)
         return -Add(*(c for (i, name, _, _), c in own if (i, name) == (support, "w")))
 
 

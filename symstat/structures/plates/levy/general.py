@@ -1,7 +1,7 @@
 """Lévy's series with orthotropy, a foundation, elastic edges, or loads that are not polynomials."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import sympy
 from sympy import Abs, Add, Dummy, Expr, S, Symbol
@@ -10,9 +10,9 @@ from symstat.calculus.algebra import exact
 from symstat.calculus.series.profiles import Band, Couple, sine_amplitude, whole_sine
 from symstat.calculus.series.slow_sums import Contour, Term, least, reach_of, within_bits
 from symstat.calculus.workspace import Workspace
-from symstat.formula.model import Line, Step
 from symstat.formula.nodes import BITS, If, KnownZero, Real, Series, when
 from symstat.structures.plates.common.rectangle import Product, Rectangle
+from symstat.structures.plates.levy.across import Across
 from symstat.structures.plates.levy.strip import Response, Strip, unfaded, wave_pair
 
 Place = tuple[Expr, Expr]
@@ -85,47 +85,30 @@ class GeneralSeries:
         )
 
     @cached_property
-    def _plain(self) -> tuple[Symbol, Strip, list[Response]]:
-        m = Dummy("m")
-        strip = Strip(
-            self.plate, self.loads, self.work.sheet.name("alpha_m", m * S.Pi / self.plate.a), self.work
-        )
-        return m, strip, strip.reflected(unfaded)
+    def _plain(self) -> tuple[Symbol, Expr, Across]:
+        m, let = Dummy("m"), self.work.sheet.let
+        alpha = self.work.sheet.name("alpha_m", m * S.Pi / self.plate.a)
+        loads = [
+            (
+                load.along_y,
+                let("q_m", exact.tidy(load.factor * sine_amplitude(load.along_x, self.plate.a, alpha, m))),
+            )
+            for load in self.loads
+        ]
+        return m, alpha, Across(self.plate, alpha, loads, self.work, Dummy("y"))
 
     def shown(self, name: str, at: Place) -> Expr:
-        m, strip, responses = self._plain
-        cosine, operator = self.plate.rigidity.across(name, strip.alpha)
-        parts = [
-            self.work.sheet.let("q_m", sine_amplitude(r.load.along_x, self.plate.a, strip.alpha, m))
-            * strip.written(r, operator, at[1])
-            for r in responses
-        ]
-        return Series(Add(*parts) * (sympy.cos if cosine else sympy.sin)(strip.alpha * at[0]), m, BITS)
+        m, alpha, across = self._plain
+        cosine, operator = self.plate.rigidity.across(name, alpha)
+        return Series(
+            across.profile(operator, at[1]) * (sympy.cos if cosine else sympy.sin)(alpha * at[0]), m, BITS
+        )
 
-    def steps(self, w: Expr) -> list[Step]:
-        pair = self._plain[1].pair
-        definitions = self.work.sheet.definitions
-        named = [Line(s, definitions[s]) for s in (pair.product, pair.mean, pair.spread) if s in definitions]
-        return [
-            Step(
-                "Waves across the plate",
-                "Between the pinned edges w is a sine series. Across them a harmonic is a particular solution and "
-                "waves exp(-r d), at the distance d from an edge or from the end of a load, with r = sigma +- sqrt(Delta).",
-                named,
-            ),
-            Step(
-                "The harmonics",
-                "A wave starts with the value U and the slope V. Those of the loads follow from the jumps there, "
-                "and those of the edges from the four conditions of the edges.",
-                [Line("w", w)],
-            ),
-            Step(
-                "Summation",
-                "A harmonic is analytic in its wave number, and the strain energy shows that it has no pole near the "
-                "real axis. So the first harmonics are added, and all others become an integral along a hyperbola, "
-                "which converges geometrically on edges and load lines too. Its error is estimated.",
-            ),
-        ]
+
+def sine_across(plate: Rectangle, load: Product, work: Workspace, y: Symbol) -> Across:
+    """For a load that is a whole sine wave along x."""
+    n, amplitude = whole_sine(load.along_x, plate.a) or (0, S.Zero)
+    return Across(plate, n * S.Pi / plate.a, [(load.along_y, load.factor * amplitude)], work, y)
 
 
 class GeneralHarmonic:
@@ -136,6 +119,7 @@ class GeneralHarmonic:
         self.strip = Strip(plate, [load], n * S.Pi / plate.a, work)
         (self.response,) = self.strip.reflected(unfaded)
         self.strip.check(self.response, across, self._rounded)
+        self.solving = cache(lambda: sine_across(plate, load, work, across))
 
     def _rounded(self, value: Expr) -> Expr:
         """The pair's two roots are kept apart by an amount that changes nothing within BITS."""
@@ -152,4 +136,4 @@ class GeneralHarmonic:
 
     def shown(self, name: str, at: Place) -> Expr:
         along, operator = self._along(name, at[0])
-        return along * self.strip.written(self.response, operator, at[1])
+        return along * self.solving().profile(operator, at[1]) / self.amplitude

@@ -5,19 +5,17 @@ first two are powers of alpha times exponentials, and sum to polylogarithms and 
 is the waves that have crossed the plate, and falls like exp(-alpha b).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy
 from sympy import Abs, Add, Dummy, Expr, Matrix, Rational, S, Symbol
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exppoly import ComplexParts, ExpPoly
-from symstat.calculus.bvp.joints import Freedom, Restraint, joint
 from symstat.calculus.bvp.line import Line
 from symstat.calculus.bvp.line_forms import Forms
-from symstat.calculus.bvp.line_parts import Impulse, Piece, Spread
 from symstat.calculus.bvp.operators import Operator, Root
 from symstat.calculus.series.harmonic_sums import Decay, HarmonicSum, Position, degree, majorant
 from symstat.calculus.series.profiles import Band, Couple, FourierTerm, Profile, Spike, sine_coefficient
@@ -25,6 +23,7 @@ from symstat.calculus.workspace import Workspace
 from symstat.errors import VerificationError
 from symstat.formula.nodes import BITS, If, KnownZero, Series, Tail
 from symstat.structures.plates.common.rectangle import Product, Rectangle
+from symstat.structures.plates.levy.across import Across, harmonic_problem
 
 #: The pinned edges may be this many times the other pair's length apart.
 MAX_WIDTH = 1000
@@ -38,25 +37,11 @@ def harmonic_line(
     plate: Rectangle, alpha: Expr, along: Profile, factor: Expr, work: Workspace, y: Symbol
 ) -> Line:
     """One harmonic across the plate, as a boundary-value problem."""
-    states = {name: plate.rigidity.across(name, alpha)[1] for name in ("w", "slope_y", "My", "Vy")}
     operator = replace(
         strip_operator(plate, alpha), textbook={alpha: ComplexParts(alpha)} if alpha.is_Symbol else {}
     )
-    pieces, conditions = [Piece(operator, states, list(states))], []
-    for node, edge in enumerate(plate.y_edges):
-        restraints = {
-            Freedom("w", "Vy", 1): Restraint(edge.holds_deflection),
-            Freedom("slope_y", "My", -1): Restraint(edge.holds_slope),
-        }
-        conditions += joint(node, restraints, pieces)
-    action: Impulse | Spread
-    if isinstance(along, Band):
-        action = Spread(along.start, along.end, along.shape * factor)
-    elif isinstance(along, Spike):
-        action = Impulse(along.at, {"Vy": -factor})
-    else:
-        action = Impulse(along.end * plate.b, {"My": (-1) ** along.end * factor})
-    return Line(work, y, [S.Zero, plate.b], pieces, conditions, [action])
+    problem = harmonic_problem(plate, operator, alpha, [(along, factor)], y)
+    return Line(work, y, problem.nodes, problem.pieces, problem.conditions, problem.loads)
 
 
 @dataclass(frozen=True)
@@ -95,7 +80,7 @@ class Levy:
         self._approaches = work.approach(), work.approach()
         reflections = [self._reflection(edge) for edge in (0, 1)]
         self.reflections, self._unit_moments = [r[:, :2] for r in reflections], [r[:, 2] for r in reflections]
-        self._loads, self._across, self._solved = loads, Dummy("y"), dict[Expr, list[Line]]()
+        self._loads, self._across = loads, Dummy("y")
         self.responses = [self._response(load) for load in loads]
         self.coefficients = [
             self._named_coefficient(k, response) for k, response in enumerate(self.responses, 1)
@@ -280,26 +265,25 @@ class Levy:
         """The plain series, with each harmonic solved in cosh and sinh."""
         cosine, operator = self.across(name)
         wave = (sympy.cos if cosine else sympy.sin)(self.alpha * at[0])
-        profiles = (Forms(line).field(operator).xreplace({line.x: at[1]}) for line in self._lines(at[1]))
-        return Series(
-            Add(*(q * profile for q, profile in zip(self.amplitudes, profiles, strict=True))) * wave,
-            self.index,
-            BITS,
-        )
+        profiles = (profile(operator).xreplace({self._across: at[1]}) for profile in self._profiles)
+        return Series(Add(*profiles) * wave, self.index, BITS)
 
     @cached_property
-    def amplitudes(self) -> list[Expr]:
-        """The sine coefficient of each load."""
-        return [self.work.sheet.definitions.get(q, q) for q in self.coefficients]
-
-    def _lines(self, at: Expr) -> list[Line]:
-        y = at if at in (Symbol("x"), Symbol("y")) else self._across
-        if y not in self._solved:
-            self._solved[y] = [
-                harmonic_line(self.plate, self.alpha, load.along_y, S.One, self.work, y)
-                for load in self._loads
-            ]
-        return self._solved[y]
+    def _profiles(self) -> list[Callable[[Sequence[Expr]], Expr]]:
+        """The loads whose constants have a short closed form each on their own, and then all others together."""
+        found, others, y = list[Callable[[Sequence[Expr]], Expr]](), [], self._across
+        for load, q in zip(self._loads, self.coefficients, strict=True):
+            across = Across(self.plate, self.alpha, [(load.along_y, q)], self.work, y)
+            if not across.best[2]:
+                others.append((load.along_y, q))
+            elif across.has_inner_loads:  # the solver's own form is shorter on the two sides of a load
+                forms = Forms(harmonic_line(self.plate, self.alpha, load.along_y, S.One, self.work, y))
+                found.append(lambda operator, q=q, forms=forms: q * forms.field(operator))  # type: ignore[misc]
+            else:
+                found.append(partial(across.profile, at=y))
+        return found + (
+            [partial(Across(self.plate, self.alpha, others, self.work, y).profile, at=y)] if others else []
+        )
 
 
 def _line_of(wave: ExpPoly) -> tuple[Expr, Expr]:

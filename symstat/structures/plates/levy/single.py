@@ -2,22 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Protocol
 
 import sympy
-from sympy import Add, Dummy, Expr, S, Symbol
+from sympy import Add, Dummy, Expr, S
 
 from symstat.calculus.algebra import exact
-from symstat.calculus.bvp.line_forms import Forms
 from symstat.calculus.series.profiles import Band, sine_amplitude, whole_sine
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula import model
-from symstat.formula.display import Labelled
 from symstat.formula.model import Coordinate, Decide, Step
 from symstat.formula.nodes import BITS, If, RoughlyAbove, Series
 from symstat.structures.plates.common.rectangle import Product, Rectangle, transposed_name, x, y
-from symstat.structures.plates.levy.general import GeneralHarmonic, GeneralSeries, Place
+from symstat.structures.plates.levy.across import Across
+from symstat.structures.plates.levy.general import GeneralHarmonic, GeneralSeries, Place, sine_across
 from symstat.structures.plates.levy.levy import MAX_WIDTH, Levy, harmonic_line
 
 
@@ -36,19 +36,19 @@ class OneHarmonic:
         n, amplitude = whole_sine(load.along_x, plate.a) or (0, S.Zero)
         self.plate, self.alpha, self.across = plate, n * S.Pi / plate.a, across
         self.line = harmonic_line(plate, self.alpha, load.along_y, load.factor * amplitude, work, across)
+        self.solving = cache(lambda: sine_across(plate, load, work, across))
 
-    def _placed(self, name: str, at: Place, shown: bool) -> Expr:
+    def _along(self, name: str, x: Expr) -> tuple[Expr, list[Expr]]:
         cosine, operator = self.plate.rigidity.across(name, self.alpha)
-        across = Forms(self.line).field(operator) if shown else self.line.field(operator)
-        return across.xreplace({self.across: at[1]}) * (sympy.cos if cosine else sympy.sin)(
-            self.alpha * at[0]
-        )
+        return (sympy.cos if cosine else sympy.sin)(self.alpha * x), operator
 
     def field(self, name: str, at: Place) -> Expr:
-        return self._placed(name, at, False)
+        along, operator = self._along(name, at[0])
+        return self.line.field(operator).xreplace({self.across: at[1]}) * along
 
     def shown(self, name: str, at: Place) -> Expr:
-        return self._placed(name, at, True)
+        along, operator = self._along(name, at[0])
+        return self.solving().profile(operator, at[1]) * along
 
 
 @dataclass(frozen=True)
@@ -128,77 +128,67 @@ class SingleSeries:
         )
         steps = [
             Step(
-                "Plate equation", "Kirchhoff's theory of thin plates.", [model.Line(left, sympy.Symbol("q"))]
+                "Plate equation",
+                "Kirchhoff's theory of thin plates.",
+                [model.Line(left, sympy.Function("q")(x, y))],
             )
         ]
         if self.harmonics:
-            steps.append(
-                Step(
-                    "Sine loads",
-                    "A whole sine wave between the pinned edges excites one harmonic, which is solved in closed form.",
-                )
+            first = self.harmonics[0]
+            assert isinstance(first.part, OneHarmonic | GeneralHarmonic)
+            text = (
+                f"A load that is a whole sine wave along {'xy'[first.transposed]} gives w = Y times that wave."
+                + " This is the first of them; the others go likewise." * (len(self.harmonics) > 1)
             )
+            steps += first.part.solving().harmonic_steps(text, [])
         if self.navier and self.series:
-            text = "All edges are pinned, so w is a double sine series. Its inner sum is evaluated as Lévy's harmonic."
+            text = (
+                "All edges are pinned, so each term of a double sine series meets their conditions. The equation "
+                "gives its factor from the load's, q_mn. For numbers, the inner sum is taken as Lévy's harmonic."
+            )
             steps.append(Step("Navier's series", text, [model.Line("w", self._double_series("w", (x, y)))]))
-        return steps + (_levy_steps(self._shown_series()) if self.series else [])
+        elif self.series:
+            steps += self._levy_steps(self._shown_series().transposed)
+        area = (Coordinate(x, S.Zero, self.plate.a), Coordinate(y, S.Zero, self.plate.b))
+        if self.plate.is_plain:
+            steps.append(
+                Step("Result", "", [model.Line("w", self.shown("w", (x, y), self.work.decide))], area)
+            )
+        return steps + [_EXACT_SUM if self.is_summed_exactly else _CONTOUR] * bool(self.series)
+
+    def _levy_steps(self, turned: bool) -> list[Step]:
+        frame, (along, across) = (self.plate.transposed(), (y, x)) if turned else (self.plate, (x, y))
+        alpha, lines, loads = Dummy("alpha_m"), [], []
+        for k, load in enumerate(self.series_loads, 1):
+            profiles = (load.along_x, load.along_y)[:: -1 if turned else 1]
+            name = Dummy(f"q_m{k if len(self.series_loads) > 1 else ''}")
+            lines.append(
+                model.Line(name, exact.tidy(load.factor * sine_amplitude(profiles[0], frame.a, alpha, _M)))
+            )
+            loads.append((profiles[1], name))
+        text = (
+            f"The edges across {along} are pinned, so w is the sum of Y({across}) sin(alpha_m {along}) over m. "
+            f"Each load is a sine series along {along}, with the coefficient q_m, times its own profile along {across}."
+        )
+        solving = Across(frame, alpha, loads, self.work, across, "A" if self.harmonics else "C")
+        return solving.harmonic_steps(text, [model.Line(alpha, _M * S.Pi / frame.a), *lines])
 
 
 _M, _N = Dummy("m"), Dummy("n")
 
 
-def _levy_steps(series: Oriented) -> list[Step]:
-    levy = series.part
-    if isinstance(levy, GeneralSeries):
-        return levy.steps(series.value("w", (x, y), True))
-    assert isinstance(levy, Levy)
-    along, across, names = ("y", "x", ("x0", "xa")) if series.transposed else ("x", "y", ("y0", "yb"))
-    frame, alpha, t = levy.plate, levy.alpha, Symbol(across)
-    profile = sympy.Function("Y")(t)
-    equation = Add(*(c * profile.diff(t, n) for n, c in enumerate(frame.equation(alpha))))
-    waves = (sympy.cosh(alpha * t), sympy.sinh(alpha * t))
-    free = Add(
-        *(Dummy(f"C{k + 1}") * f for k, f in enumerate([*waves, *(alpha * t * wave for wave in waves)]))
-    )
-    conditions = [
-        model.Line(Labelled(f"edge {name}", sympy.Function(state)(end * frame.b)), S.Zero)
-        for end, (name, edge) in enumerate(zip(names, frame.y_edges, strict=True))
-        for state in (
-            "w" if edge.holds_deflection else f"V{across}",
-            f"slope_{across}" if edge.holds_slope else f"M{across}",
-        )
-    ]
-    loads = [
-        model.Line(f"q_m{k}" if len(levy.responses) > 1 else "q_m", q)
-        for k, q in enumerate(levy.amplitudes, 1)
-    ]
-    area = tuple(Coordinate(Symbol(name), S.Zero, end) for name, end in ((along, frame.a), (across, frame.b)))
-    return [
-        Step(
-            "Sine series of the loads",
-            f"The edges across {along} are pinned, so w is a sum of Y({across}) sin(alpha_m {along}). Each load is "
-            f"its own profile along {across} times a sine series along {along}, with these coefficients.",
-            loads,
-        ),
-        Step(
-            "One harmonic",
-            "Its general solution is this free one plus a particular solution for the load's profile.",
-            [model.Line(equation, Symbol("q_m")), model.Line("Y_free", free)],
-        ),
-        Step(
-            "Conditions",
-            "The other two edges fix the four constants. An edge moment stands on the right side.",
-            conditions,
-        ),
-        Step("Result", "", [model.Line("w", series.value("w", (x, y), True))], area),
-        Step(
-            "Summation",
-            "For numbers, each harmonic is written in waves that decay from the edges and the loads. "
-            "The slowest of these are powers of m times z^m. They are differentiated, then "
-            "summed exactly, to polynomials and polylogarithms Li_s(z). What is left falls geometrically at every point "
-            "of the plate, and its tail is bounded.",
-        ),
-    ]
+_EXACT_SUM = Step(
+    "Summation",
+    "For numbers, each harmonic is written in waves that decay from the edges and the loads. The slowest of these are "
+    "powers of m times z^m. They are differentiated, then summed exactly, to polynomials and polylogarithms Li_s(z). "
+    "What is left falls geometrically at every point of the plate, and its tail is bounded.",
+)
+_CONTOUR = Step(
+    "Summation",
+    "A harmonic is analytic in its wave number, and the strain energy shows that it has no pole near the "
+    "real axis. So the first harmonics are added, and all others become an integral along a hyperbola, "
+    "which converges geometrically on edges and load lines too. Its error is estimated.",
+)
 
 
 def _excess_width(plate: Rectangle) -> Expr:

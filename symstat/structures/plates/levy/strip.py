@@ -155,17 +155,6 @@ class Strip:
             parts.append(fade(distance, self.pair.at(amplitudes, distance + aside)))
         return Add(*parts)
 
-    def written(self, response: Response, operator: Sequence[Expr], y: Expr) -> Expr:
-        parts = [
-            If(
-                self._beyond(y, s.at),
-                self.pair.written(self.pair.under(s.after, operator, 1), y - s.at),
-                self.pair.written(self.pair.under(s.before, operator, -1), s.at - y),
-            )
-            for s in response.sources
-        ]
-        return Add(self.flat(response.band, operator, y), *parts)
-
     def check(self, response: Response, y: Expr, evaluated: Callable[[Expr], Expr]) -> None:
         """The equation inside, by differentiating the finished harmonic, and both edges' conditions."""
 

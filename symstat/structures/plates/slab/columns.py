@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy
 from sympy import Expr, Rational, S
@@ -11,6 +12,7 @@ from symstat.calculus.series.profiles import Band, Profile, Spike
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Above, AtLeast, Gap, If, IsZero
+from symstat.structures.common.outline import require_as
 from symstat.structures.plates.common.keys import PlateKeys, Support
 from symstat.structures.plates.common.rectangle import Product
 
@@ -65,12 +67,22 @@ def capital(
             along.append(Spike(centre))
             continue
         resolved = work.sheet.let("resolved", is_point + Above(side - _LEAST_CAPITAL * length))
-        work.require(resolved, ">", f"{key}.size: both sides must be 0, or each over 1e-12 of the plate's")
+        message = f"{key}.size: both sides must be 0, or each over 1e-12 of the plate's"
+        require_as(work, resolved, message, partial(_resolved, work, side, length))
         band = _cut_off(work, f"{name}_{label}", centre, If(is_point, length / 16, side) / 2, length)
         along.append(band)
         area *= band.end - band.start
     spread = Product(work.sheet.let(f"p_{label}", (1 - is_point) / area), along[0], along[1], key)
     return (spread,) if is_point == 0 else (spread, replace(point_force(at, key), factor=is_point))
+
+
+def _resolved(work: Workspace, side: Expr, length: Expr) -> Expr:
+    """For people: the one of the two cases that the defaults have."""
+    return (
+        sympy.Eq(side, 0, evaluate=False)
+        if work.sign(side) == 0
+        else sympy.Gt(side, _LEAST_CAPITAL * length, evaluate=False)
+    )
 
 
 def _cut_off(work: Workspace, name: str, centre: Expr, half: Expr, length: Expr) -> Band:

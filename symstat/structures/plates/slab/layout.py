@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import sympy
@@ -15,6 +16,7 @@ from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.nodes import Above, Gap, IsZero
 from symstat.structures.common.base import item_names
+from symstat.structures.common.outline import require_as
 from symstat.structures.plates.common.keys import Edge, PlateKeys, Support
 from symstat.structures.plates.common.rectangle import Product, Rectangle, read_rectangle, x, y
 from symstat.structures.plates.slab.columns import (
@@ -171,8 +173,12 @@ class Slab:
         shares = [Rational(k, _MESHES) for k in range(_MESHES + 1)]
         places = ({x: s * self.plate.a, y: t * self.plate.b} for s, t in itertools.product(shares, shares))
         positive = sympy.Mul(*{Above(exact.tidy(given.xreplace(place))) for place in places})
-        work.require(
-            work.sheet.let(f"{key}_is_positive", positive), ">", f"{key} must be positive all over the plate"
+        message = f"{key} must be positive all over the plate"
+        require_as(
+            work,
+            work.sheet.let(f"{key}_is_positive", positive),
+            message,
+            lambda: sympy.Gt(given, 0, evaluate=False),
         )
         return {
             (i, j): c
@@ -251,10 +257,15 @@ class Slab:
 
     def _refuse_redundancy(self) -> None:
         for condition, first, second, wording in self._coincidences():
-            self.work.require(
+            require_as(
+                self.work,
                 self.work.sheet.let(f"apart_{first}_{second}", 1 - condition),
-                ">",
                 f"supports: {wording.format(first, second)}, so it is redundant: nothing shares out the force",
+                partial(
+                    sympy.Ne,
+                    *(sympy.Symbol(f"place of {label}") for label in (first, second)),
+                    evaluate=False,
+                ),
             )
 
     def _require_no_mechanism(self) -> None:
@@ -286,7 +297,8 @@ class Slab:
         matrix = gram([(Above(k), row) for k, row in rows]).applyfunc(lambda v: self.work.sheet.let("g", v))
         restraint = Gap(matrix.det(method="berkowitz"), 0, matrix.trace() ** 3)
         message = "the plate is a mechanism: it can drop or tilt as a rigid body, and no support resists that"
-        self.work.require(self.work.sheet.let("restraint", restraint), ">", message)
+        shown = sympy.Gt(sympy.Symbol("stiffness against rigid motion"), 0, evaluate=False)
+        require_as(self.work, self.work.sheet.let("restraint", restraint), message, lambda: shown)
 
 
 def _degree(value: Expr, symbol: Expr) -> int:

@@ -1,5 +1,6 @@
 """A slab of constant stiffness: a primary plate under its loads and columns, plus series along its lines."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -8,16 +9,16 @@ from sympy import Add, Expr, S
 
 from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.workspace import Workspace
-from symstat.formula.model import Line, Quantity, Step
+from symstat.formula.model import Quantity, Step
 from symstat.formula.nodes import Above, when
 from symstat.structures.plates.common.keys import PlateKeys
 from symstat.structures.plates.common.rectangle import CORNERS, MEANINGS, x, y
 from symstat.structures.plates.slab import checks
 from symstat.structures.plates.slab.columns import Column, Place
 from symstat.structures.plates.slab.corners import ORDERS, Corners, twists
-from symstat.structures.plates.slab.families import MEANINGS as SERIES_MEANINGS
 from symstat.structures.plates.slab.families import families
 from symstat.structures.plates.slab.family import SLAB_DIGITS, SlabFamily, reaction_meaning
+from symstat.structures.plates.slab.outline import Outline
 from symstat.structures.plates.slab.primary import has_pinned_pair, is_primary, pinned_or_guided
 from symstat.structures.plates.slab.system import Mode, System
 from symstat.structures.plates.slab.truncation import SETS, Truncation, spread
@@ -82,9 +83,9 @@ class Superposition(SlabFamily):
         labels = [f"F_{s.label}" if isinstance(s, Column) else s.name for s in system.singles]
         return list(self.work.sheet.solve(rows, [side], labels)[0]) if rows else []
 
-    def _modes(self, name: str, at: Place, k: int) -> Expr:
+    def _modes(self, name: str, at: Place, sizes: Sequence[Expr]) -> Expr:
         terms = []
-        for mode, size in zip(self.system.singles, self.singles[k], strict=True):
+        for mode, size in zip(self.system.singles, sizes, strict=True):
             if isinstance(mode, Mode):
                 for orders, c in self.slab.plate.rigidity.derivatives(name).items():
                     along = zip(mode.shapes, at, orders, strict=True)
@@ -93,10 +94,30 @@ class Superposition(SlabFamily):
                     )
         return Add(*terms)
 
-    def _field_parts(self, name: str, at: Place, shown: bool = False) -> list[Expr]:
-        series = self.truncation.series(name, at, 0, shown) if self.truncation else []
-        closed = [response.field(name, at, shown) for response in (self.system.loads, self._columns)]
-        return [*closed, self.slab.plate.thermal_offset(name), self._modes(name, at, 0), *series]
+    def _field_parts(self, name: str, at: Place) -> list[Expr]:
+        series = self.truncation.series(name, at, 0) if self.truncation else []
+        closed = [response.field(name, at) for response in (self.system.loads, self._columns)]
+        return [
+            *closed,
+            self.slab.plate.thermal_offset(name),
+            self._modes(name, at, self.singles[0]),
+            *series,
+        ]
+
+    @cached_property
+    def _outline(self) -> Outline:
+        values = [*self.forces, *self.singles[0][len(self.forces) :]]
+        doubts = [
+            self._tilt_doubt(value) + (spread([s[j] for s in self.singles[1:]]) if self.truncation else 0)
+            for j, value in enumerate(values)
+        ]
+        return Outline(self.system, self.truncation, values, doubts)
+
+    def _shown(self, name: str, at: Place) -> Expr:
+        heat = self.slab.plate.thermal_offset(name)
+        if not (self.system.singles or self.truncation):
+            return self.system.loads.field(name, at, True) + heat
+        return self._outline.field(name, at) + self._modes(name, at, self._outline.singles) + heat
 
     @cached_property
     def _changed_forces(self) -> list[Rebinding]:
@@ -112,7 +133,7 @@ class Superposition(SlabFamily):
         differences = [
             Add(
                 self._changed_forces[k - 1](parts[1]),
-                self._modes(name, at, k),
+                self._modes(name, at, self.singles[k]),
                 *self.truncation.series(name, at, k),
             )
             for k in range(1, SETS)
@@ -138,7 +159,7 @@ class Superposition(SlabFamily):
         value, area = Add(*self._parts(name, at)), self.area if at == (x, y) else ()
 
         def shown(decide: object) -> Expr:
-            return factor * Add(*self._parts(name, at, True))
+            return factor * self._shown(name, at)
 
         if not (self.truncation and self.corners):
             # Loads and columns cancel by two digits or more, which for twelve would send every point to the interpreter.
@@ -174,14 +195,26 @@ class Superposition(SlabFamily):
 
     def _reaction(self, meaning: str, column: Column) -> Quantity:
         j = self.system.columns.index(column)
+
+        def shown(decide: object) -> Expr:
+            """A column that equilibrium alone gives has a closed form."""
+            is_closed = not self.truncation and len(self.forces) == 1 < len(self.system.singles)
+            return self.forces[j] if is_closed else self._outline.singles[j]
+
         if not self.truncation:
             return Quantity(
                 meaning,
                 self.forces[j],
+                shown=shown,
                 estimated=self.system.loads.is_estimated or self._columns.is_estimated,
             )
         return Quantity(
-            meaning, self.forces[j], digits=SLAB_DIGITS, estimated=True, truncation=self._force_doubt(j)
+            meaning,
+            self.forces[j],
+            shown=shown,
+            digits=SLAB_DIGITS,
+            estimated=True,
+            truncation=self._force_doubt(j),
         )
 
     @cached_property
@@ -208,82 +241,4 @@ class Superposition(SlabFamily):
         return [self._coarsely(force) for force in self.forces]
 
     def steps(self) -> list[Step]:
-        system, plate = self.system, self.system.primary
-        held = ", ".join(
-            f"{rail.label} {edge.type}"
-            for rail, edge in zip(self.slab.rails, (*plate.y_edges, *plate.x_edges), strict=False)
-        )
-        text = (
-            f"The primary plate has the edges {held}. Its response w0 to the loads, and its response G to a unit force "
-            "or pressure, are Lévy series whose slow parts are summed in closed form. A guided edge is a mirror."
-        )
-        steps = [Step("Primary plate", text, [Line("w0", system.loads.field("w", (x, y), True))])]
-        if self.slab.tilts:
-            text = (
-                "A column's moment M is kr times the tilt of its capital, and acts as a pressure that is linear over it. "
-                "The tilts are series whose terms are integrated over the capital. "
-                "Their error is estimated from a shorter sum."
-            )
-            xc, inertia, w = sympy.Dummy("x_c"), sympy.Dummy("I"), sympy.Function("w")(x, y)
-            lines = [
-                Line("tilt", sympy.Integral((x - xc) * w, x, y) / inertia),
-                Line(inertia, sympy.Integral((x - xc) ** 2, x, y)),
-            ]
-            steps.append(
-                Step("Columns that bend", text + " x_c is the capital's middle; y goes likewise.", lines)
-            )
-        if self.truncation:
-            steps += self._series_steps(self.truncation)
-        elif self.forces:
-            text = "Each column holds w = 0, or w = R/k. F is its force, downward, and R = -F."
-            definitions = self.work.sheet.definitions
-            lines = [] if self.slab.tilts else [Line(force, definitions[force]) for force in self.forces]
-            steps.append(Step("Columns", text, lines))
-        return [*steps, checks.STEP]
-
-    def _series_steps(self, truncation: Truncation) -> list[Step]:
-        system = self.system
-        listed = "; ".join(
-            f"{f.name} is {SERIES_MEANINGS[f.kind]} along {f.rail.label}"
-            for group in system.families
-            for f in group
-        )
-        series = Add(self._modes("w", (x, y), 0), *truncation.series("w", (x, y), shown=True))
-        singles = truncation.single_conditions()
-        return [
-            Step(
-                "Unknown series",
-                f"{listed}. Their waves run out from the lines, and add w1 to the primary plate.",
-                [Line("w1", series)],
-            ),
-            Step(
-                "Conditions",
-                "Each line's condition is multiplied by each of its harmonics and integrated. By Betti's theorem an entry "
-                "is the work of one unknown on another. Parallel lines couple equal harmonics, and crossing lines all.",
-                truncation.conditions(),
-            ),
-            *(
-                [
-                    Step(
-                        "Columns and corners",
-                        "A column, with the downward force F, holds w = 0 or w = -F/k. The deflection of a free corner "
-                        "follows from virtual work on a bilinear surface.",
-                        singles,
-                    )
-                ]
-                if singles
-                else []
-            ),
-            Step(
-                "Truncation",
-                "The system is faded out towards a cutoff of the wave number, and solved for each set of values. "
-                + (
-                    f"Solutions at {len(truncation.weights)} cutoffs are combined to remove the powers of the error that "
-                    "the corners' exponents predict. "
-                    if len(truncation.weights) > 1
-                    else ""
-                )
-                + "The error is an estimate: a multiple of the spread of three results, whose cutoffs "
-                "span a factor of 4 at least.",
-            ),
-        ]
+        return [*self._outline.steps(self._shown("w", (x, y))), checks.STEP]

@@ -1,15 +1,17 @@
 """The infinite system as a node of the formula, and the fields of its series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 import sympy
 from sympy import Add, Expr, Rational, S
 
+from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exppoly import ExpPoly
 from symstat.calculus.series.slow_sums import least
 from symstat.formula.model import Block, Line
-from symstat.formula.nodes import Gap, If, Needs, RoughlyAbove, Series
+from symstat.formula.nodes import Gap, If, IsZero, Needs, RoughlyAbove, Series, when
+from symstat.structures.common.outline import explained, in_words, rounded, row
 from symstat.structures.plates.common.rectangle import transposed_name
 from symstat.structures.plates.slab import extrapolation
 from symstat.structures.plates.slab.columns import Column, Place
@@ -25,6 +27,7 @@ _WORK, _HARMONICS, _LEAST_HARMONICS = 2 * 10**9, 2000, 96
 _MOST_HARMONICS, _MOST_ELONGATION = 512, 200
 #: A wave that has fallen by exp(-this) is left out.
 _FADED = 52
+_LISTED = 5
 
 
 class Truncation:
@@ -35,7 +38,7 @@ class Truncation:
         self.weights = extrapolation.weights(self.sheet, corners.factors())
         operands = [
             self.cutoff,
-            *(w for row in self._weight_sets() for w in row),
+            *(w for own in self._weight_sets() for w in own),
             *self._tables(),
             *self._singles(),
         ]
@@ -56,7 +59,7 @@ class Truncation:
             found = iter(self.sheet.outputs(lookup, [f"{f.name}_{indices[axis].name}" for f in group] * SETS))
             for coefficients in self.coefficients:
                 coefficients.update(zip(group, found, strict=False))
-        self._wave = cache(self._amplitudes)
+        self._wave, self._named_wave = cache(self._amplitudes), cache(self._explained_wave)
 
     def _affordable(self) -> Expr:
         let, (a, b), sizes = self.sheet.let, self.slab.lengths, map(len, self.system.families)
@@ -89,7 +92,7 @@ class Truncation:
         system, entries = self.system, []
         for axis, group in enumerate(system.families):
             entries.append(system.harmonics[axis].alpha)
-            entries += [system.parallel(row, column) for row in group for column in group]
+            entries += [system.parallel(p, q) for p in group for q in group]
             entries += map(system.load_term, group)
             entries += map(system.trace, system.families[1 - axis])
             for as_source in (True, False):
@@ -105,6 +108,30 @@ class Truncation:
             system.between(p, q) + (system.compliance(p) if p is q else 0) for p in singles for q in singles
         ]
         return [*matrix, *system.single_loads, *map(system.natural_size, singles)]
+
+    def table(self, axis: int, entries: Mapping[Expr | str, Callable[[int], Expr]]) -> list[Line]:
+        """For people: values of the first harmonics along an axis. Each is given for the result and its differences."""
+        work, index, lines = self.system.work, self.system.harmonics[axis].index, []
+
+        def there(value: Expr, n: int) -> Expr:
+            """The system binds the index too, so it cannot be replaced."""
+            return Series(when(IsZero(index - n), value), index, n)
+
+        for n in range(1, _LISTED + 1):
+            numbers = [
+                rounded(work, there(of(0), n), there(spread([of(1), of(2)]), n)) for of in entries.values()
+            ]
+            lines += row(f"{index.name} = {n} at the defaults", list(entries), numbers)
+        return lines
+
+    def _explained_wave(self, rail: Rail) -> ExpPoly:
+        words = (
+            f"the factors of the wave from {rail.label}, which the conditions of all lines and columns fix"
+        )
+        names = explained(
+            self.system.work, [f"{c}_{rail.label}" for c in "AB"], lambda *own: [in_words(own, words)]
+        )
+        return ExpPoly.polynomial(names, S.Zero, -self.system.harmonics[rail.axis].alpha)
 
     def _amplitudes(self, rail: Rail, k: int) -> ExpPoly:
         """The wave that runs out from a line, as a function of the distance."""
@@ -148,9 +175,14 @@ class Truncation:
         beyond = work.beyond(at[1 - axis], rail.at, S.Zero, width) if rail.end is None else S(1 - rail.end)
         gap = Gap(at[1 - axis], rail.at, width)
         distance = If(beyond, gap, -gap)
-        ((_, wave),) = self._wave(rail, k).under(operator) or [(None, [])]
+        ((_, wave),) = (self._named_wave(rail) if shown else self._wave(rail, k)).under(operator) or [
+            (None, [])
+        ]
         polynomial = Add(
-            *((c.re if shown else self.sheet.let("C", c.re)) * distance**n for n, c in enumerate(wave))
+            *(
+                (exact.tidy(c.re) if shown else self.sheet.let("C", c.re)) * distance**n
+                for n, c in enumerate(wave)
+            )
         )
         term = (
             polynomial
@@ -160,39 +192,6 @@ class Truncation:
         count, reach = self.counts[axis], _FADED * harmonics.length / S.Pi
         enough = If(RoughlyAbove((count - 2) * distance - reach), reach / distance + 2, count)
         return (If(beyond, 1, -1) if across else 1) * Series(term, harmonics.index, Needs(enough, count))
-
-    def conditions(self) -> list[Line]:
-        """For people: each family's equation, with its sums over the crossing harmonics."""
-        system, lines, coefficients = self.system, [], self.coefficients[0]
-        alphas = [h.alpha for h in system.harmonics]
-        for axis, group in enumerate(system.families):
-            other = system.harmonics[1 - axis]
-            for family in group:
-                terms = [system.load_term(family)]
-                terms += [self.sheet.let("E", system.parallel(family, f)) * coefficients[f] for f in group]
-                for crossing in system.families[1 - axis]:
-                    entry = (
-                        system.crossing(*(family, crossing)[:: 1 - 2 * axis])
-                        / Add(*(v**2 for v in alphas)) ** 2
-                    )
-                    term = system.trace(family) * entry * coefficients[crossing]
-                    terms.append(system.trace(crossing) * Series(term, other.index, self.counts[1 - axis]))
-                terms += [
-                    system.with_series(family, s, True) * z
-                    for s, z in zip(system.singles, self.singles[0], strict=True)
-                ]
-                lines.append(Line(Add(*terms), S.Zero))
-        return lines
-
-    def single_conditions(self) -> list[Line]:
-        system, lines = self.system, []
-        for row, own, constant in zip(system.singles, self.singles[0], system.single_loads, strict=True):
-            terms = [system.between(row, s) * z for s, z in zip(system.singles, self.singles[0], strict=True)]
-            for group, harmonics, count in zip(system.families, system.harmonics, self.counts, strict=True):
-                term = Add(*(system.with_series(f, row, False) * self.coefficients[0][f] for f in group))
-                terms.append(Series(term, harmonics.index, count))
-            lines.append(Line(Add(constant, system.compliance(row) * own, *terms), S.Zero))
-        return lines
 
 
 def spread(differences: Sequence[Expr]) -> Expr:
