@@ -180,6 +180,34 @@ EXAMPLES = {
 }
 
 
+def extremes() -> Iterator[Row]:
+    """No peer has these: a propped beam's greatest deflection, and that with its gradient by six inputs."""
+    solution, count = solved("propped-cantilever"), 20_000
+    numbers = analysis_of(solution).work.numbers
+    arrays = {key: float(value) * CHANCE.uniform(0.8, 1.2, count) for key, value in numbers.items()}
+    alone, gradient = solution.compile("max.w")["max.w"], solution.gradient("max.w", list(arrays))
+    points = np.array(list(arrays.values())).T[:200]
+    times = race(
+        {
+            "value": partial(alone, **arrays),
+            "gradient": partial(gradient, list(arrays.values())),
+            "one value": lambda: [
+                alone(**dict(zip(arrays, point.tolist(), strict=True))) for point in points
+            ],
+            "one gradient": lambda: [gradient(point) for point in points],
+        }
+    )
+    yield "Propped beam, max.w", f"{times['value'] / count * 1e9:,.0f} ns", "", ""
+    for label, key, size in (("over arrays", "", count), ("one design a call", "one ", len(points))):
+        both, ratio = times[f"{key}gradient"] / size * 1e9, times[f"{key}gradient"] / times[f"{key}value"]
+        yield (
+            f"That with {len(arrays)} derivatives, {label}",
+            f"{both:,.0f} ns, {ratio:.1f}× the value's",
+            "",
+            "",
+        )
+
+
 def examples() -> Iterator[Row]:
     """No peer has these. Each row sets three studies side by side."""
     for example, name in EXAMPLES.items():
@@ -206,7 +234,7 @@ def examples() -> Iterator[Row]:
 
 if __name__ == "__main__":
     print("| Work | symstat | Others take | Largest error |\n|---|---|---|---|")
-    for benchmark in (foundation, plate, springs, column, spans, examples):
+    for benchmark in (foundation, plate, springs, column, spans, extremes, examples):
         if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             for row in benchmark():
                 print(f"| {' | '.join(row)} |", flush=True)

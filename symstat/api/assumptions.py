@@ -31,7 +31,9 @@ def stated(work: Workspace, assumptions: Sequence[Assumption]) -> tuple[Expr, ..
         if assumption.shown:
             found[assumption.shown()] = None
             continue
-        if kind == ">=" and {(value, ">"), (value, "!=")} & relations:
+        if kind == ">=" and (
+            {(value, ">"), (value, "!=")} & relations or value.as_numer_denom()[0].is_positive
+        ):
             kind = ">"
         value = (
             value

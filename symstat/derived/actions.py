@@ -42,7 +42,7 @@ class Case:
 
 
 def _scaled(item: Keys, factor: Expr, keys: Sequence[str] = _SIZES) -> Any:
-    sizes = {key: factor * size for key in keys if (size := getattr(item, key, None)) is not None}
+    sizes = {key: factor * size for key in keys if (size := getattr(item, key, None))}
     wheels = {"loads": [_scaled(wheel, factor) for wheel in item.loads]} if hasattr(item, "loads") else {}
     return item.model_copy(update=sizes | wheels)
 

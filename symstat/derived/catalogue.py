@@ -175,7 +175,7 @@ class Catalogue(Quantities):
             terms = [factor * (symbol(case.steady, subject) - base)] if case.steady else []
             terms += [worst(factor * (symbol(prefix, subject) - base), S.Zero) for prefix in case.parts]
             if case.wheels:
-                ways = [sign * int(factor > 0) or -sign] if factor.is_number else [1, -1]
+                ways = [sign if factor > 0 else -sign] if factor.is_number else [1, -1]
                 terms.append(
                     worst(*(factor * (symbol(case.wheels, f"{ENVELOPES[w]}.{subject}") - base) for w in ways))
                 )

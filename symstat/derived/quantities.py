@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sympy import Expr, Max, Symbol
+from sympy import Expr, Max, Min, Rational, Symbol, exp, floor
 
 from symstat.derived.operations import Operations
 from symstat.errors import ProblemError, UnknownQuantityError, suggestion
 from symstat.files.quantities import Call, Typed
 from symstat.formula.model import Coordinate, Quantity
-from symstat.formula.nodes import Needs
+from symstat.formula.nodes import BITS, At, If, Needs, RoughlyAbove, Tail
 from symstat.ir.targets import violation
 from symstat.structures.common.base import Derivation
 
@@ -111,14 +111,28 @@ class Quantities:
         if asked == "at":
             if name == subject or self.get(f"{name}.at") is None:
                 return None
-            position = self.operations.at(
-                self.part(f"{name}.at"), {s: p.value for s, p in places.items()}, name
-            )
-            return replace(value, value=position.value, meaning=f"position for the {meaning}")
+            position = self._position(name, sign, found[0].value)
+            return replace(value, value=position, meaning=f"position for the {meaning}", estimated=True)
         if not asked:
             return replace(value, meaning=meaning, coordinates=())
         place = places.get(Symbol(asked))
         return place and replace(place, meaning=f"{asked} of the {meaning}", coordinates=())
+
+    def _position(self, envelope: str, sign: int, place: Expr) -> Expr:
+        """Of the wheels. Their search needs an exact section, so it gets one on a fine grid, on the worse side."""
+        field, position = self.part(envelope), self.part(f"{envelope}.at")
+        along, travel = field.coordinates[0], self.derivation.travel
+        assert travel
+        share = exp(-BITS / 3, evaluate=False)
+        count = floor(place / (share * along.end) + Rational(3, 8), evaluate=False)
+        sides = [Max(count - 1, 0, evaluate=False) * share, Min((count + 1) * share, 1, evaluate=False)]
+        (left, right), positions = (
+            [At(quantity.value, along.symbol, side * along.end) for side in sides]
+            for quantity in (field, position)
+        )
+        return If(RoughlyAbove(sign * (left - right)), *positions) + Tail(
+            16 * share * (travel.end - travel.start)
+        )
 
     def is_quantity(self, name: str) -> bool:
         """Of a bare name in a formula. One that is a symbol too is the symbol."""

@@ -120,7 +120,7 @@ class Derivatives:
 
         match data.kind:
             case "linear" | "banded":
-                size, places = data.options[0], data.options[3:]
+                size, places = data.options[0], data.options[3 : 3 + 2 * data.options[2]]
                 sides = [self(node) for node in groups["sides"]]
                 for entry, row, column in zip(groups["entries"], places[::2], places[1::2], strict=True):
                     for first in range(0, len(sides), size) if self.moves(entry) else ():

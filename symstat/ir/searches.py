@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
+from symstat.constants import ROUNDING
 from symstat.ir.blocks import BlockData
 from symstat.ir.derivatives import Derivatives, NoRule, Polylog, chosen
 from symstat.ir.differences import solves_in_doubles
@@ -56,9 +57,9 @@ def _in_shares(g: Graph, axes: Sequence[Axis], shares: Sequence[int]) -> dict[in
 
 def _function(g: Graph, root: int, axes: Sequence[Axis], shares: Sequence[int]) -> int:
     """A search finds its own limits at single points, and so has no use for an Approach."""
-    substitution = Substitution(g, _in_shares(g, axes, shares))
-    substitution.known |= dict.fromkeys(g.needed([root], Op.APPROACH), g.zero)
-    return substitution(root)
+    return Substitution(
+        g, _in_shares(g, axes, shares) | dict.fromkeys(g.needed([root], Op.APPROACH), g.zero), True
+    )(root)
 
 
 def _cut(g: Graph, gap: int, share: int, others: int) -> int | None:
@@ -71,11 +72,13 @@ def _cut(g: Graph, gap: int, share: int, others: int) -> int | None:
         return None
     if degree(g, difference, share) != 1:
         return None
-    ends = [Substitution(g, {}) for _ in range(2)]
-    ends[0].known[share], ends[1].known[share] = g.zero, g.one
+    ends = [Substitution(g, {share: end}, True) for end in (g.zero, g.one)]
     first, last = (end(difference) for end in ends)
     slope = g.sub(first, last)
-    return g.select(g.call(Op.KNOWN_ZERO, slope), g.zero, g.div(first, slope))
+    least = g.mul(g.number(Fraction(ROUNDING)), g.call(Op.ABS, ends[0](g.args[gap][2])))
+    return g.select(
+        g.call(Op.ROUGHLY_ABOVE, g.sub(g.call(Op.ABS, slope), least)), g.div(first, slope), g.zero
+    )
 
 
 def _results(g: Graph, value: int, axes: Sequence[Axis], shares: Sequence[int]) -> list[int]:
@@ -93,6 +96,7 @@ class _Piecewise(Substitution):
         super().__init__(graph, {})
         self.t, self.centre, self.spread, self.probe = (graph.variable() for _ in range(4))
         self.cuts, self.jumps, self.kinks = {graph.zero: None, graph.one: None}, list[int](), list[int]()
+        self._bits = graph.mask[self.t]
         self._slope = Derivatives(graph, {self.t: graph.one}, polylog)
         self._at_probe, self._at_centre, self._over = (
             Substitution(graph, {self.t: place})
@@ -108,9 +112,6 @@ class _Piecewise(Substitution):
             slopes.append(self._slope(slopes[-1]))
         return [g.div(slope, g.number(math.factorial(k))) for k, slope in enumerate(slopes)], is_polynomial
 
-    def __call__(self, node: int) -> int:
-        return super().__call__(node) if self.g.mask[node] & self.g.mask[self.t] else node
-
     def copy(self, node: int) -> int:
         g, op, args = self.g, self.g.op[node], self.g.args[node]
         if op in (Op.SUM, Op.TAIL, Op.FLOOR, Op.ATAN2) and (
@@ -124,9 +125,10 @@ class _Piecewise(Substitution):
         if op not in TESTS:
             return super().copy(node)
         gap = g.args[args[0]][0] if g.op[args[0]] is Op.NEG else args[0]
+        if op in (Op.IS_ZERO, Op.KNOWN_ZERO):
+            return self._at_probe(node)
         if (cut := _cut(g, gap, self.t, 0)) is not None:
             self.cuts[cut] = None
-        if cut is not None or op in (Op.IS_ZERO, Op.KNOWN_ZERO):
             return self._at_probe(node)
         if op is Op.ROUGHLY_ABOVE:
             return self._at_centre(node)

@@ -1,6 +1,8 @@
 """A copy of a formula with other nodes in the place of some inputs or variables."""
 
 from collections.abc import Mapping
+from functools import reduce
+from operator import or_
 
 from symstat.errors import ProblemError
 from symstat.ir.blocks import SOLVED_ONCE
@@ -9,18 +11,23 @@ from symstat.ir.ops import Op
 
 
 class Substitution:
-    def __init__(self, graph: Graph, replacements: Mapping[int, int]) -> None:
+    def __init__(self, graph: Graph, replacements: Mapping[int, int], folds: bool = False) -> None:
+        """Unless it `folds`, a number stays a node of its own: else 0 * (1/0) would become 0, and hide that it is singular."""
         self.g = graph
-        # A bare zero would fold 0 * (1/0) to 0, and hide that the point is singular.
         self.known = {
-            old: graph.node(Op.NEEDS, new, new) if graph.op[new] is Op.NUMBER else new
+            old: graph.node(Op.NEEDS, new, new) if graph.op[new] is Op.NUMBER and not folds else new
             for old, new in replacements.items()
         }
         loops = graph.needed(replacements.values(), Op.SUM, Op.BLOCK)
         #: A replacement is evaluated inside the copy's loops, so these get other variables than its own.
         self._taken = {arg for node in loops for arg in graph.args[node] if graph.binds(node, arg)}
+        masks = [graph.mask[node] for node in (*replacements, *self._taken)]
+        #: Where all that is replaced has a bit, a node without these bits stays, even if it binds such a variable itself.
+        self._bits = reduce(or_, masks, 0) if all(masks) else None
 
     def __call__(self, node: int) -> int:
+        if self._bits is not None and not self.g.mask[node] & self._bits:
+            return node
         if node not in self.known:
             self.known[node] = self.g.variable() if node in self._taken else self.copy(node)
         return self.known[node]

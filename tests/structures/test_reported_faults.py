@@ -81,7 +81,7 @@ def test_a_branch_that_does_not_apply_is_silent():
 
 
 def test_the_props_reaction_reads_as_in_a_handbook():
-    passage = example("propped-cantilever")._passage("reaction.B.force")
+    passage = example("propped-cantilever")._formulas.passage("reaction.B.force")
     from symstat.formula.printing import passage_text
 
     loads = sympy.symbols("q P")

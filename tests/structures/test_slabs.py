@@ -117,7 +117,7 @@ def test_a_cantilever_without_poisson_is_a_beam_and_its_errors_are_honest():
 def test_the_exponents_of_the_corners():
     problem = symstat.Plate(**keys_of("clamped free free free", nu=0.3, loads=[]))
     work = analysis_of(solved(loads=[])).work
-    corners = Corners(Slab(problem._spec, work), [])
+    corners = Corners(Slab(problem._description.spec, work), [])
     assert work.trial(corners.clamped_free_mean) == pytest.approx(1.0687, abs=1e-4)
     assert work.trial(corners.free_free) == pytest.approx(1.7569, abs=1e-4)
 

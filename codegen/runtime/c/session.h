@@ -67,8 +67,9 @@ SS_INLINE double ss_most_credible(const ss_session *s, int quantity) {
 
 /* lanes.c. It takes the listed points of the block in `columns`, and returns how many it leaves in the list. */
 void ss_start_lanes(ss_session *s, const ss_call *call);
-int ss_together(ss_session *s, int64_t start, int count);
 int ss_in_lanes(ss_session *s, int quantity, int *points, int count, double *values);
+/* A first try for all wanted quantities without a kernel. Returns whether it was made. */
+int ss_together(ss_session *s, int64_t start, int count);
 void ss_close_lanes(struct ss_lanes *lanes);
 
 /* stack.c. The work is not done if no thread can be had for it. */
