@@ -1,5 +1,6 @@
 """A solved problem as users hold it."""
 
+import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -109,6 +110,13 @@ class Solution:
         from symstat.report.plots import plot
 
         return plot(Doubles(self._formulas, [name]), name, ax, inputs)
+
+    def report(self, path: str | os.PathLike[str], /, *names: str) -> None:
+        """Write the calculation note, as one HTML file, for these quantities or for the main ones."""
+        from symstat.api.result_units import ResultUnits
+        from symstat.report.page import write
+
+        write(path, self._formulas, names, ResultUnits(self._analysis))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, (self.problem,)

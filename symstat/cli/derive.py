@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 _CODE = ("python", "c", "fortran", "excel")
 
 
-def assumptions(formulas: "Formulas") -> list[str]:
+def assumptions(relations: Sequence[Any]) -> list[str]:
     from symstat.formula import printing
 
-    return [f"{printing.decimals(a.lhs)} {a.rel_op} {printing.decimals(a.rhs)}" for a in formulas.assumptions]
+    return [f"{printing.decimals(a.lhs)} {a.rel_op} {printing.decimals(a.rhs)}" for a in relations]
 
 
 def formulas_as_json(formulas: "Formulas", names: Sequence[str], at: Mapping[str, Any]) -> dict[str, Any]:
@@ -84,7 +84,7 @@ def derive(file: str, words: tuple[str, ...], form: str, steps: bool, as_json: b
             parts = [derivation.latex(), *(printing.passage_latex(p, formulas.loads) for p in passages)]
             parts.append(assumed and rf"Assumed: \( {assumed} \)")
         else:
-            assumed = ", ".join(assumptions(formulas))
+            assumed = ", ".join(assumptions(formulas.assumptions))
             parts = [str(derivation), *(printing.passage_text(p, formulas.loads) for p in passages)]
             parts += [assumed and f"Assumed: {assumed}", *([] if steps else formulas.analysis.work.notes)]
     click.echo("\n\n".join(filter(None, parts)))

@@ -4,35 +4,32 @@ from pathlib import Path
 
 import click
 
-from symstat.cli import output
+from symstat.cli import inputs, output
 
 
 @click.command()
 @click.argument("file")
-@click.argument("names", nargs=-1, metavar="[QUANTITY]...")
+@click.argument("words", nargs=-1, metavar="[QUANTITY]... [NAME=VALUE]...")
 @click.option("-o", "--output", "target", metavar="OUT.html", help="[default: the file's name, with .html]")
 @output.json_option
-def report(file: str, names: tuple[str, ...], target: str | None, as_json: bool) -> None:
-    """Write one HTML file that a checker can read offline, or print.
+def report(file: str, words: tuple[str, ...], target: str | None, as_json: bool) -> None:
+    """Write a calculation note: one HTML file that a checker can read offline, or print.
+
+    Without quantities it shows the main ones. NAME=VALUE replaces a value of the file.
 
     \b
-    Example:  symstat report beam.toml -o beam.html
+    Example:  symstat report beam.toml L=7.5 -o beam.html
     """
-    from symstat.api.analysis import Analysis
-    from symstat.api.doubles import Doubles
     from symstat.api.formulas import Formulas
-    from symstat.files.saving import replacing
-    from symstat.report.page import page
+    from symstat.api.result_units import ResultUnits
+    from symstat.report.page import write
 
-    target = target or f"{Path(file).stem}.html"
+    target, request = target or f"{Path(file).stem}.html", inputs.one_point(words, "report")
     output.check_target(target, as_json and target == "-", file)
     with output.progress("deriving"):
-        analysis = Analysis.of_file(file)
-    with replacing(target) as out:
-        with output.progress("compiling and certifying"):
-            doubles = Doubles(Formulas(analysis), names, compiled=True)
-        with output.progress("drawing"):
-            out.write(page(doubles).encode())
+        analysis = inputs.analysis_with(file, request.fixed)
+    with output.progress("compiling, certifying and drawing"):
+        write(target, Formulas(analysis), request.names, ResultUnits(analysis))
     if as_json:
         output.print_json({"report": target})
     elif target != "-":

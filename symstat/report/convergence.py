@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from symstat.api.cross_check import CrossCheck
 from symstat.ir.targets import Target
 from symstat.reference.machine import Singular, working_precision
 from symstat.reference.refine import Evaluation
@@ -63,3 +64,13 @@ def draw(ax: Axes, found: Convergence, estimated: bool) -> None:
     ax.set(xlabel="terms", ylabel="relative error")
     ax.grid(alpha=0.25)
     ax.legend(frameon=False, fontsize=8)
+
+
+def draw_cross_check(ax: Axes, check: CrossCheck) -> None:
+    terms = list(check.digits)
+    ax.semilogx(terms, list(check.digits.values()), "o-", ms=4, color=RESULT, clip_on=False)
+    ax.minorticks_off()
+    ax.set_xticks(terms, list(map(str, terms)))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="terms", ylabel="digits that agree", ylim=(0, 16))
+    ax.grid(alpha=0.25)

@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from symstat.structures.common.sketch import Arrow, Mark, Point, Sketch, Stroke, Text
+from symstat.report.labels import Labels
+from symstat.structures.common.sketch import Arrow, Dimension, Mark, Point, Sketch, Stroke, Text
 
-INK, LOAD, RESULT, FAINT = "#22262b", "#b3382c", "#1f5f9e", "#7b838c"
+INK, LOAD, RESULT, FAINT, DIMENSION = "#22262b", "#b3382c", "#1f5f9e", "#7b838c", "#4b525a"
 #: Colour, width and dashes.
 _STYLES = {
     "structure": (INK, 2.0, "-"),
@@ -20,7 +22,8 @@ _STYLES = {
     "result": (RESULT, 1.3, "-"),
 }
 #: The size of a support and the length of an arrow, in points.
-_SYMBOL, _ARROW = 11.0, 34.0
+_SYMBOL, _ARROW = 9.0, 28.0
+_RING = [(4 * math.cos(k), 4 * math.sin(k)) for k in range(8)]
 
 
 def _ground(level: float) -> list[list[Point]]:
@@ -55,32 +58,15 @@ _OUTLINES: dict[str, list[list[Point]]] = {
 _ROUND = {"hinge": (6, "white"), "dot": (5, INK), "force": (8, "white")}
 
 
-def _label(ax: Axes, text: str, at: Point, offset: Point, colour: str) -> None:
-    across, up = (0 if abs(part) < 0.4 * math.hypot(*offset) else math.copysign(1, part) for part in offset)
-    if not any(offset):
-        across, up = 0, 1
-    ax.annotate(
-        text if len(text) < 60 else text[:57] + "...",
-        at,
-        offset,
-        textcoords="offset points",
-        ha=("center", "left", "right")[int(across)],
-        va=("center", "bottom", "top")[int(up)],
-        color=colour,
-        fontsize=9,
-        parse_math=False,
-        annotation_clip=False,
-    )
-
-
-def _mark(ax: Axes, mark: Mark) -> None:
+def _mark(ax: Axes, labels: Labels, mark: Mark) -> None:
     colour = LOAD if mark.kind in ("force", "clockwise", "anticlockwise") else INK
     if mark.kind in _ROUND:
         size, face = _ROUND[mark.kind]
         ax.plot(*mark.at, "o", ms=size, mfc=face, mec=colour, zorder=5, clip_on=False)
         if mark.kind == "force":
             ax.plot(*mark.at, "x", ms=5, color=colour, zorder=6, clip_on=False)
-        return _label(ax, mark.label, mark.at, (4, 4), colour)
+        labels.avoid(mark.at, _RING)
+        return labels.add(mark.label, mark.at, (4, 4), colour)
     angle = math.atan2(mark.ground[1], mark.ground[0])
     path = Path.make_compound_path(*map(Path, _OUTLINES[mark.kind]))
     path = path.transformed(Affine2D().rotate(angle + math.pi / 2))
@@ -88,11 +74,12 @@ def _mark(ax: Axes, mark: Mark) -> None:
     ax.plot(
         *mark.at, marker=MarkerStyle(path), ms=size, mfc="none", mec=colour, mew=1, zorder=4, clip_on=False
     )
-    beside = (0.0, 1.5 * _SYMBOL) if colour == LOAD else (1.3 * _SYMBOL, -1.1 * _SYMBOL)
-    _label(ax, mark.label, mark.at, beside, colour)
+    labels.avoid(mark.at, np.asarray(path.vertices) * _SYMBOL)
+    beside = (0.0, 1.5 * _SYMBOL) if colour == LOAD else (1.1 * _SYMBOL, -0.5 * _SYMBOL)
+    labels.add(mark.label, mark.at, beside, colour)
 
 
-def _arrow(ax: Axes, arrow: Arrow) -> None:
+def _arrow(ax: Axes, labels: Labels, arrow: Arrow) -> None:
     length = (0.6 * _ARROW if arrow.axis else -_ARROW) / (math.hypot(*arrow.direction) or 1)
     dx, dy = (length * part for part in arrow.direction)
     colour = FAINT if arrow.axis else LOAD
@@ -104,7 +91,18 @@ def _arrow(ax: Axes, arrow: Arrow) -> None:
         "lw": 1.1,
     }
     ax.annotate("", arrow.at, (dx, dy), textcoords="offset points", arrowprops=style, annotation_clip=False)
-    _label(ax, arrow.label, arrow.at, (1.08 * dx, 1.08 * dy), colour)
+    labels.avoid(arrow.at, [(0, 0), (dx, dy)])
+    labels.add(arrow.label, arrow.at, (1.08 * dx, 1.08 * dy), colour)
+
+
+def _dimension(ax: Axes, labels: Labels, dimension: Dimension) -> None:
+    ends, away = np.array([dimension.start, dimension.end]), np.array(dimension.away)
+    shift = ScaledTranslation(away[0] / 72, away[1] / 72, ax.figure.dpi_scale_trans)
+    ticks = MarkerStyle(Path([(-1, -1), (1, 1)]))
+    line = Line2D(*ends.T, color=FAINT, lw=0.6, marker=ticks, ms=5, mew=0.9, transform=ax.transData + shift)
+    ax.add_artist(line).set_clip_on(False)
+    labels.avoid(ends, away)
+    labels.add(dimension.label, tuple(ends.mean(axis=0)), tuple(away * (1 + 2 / np.hypot(*away))), DIMENSION)
 
 
 def _stroke(ax: Axes, stroke: Stroke) -> None:
@@ -120,26 +118,32 @@ def _stroke(ax: Axes, stroke: Stroke) -> None:
 
 
 def draw(ax: Axes, sketch: Sketch) -> None:
+    labels = Labels(ax)
     for shape in sketch.shapes:
         if isinstance(shape, Stroke):
             _stroke(ax, shape)
             continue
+        if isinstance(shape, Dimension):
+            _dimension(ax, labels, shape)
+            continue
         ax.update_datalim([shape.at])
         if isinstance(shape, Text):
-            _label(ax, shape.text, shape.at, (0, 0), _STYLES[shape.style][0])
+            labels.add(shape.text, shape.at, shape.towards, _STYLES[shape.style][0])
         elif isinstance(shape, Arrow):
-            _arrow(ax, shape)
+            _arrow(ax, labels, shape)
         else:
-            _mark(ax, shape)
+            _mark(ax, labels, shape)
     if sketch.axes:
         ax.set_xlabel(sketch.axes[0], parse_math=False)
         ax.set_ylabel(sketch.axes[1], parse_math=False)
         ax.set_xscale("log" if sketch.logarithmic else "linear")
         ax.grid(alpha=0.25)
         if any(isinstance(shape, Stroke) and shape.label for shape in sketch.shapes):
-            ax.legend(fontsize=8, frameon=False)
+            ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     else:
         ax.set_aspect("equal")
-        ax.margins(0.06)
+        ax.set_position((0.06, 0.04, 0.88, 0.92))
+        ax.margins(0.04)
         ax.set_axis_off()
     ax.autoscale_view()
+    labels.place()

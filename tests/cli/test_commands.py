@@ -1,6 +1,7 @@
 """The commands, their JSON and their exit status."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,9 +16,15 @@ def test_run(cli):
     text = cli("run beam.toml")
     assert "reaction.B.force = 11*q*L/40" in text
     assert "all within tolerance" in text
+    assert re.search(r"Governing results\n  max w .*min M +-43222 +at x = 0\n.*Formulas", text, re.S)
     values = json.loads(cli("run beam.toml --json"))["values"]
     assert values["M"]["min"] == {"value": pytest.approx(-389000 / 9), "at": {"x": 0}}
     assert values["M"]["max"]["at"]["x"] == pytest.approx((1.2e-3 * (824500 / 27 - 2e4)) ** 0.5, rel=1e-5)
+
+
+def test_run_takes_other_values(cli):
+    values = json.loads(cli("run beam.toml reaction.B.force L=8 a=L q=P/100 --json"))["values"]
+    assert values == {"reaction.B.force": {"value": pytest.approx(11 * 200 * 8 / 40 + 2e4)}}
 
 
 def test_derive(cli):
@@ -45,6 +52,9 @@ def test_reference_of_a_series(cli):
     ("command", "message"),
     [
         ("run nothing.toml", "cannot read"),
+        ("run beam.toml l=7", "did you mean 'L'"),
+        ("run beam.toml x=1", "coordinate"),
+        ("report beam.toml L=6,5", "decimal sign"),
         ("derive beam.toml Mx", "did you mean 'M'"),
         ("eval beam.toml x=7", "outside"),
         ("eval beam.toml x=0:1", "FROM:TO:COUNT"),

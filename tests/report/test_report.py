@@ -5,21 +5,23 @@ import re
 import shutil
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from helpers import EXAMPLES, example
 from matplotlib.figure import Figure
-from sympy import Rational, Symbol
 
 import symstat
 from symstat.api.doubles import Doubles
 from symstat.api.formulas import Formulas
 from symstat.api.key_values import key_values
+from symstat.api.result_units import ResultUnits
 from symstat.api.solution import analysis_of
 from symstat.ir.targets import resolve_defaults
 from symstat.reference.refine import Evaluation
 from symstat.report import convergence, drawing
+from symstat.report.figures import SketchNumbers
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 #: Runs in a copy of the page without its ban on scripts.
@@ -42,7 +44,7 @@ def page(cli):
 def test_the_report_holds_everything_itself(page):
     assert "&lt;script&gt;$x$&lt;/script&gt; &amp; Propped" in page
     assert not re.search(r'<script|<link|url\(|(src|href)="(?!data:)', page)
-    for wanted in ("-43222.222", "at x = 3.5559", "Self-check", "not proof", "<mfrac>"):
+    for wanted in ("−43222", "x = 3.556", "Self-check", "not proof", "<mfrac>"):
         assert wanted in page
 
 
@@ -66,7 +68,7 @@ def test_the_report_renders_in_a_browser(page, tmp_path):
         text=True,
         timeout=120,
     )
-    assert "<title>[6,0,true,1]</title>" in done.stdout
+    assert "<title>[5,0,true,1]</title>" in done.stdout
 
 
 def test_a_diagram_shows_the_jump_and_takes_inputs():
@@ -99,15 +101,16 @@ def test_the_bound_lies_above_the_error():
     assert found.errors[-1] < 1e-9 * found.errors[0]
 
 
-class ReferenceNumbers:
+class QuickNumbers(SketchNumbers):
     """Spares the compiler."""
 
     def __init__(self, solution):
-        self.solution = solution
-
-    def __call__(self, value, /, **at):
-        return analysis_of(self.solution).work.trial(
-            value, {Symbol(name): Rational(place) for name, place in at.items()}
+        analysis = analysis_of(solution)
+        doubles = Doubles(Formulas(analysis))
+        super().__init__(
+            SimpleNamespace(
+                analysis=analysis, doubles=doubles, units=ResultUnits(analysis), has_envelopes=False, each={}
+            )
         )
 
     def quantity(self, name, /, **inputs):
@@ -120,7 +123,7 @@ def test_every_example_renders_and_has_a_sketch(name):
     assert solution.problem.kind in solution.problem._repr_html_()
     assert r"\[" in solution._repr_latex_()
     assert solution.steps.latex().count(r"\textbf") == len(solution.steps) > 0
-    sketches = analysis_of(solution).derivation.sketches(ReferenceNumbers(solution))
+    sketches = analysis_of(solution).derivation.sketches(QuickNumbers(solution))
     assert sketches or solution.problem.kind in ("formula", "equation")
     for sketch in sketches:
         ax = Figure().add_subplot()

@@ -7,7 +7,20 @@ import numpy as np
 
 from symstat.structures.barrel_shell import keys
 from symstat.structures.barrel_shell.roof import Roof
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Point, Shape, Sketch, Stroke, Text
+from symstat.structures.common.sketch import (
+    Arrow,
+    Dimension,
+    Mark,
+    Numbers,
+    Point,
+    Shape,
+    Sketch,
+    Stroke,
+    Text,
+    figure,
+    load_label,
+    unfactored,
+)
 
 #: Each diagram's quantity, the share of the span where it is cut, and whether positive values are drawn inward.
 _DIAGRAMS = (("Nx", 0.5, False), ("Nphi", 0.5, False), ("Mphi", 0.5, True), ("Nxphi", 0.25, False))
@@ -61,7 +74,15 @@ class Drawing:
                 shapes.append(Mark("guided", at, label, (1.0 if j else -1.0, 0.0)))
             else:
                 shapes.append(Mark("roller" if "uz" in held else "dot", at, label))
-        return Sketch("Cross-section, with the edges and their beams", [*shapes, *self._loads()])
+        level = min(y for shape in shapes if isinstance(shape, Stroke) for _, y in shape.points)
+        for b, shell in enumerate(self.roof.shells):
+            left, right = self.arcs[b].points[0][0], self.arcs[b].points[-1][0]
+            width = f"{figure(right - left)} {self.numbers.unit('L')}"
+            shapes.append(Dimension((left, level), (right, level), width, (0, -34)))
+            radius = f"radius {self.numbers.label(shell.radius, 'L')}"
+            shapes.append(Text(self._place(b, 0), radius, towards=(0, -8)))
+        title = f"Cross-section, with the edges and their beams. Span: {self.numbers.label(self.roof.length, 'L')}"
+        return Sketch(title, [*shapes, *self._loads()])
 
     def _beam(self, edge: Point, beam: keys.EdgeBeam) -> list[Shape]:
         """As the rectangle with the beam's area and vertical bending stiffness."""
@@ -80,7 +101,8 @@ class Drawing:
             direction = (
                 (self.numbers(given[0]), self.numbers(given[1])) if isinstance(given, tuple) else (0.0, -1.0)
             )
-            label = str(load.value) + (" (self-weight)" if load.type == "self_weight" else "")
+            dimension = {"self_weight": "F/L^3", "distributed": "F/L^2", "line": "F/L"}[load.type]
+            label = "self-weight " * (load.type == "self_weight") + load_label(load, self.numbers, dimension)
             if isinstance(load, keys.LineLoad):
                 j = load.edge - 1 if isinstance(load.edge, int) else self.roof.edge_names[load.edge]
                 yield Arrow(self._edge(j), direction, label)
@@ -112,12 +134,14 @@ class Drawing:
             ]
             shapes.append(Stroke([*curve, *self.arcs[barrel].points[::-1], curve[0]], "result", filled=True))
             shapes += [
-                Text(curve[k], f"{row[k]:.4g}", "result")
+                Text(curve[k], figure(row[k], 3), "result")
                 for k in ({row.argmin(), row.argmax()} if len(values) == 1 else {abs(row).argmax()})
                 if abs(row[k]) > largest / 100
             ]
         side = "inward" if inward else "outward"
-        return Sketch(f"{name} round the arc at x = {share * self.length:.4g}, positive {side}", shapes)
+        unit = self.numbers.unit("F/L" if name[0] == "N" else "F*L/L")
+        place = f"round the arc at x = {figure(share * self.length)}{unfactored(self.numbers)}"
+        return Sketch(f"{name}{f' [{unit}]' if unit else ''} {place}, positive {side}", shapes)
 
     def _developed(self) -> Sketch:
         arcs, shapes = 2 * np.multiply(self.radii, self.halves), list[Shape]()

@@ -235,5 +235,5 @@ class Spatial(Derivation):
         for load in self._loads:
             y, z = load.through or section.shear_centre
             direction = numbers(load.direction[0]), -numbers(load.direction[1])
-            sketch.shapes.append(Arrow((numbers(y), -numbers(z)), direction, str(load.value)))
+            sketch.shapes.append(Arrow((numbers(y), -numbers(z)), direction, numbers.label(load.value)))
         return [drawing.side_view(self.planes[1][1].layout, self._loads, numbers), sketch]

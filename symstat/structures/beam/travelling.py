@@ -7,7 +7,6 @@ from sympy import Expr, S
 from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula import printing
 from symstat.formula.model import Quantity, Step
 from symstat.formula.nodes import AtLeast, Gap
 from symstat.structures.beam.keys import BeamKeys
@@ -16,7 +15,7 @@ from symstat.structures.beam.steps import Words
 from symstat.structures.common.base import load_symbols
 from symstat.structures.common.moving.extremes import Extremes, SearchPath, travel_of
 from symstat.structures.common.moving.train import check_train, probe, train_steps
-from symstat.structures.common.sketch import Arrow, Numbers, Shape, Sketch, Text
+from symstat.structures.common.sketch import Arrow, Numbers, Shape, Sketch, Text, chain
 
 
 def _wheel(at: Expr, value: Expr, length: Expr) -> Impulse:
@@ -70,11 +69,12 @@ class Travelling(Statics):
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         side, *others = super().sketches(numbers)
         wheels: list[Shape] = [
-            Arrow((numbers(at), 0.0), (0, -1), printing.text(v)) for at, v in self.train.wheels()
+            Arrow((numbers(at), 0.0), (0, -1), numbers.label(v, "F")) for at, v in self.train.wheels()
         ]
+        wheels += chain([at for at, _ in self.train.wheels()], numbers, away=48)
         if self.train.uniform is not None:
             length = numbers(self.layout.length)
             wheels.append(
-                Text((length / 4, length / 8), f"crowd {printing.text(self.train.uniform)}", "load")
+                Text((length / 4, length / 8), f"crowd {numbers.label(self.train.uniform, 'F/L')}", "load")
             )
         return [replace(side, shapes=[*side.shapes, *wheels]), *others]

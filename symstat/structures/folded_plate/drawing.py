@@ -7,9 +7,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from sympy import Rational
 
-from symstat.formula import printing
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
-from symstat.structures.folded_plate.section_sketch import scaled, section, stroke
+from symstat.structures.common.sketch import (
+    Arrow,
+    Mark,
+    Numbers,
+    Shape,
+    Sketch,
+    Stroke,
+    Text,
+    chain,
+    figure,
+    load_label,
+    unfactored,
+)
+from symstat.structures.folded_plate.section_sketch import DIMENSIONS, scaled, section, stroke
 
 if TYPE_CHECKING:
     from symstat.structures.folded_plate.derivation import FoldedPlateDerivation
@@ -29,14 +40,16 @@ def _span(solved: "FoldedPlateDerivation", numbers: Numbers) -> Sketch:
             ground = (0, -1) if kind == "pinned" or 0 < at < nodes[-1] else (1 if node else -1, 0)
             shapes.append(Mark(kind, (at, 0), ground=ground))
     for load in solved.loadings:
-        (start, end), level = map(numbers, load.range), 1.3 * unit * load.number
-        label = printing.text(load.load.value)
+        (start, end), level = map(numbers, load.range), 2.6 * unit * load.number
+        label = load_label(load.load, numbers, DIMENSIONS[load.load.type])
         spread: Sequence[Shape] = [
             Stroke([(start, level), (end, level)], "load"),
             Text(((start + end) / 2, level), label, "load"),
         ]
         shapes += [Arrow((start, 0), (0, -1), label)] if start == end else spread
-    return Sketch("The span, with its supports and the ranges of the loads", shapes)
+    return Sketch(
+        "The span, with its supports and the ranges of the loads", shapes + chain(solved.span.nodes, numbers)
+    )
 
 
 def _modes(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sketch:
@@ -79,10 +92,13 @@ def _deformed(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) ->
             stroke([start, start + heights[i] * normal, end + heights[i + 1] * normal, end], "result", True)
         )
     shapes += [
-        Mark("dot", tuple(beside[j]), f"{sigma[j, stressed]:.4g}")
+        Mark("dot", tuple(beside[j]), figure(sigma[j, stressed]))
         for j in {heights.argmin(), heights.argmax()}
     ]
-    return Sketch("The deformed section and its longitudinal stresses, where each is greatest", shapes)
+    return Sketch(
+        "The greatest deformation and longitudinal stresses" + unfactored(numbers),
+        shapes,
+    )
 
 
 def _signature(solved: "FoldedPlateDerivation", points: Any, numbers: Numbers) -> Sketch:
@@ -100,5 +116,4 @@ def sketches(solved: "FoldedPlateDerivation", numbers: Numbers) -> list[Sketch]:
         _span(solved, numbers),
         _modes(solved, points, numbers),
     ]
-    found += [_deformed(solved, points, numbers)] if solved.loadings else []
-    return [*found, _signature(solved, points, numbers)]
+    return [*found, (_deformed if solved.loadings else _signature)(solved, points, numbers)]

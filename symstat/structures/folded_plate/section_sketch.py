@@ -1,13 +1,25 @@
 """The section with its loads, as both theories draw it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from symstat.formula import printing
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke
+from symstat.structures.common.sketch import (
+    Arrow,
+    Dimension,
+    Mark,
+    Numbers,
+    Shape,
+    Sketch,
+    Stroke,
+    figure,
+    load_label,
+)
 from symstat.structures.folded_plate.loading import Pattern
+
+DIMENSIONS = {"self_weight": "F/L^3", "distributed": "F/L^2", "line": "F/L", "point": "F"}
 
 
 def stroke(points: Any, style: Any = "structure", filled: bool = False) -> Stroke:
@@ -40,9 +52,16 @@ def section(
             for at, force in places
             if any(direction := (numbers(force[0]), numbers(force[1])))
         ]
-        label = printing.text(load.load.value)
+        label = load_label(load.load, numbers, DIMENSIONS[load.load.type])
         shapes += [
             Arrow(tuple(at), direction, label * (k == len(acting) // 2))
             for k, (at, direction) in enumerate(acting)
         ]
+    (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+    for start, end, away in (
+        ((left, bottom), (right, bottom), (0, -14)),
+        ((right, bottom), (right, top), (22, 0)),
+    ):
+        if extent := math.dist(start, end):
+            shapes.append(Dimension(start, end, f"{figure(extent)} {numbers.unit('L')}", away))
     return Sketch("The section, with its nodes and loads", shapes)

@@ -7,8 +7,18 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from symstat.formula import printing
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text
+from symstat.structures.common.sketch import (
+    Arrow,
+    Mark,
+    Numbers,
+    Shape,
+    Sketch,
+    Stroke,
+    Text,
+    chain,
+    figure,
+    load_label,
+)
 from symstat.structures.frame.keys import Distributed, Misfit, Moment, Point, Temperature, Vector
 from symstat.structures.frame.member import Member
 from symstat.structures.frame.path import Path
@@ -17,7 +27,7 @@ from symstat.structures.frame.vectors import padded, scaled
 
 Field = Callable[[Member, str], Expr]
 #: With more members, each is drawn from fewer sections and without labels.
-_MANY = 24
+_MANY, _FEW = 24, 6
 #: The title of each diagram, and the section force along whose heading it is drawn.
 _PLANE = {
     "Mz": ("Bending moment, on the side in tension", "Vy"),
@@ -33,7 +43,7 @@ _SPACE = {
     "N": ("Axial force", "Vz"),
 }
 
-
+_DIMENSIONS = {"point": "F", "moment": "F*L", "distributed": "F/L", "torque": "F*L/L", "misfit": "L"}
 _SIDES = {"compression": "pushes", "tension": "pulls"}
 
 
@@ -85,7 +95,20 @@ class Drawing:
                 Arrow(_point(corner), _point(_unit(d)), a, True)
                 for a, d in zip("XYZ", self.view.T, strict=True)
             ]
-        return Sketch("Structure", [*shapes, *self._notes(), *(self._moving(path) if path else ())])
+        return Sketch(
+            "Structure", [*shapes, *self._notes(), *(self._moving(path) if path else ()), *self._dimensions()]
+        )
+
+    def _dimensions(self) -> Iterator[Shape]:
+        places, low = self.structure.nodes, np.concatenate(list(self.axes.values())).min(axis=0)
+        if not self.structure.is_spatial:
+            right = max(place[0] for place in self.nodes.values())
+            yield from chain([place[0] for place in places.values()], self.numbers, 0, low[1])
+            yield from chain([place[1] for place in places.values()], self.numbers, 1, right, 30)
+        elif self.is_small:  # seen obliquely, lengths are not to scale
+            for node, place in places.items():
+                at = ", ".join(figure(self.numbers(part)) for part in place)
+                yield Text(_point(self.nodes[node]), f"({at})", towards=(6, -6))
 
     def _supports(self) -> Iterator[Shape]:
         for node, support in self.structure.supports.items():
@@ -101,13 +124,13 @@ class Drawing:
             if is_hinge:
                 yield Mark("hinge", _point(place))
             if self.is_small:
-                yield Text(_point(place + self.size * 0.025), node)
+                yield Text(_point(place), node, "structure", (3, 3))
             for member, end in self.structure.meeting[node]:
                 springs = [slip for slip in member.slips if slip.end == end and slip.name.startswith("k")]
                 if springs or (member.released[end] - {"T"} and not is_hinge):
                     inward = _unit(self._heading(member, "N", end)) * (-1 if end else 1) * self.size
                     yield Mark("hinge", _point(place + inward * 0.02))
-                    label = ", ".join(f"{slip.name} = {printing.text(slip.spring)}" for slip in springs)
+                    label = ", ".join(f"{slip.name}: {self.numbers.label(slip.spring)}" for slip in springs)
                     yield from (
                         [Text(_point(place + inward * 0.1 - (0, 0.05 * self.size)), label)] if label else []
                     )
@@ -122,7 +145,7 @@ class Drawing:
                 yield Text(_point(self.nodes[support.node] - (0, 0.16 * self.size)), _SIDES[support.only])
         for mass in spec.masses if spec.analysis == "vibration" else ():
             yield from (
-                Mark("dot", _point(self.nodes[node]), printing.text(mass.value)) for node in mass.node
+                Mark("dot", _point(self.nodes[node]), self.numbers.label(mass.value)) for node in mass.node
             )
 
     def _pointing(self, load: Point | Distributed, member: Member | None, at: float) -> tuple[float, float]:
@@ -133,7 +156,7 @@ class Drawing:
 
     def _loads(self) -> Iterator[Shape]:
         for load in self.structure.spec.loads:
-            label = printing.text(load.value)
+            label = load_label(load, self.numbers, _DIMENSIONS.get(load.type, ""))
             members = [self.structure.member("loads", name) for name in load.member or ()]
             if isinstance(load, Point | Moment):
                 at = 0.0 if load.at is None else self.numbers(load.at)
@@ -152,11 +175,11 @@ class Drawing:
             for member in members:
                 if isinstance(load, Distributed):
                     for k, at in enumerate(np.linspace(limits[0], limits[1], 7 if self.is_small else 3)):
-                        text = label if k == 3 else ""
+                        text = label + ", projected" * load.projected if k == 3 else ""
                         yield Arrow(_point(self._place(member, at)), self._pointing(load, member, at), text)
                 else:
                     if isinstance(load, Temperature) and load.difference != 0:
-                        label = f"{printing.text(load.value)}, difference {printing.text(load.difference)}"
+                        label = f"{self.numbers.label(load.value)}, difference {self.numbers.label(load.difference)}"
                     yield Text(_point(self._place(member, sum(limits) / 2)), f"{load.type} {label}", "load")
 
     def _moving(self, path: Path) -> Iterator[Shape]:
@@ -167,35 +190,55 @@ class Drawing:
             member, x = path.members[k], self.numbers(position)
             share = self.numbers(member.axis.section_at(position - member.origin[0]))
             if stations[0] <= x <= stations[-1]:
-                yield Arrow(_point(self._place(member, share)), (0, -1), printing.text(value))
+                yield Arrow(_point(self._place(member, share)), (0, -1), self.numbers.label(value, "F"))
         if train.uniform is not None:
             above = self._place(path.members[len(path.members) // 2], 0.5) + np.array([0, 0.15 * self.size])
-            yield Text(_point(above), f"crowd {printing.text(train.uniform)}", "load")
+            yield Text(_point(above), f"crowd {self.numbers.label(train.uniform, 'F/L')}", "load")
 
     def _along(self, value: Expr) -> Any:
         return np.array([self.numbers(value, s=at) if value != 0 else 0.0 for at in self.sections])
 
+    def _path(self, member: Member, name: str) -> str:
+        return f"member.{member.label}.{name if self.structure.is_spatial else name[0]}"
+
+    def _curves(self, field: Field, member: Member, name: str) -> Any:
+        """A section force along a member, or its two envelopes."""
+        if not self.numbers.has_envelopes:
+            return np.array([self._along(field(member, name))])
+        paths = (f"{side}.{self._path(member, name)}" for side in ("upper", "lower"))
+        return np.array([self.numbers.quantity(path, s=self.sections) for path in paths])
+
+    def _peaks(self, member: Member, name: str, curves: Any) -> set[tuple[float, float]]:
+        """The values that are written out, each with its section. True extremes lie between those that are drawn."""
+        if np.ptp(curves, axis=1).max() <= 1e-9 * np.abs(curves).max():
+            return {(row[0], 0.5) for row in curves}
+        found = {(value, place["s"]) for value, place in self.numbers.extremes(self._path(member, name))}
+        if len(self.axes) <= _FEW:
+            ends = {(row[-at], at) for row in curves for at in (0, 1)}
+            found |= {end for end in ends if not any(math.isclose(end[0], value) for value, _ in found)}
+        return found
+
     def diagrams(self, field: Field) -> Iterator[Sketch]:
         for name, (title, side) in (_SPACE if self.structure.is_spatial else _PLANE).items():
-            values = {member: self._along(field(member, name)) for member in self.axes}
+            values = {member: self._curves(field, member, name) for member in self.axes}
             if not (largest := max(np.abs(v).max() for v in values.values())) > 0:
                 continue
             shapes = self._outline("structure")
-            reach = self.size * (0.12 if self.is_small else 0.03) / largest
+            reach = self.size * (0.14 if self.is_small else 0.03) / largest
             for member, axis in self.axes.items():
                 places = self.sections[:1] if member.axis.is_straight else self.sections
-                curve = (
-                    axis
-                    + np.array([self._heading(member, side, at) for at in places])
-                    * reach
-                    * values[member][:, None]
-                )
-                sizes = np.round(np.abs(values[member]) / largest, 9)
-                k = max(len(axis) // 2, int(sizes.argmax()), key=sizes.__getitem__)
-                shapes.append(Stroke([*map(_point, [*axis[::-1], *curve])], "result", filled=True))
-                if sizes[k] > (0 if self.is_small else 0.999):
-                    shapes.append(Text(_point(curve[k]), f"{values[member][k]:.4g}", "result"))
-            yield Sketch(title, shapes)
+                heading = np.array([self._heading(member, side, at) for at in places]) * reach
+                for row in values[member]:
+                    outline = [*axis[::-1], *(axis + heading * row[:, None]), axis[-1]]
+                    shapes.append(Stroke([*map(_point, outline)], "result", filled=True))
+                for value, at in sorted(self._peaks(member, name, values[member])):
+                    if abs(value) > largest * (0.01 if self.is_small else 0.999):
+                        away = self._heading(member, side, at) * reach * value
+                        place = _point(self._place(member, at) + away)
+                        shapes.append(Text(place, figure(value), "result", _point(3 * _unit(away))))
+            unit = self.numbers.unit("F" if name[0] in "NV" else "F*L")
+            envelope = ": envelope" if self.numbers.has_envelopes else ""
+            yield Sketch(title + envelope + (f" [{unit}]" if unit else ""), shapes)
 
     def deflected(self, title: str, field: Field) -> Iterator[Sketch]:
         ways = self.structure.translations

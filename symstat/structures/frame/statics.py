@@ -12,7 +12,7 @@ from symstat.formula.nodes import Gap, IsZero, when
 from symstat.structures.common.integrals import ROOT, s
 from symstat.structures.common.moving.extremes import Extremes, SearchPath, asks_for_extreme, travel_of
 from symstat.structures.common.moving.train import check_train, probe, train_steps
-from symstat.structures.common.sketch import Numbers, Sketch
+from symstat.structures.common.sketch import Numbers, Sketch, unfactored
 from symstat.structures.frame import sketches, steps
 from symstat.structures.frame.axes import Parabola
 from symstat.structures.frame.contact import Contact
@@ -172,4 +172,4 @@ class Statics(FrameFamily):
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         drawing = sketches.Drawing(self.structure, numbers)
         found = [drawing.structure_sketch(self.path), *drawing.diagrams(self.response.field)]
-        return [*found, *drawing.deflected("Deflected shape", self.response.field)]
+        return [*found, *drawing.deflected("Deflected shape" + unfactored(numbers), self.response.field)]

@@ -11,7 +11,7 @@ from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.structures.common.base import Derivation
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Sketch, Stroke, Text
+from symstat.structures.common.sketch import Arrow, Mark, Numbers, Sketch, Stroke, Text, figure
 from symstat.structures.section.constants import Section
 from symstat.structures.section.keys import SectionKeys
 from symstat.structures.section.walls import s
@@ -121,8 +121,10 @@ class SectionDerivation(Derivation):
     def sketches(self, numbers: Numbers) -> list[Sketch]:
         section = self.section
         sketch = outline(section, numbers)
-        for label, (y, z) in (("centroid", (section.yc, section.zc)), ("shear centre", section.shear_centre)):
-            sketch.shapes.append(Mark("dot", (numbers(y), -numbers(z)), label))
+        points = {"centroid": (section.yc, section.zc), "shear centre": section.shear_centre}
+        for (label, (y, z)), side in zip(points.items(), (4, -4), strict=True):
+            at = numbers(y), -numbers(z)
+            sketch.shapes.extend([Mark("dot", at), Text(at, label, "structure", (side, 4))])
         centre, angle = complex(numbers(section.yc), -numbers(section.zc)), numbers(section.principal_angle)
         reach = 2 * math.sqrt(numbers((section.Iy + section.Iz) / section.A)) * cmath.exp(-1j * angle)
         for label, arm in (("1", reach), ("2", -1j * reach)):
@@ -149,5 +151,6 @@ def outline(section: Section, numbers: Numbers) -> Sketch:
             (label for label, index in section.names.items() if section.parts(index)[0] == i), ""
         ):
             place = centre[len(centre) // 2] * 0.5 + centre[len(centre) // 2 + 1] * 0.5
-            sketch.shapes.append(Text((place.real, place.imag), label))
+            size = f"{figure(numbers(wall.length))} × {figure(numbers(wall.t))} {numbers.unit('L')}"
+            sketch.shapes.append(Text((place.real, place.imag), f"{label}: {size.strip()}"))
     return sketch

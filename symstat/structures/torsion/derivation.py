@@ -13,6 +13,7 @@ from symstat.files.schema import BY_TYPE, Constant, Items, Keys, Label, Pair
 from symstat.formula.model import Quantity, Step
 from symstat.formula.nodes import Above, Gap
 from symstat.structures.beam import keys as beam
+from symstat.structures.beam.drawing import side_view
 from symstat.structures.beam.layout import Layout
 from symstat.structures.beam.properties import Settings
 from symstat.structures.beam.statics import Statics
@@ -149,7 +150,8 @@ class TorsionDerivation(Derivation):
         return self.beam.steps(TORSION)
 
     def sketches(self, numbers: Numbers) -> list[Sketch]:
-        side, *sections = self.beam.sketches(numbers)
+        _, *sections = self.beam.sketches(numbers)
+        side = side_view(self.beam.layout, self.beam.spec.loads, numbers, "F*L")
         return [
             Sketch("The member, drawn as its analogous beam: a force stands for a torque", side.shapes),
             *sections,

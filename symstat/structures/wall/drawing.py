@@ -1,7 +1,19 @@
 """A wall with its ends and loads."""
 
-from symstat.formula import printing
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Shape, Sketch, Stroke, Text, spread_load
+from sympy import S
+
+from symstat.structures.common.sketch import (
+    Arrow,
+    Mark,
+    Numbers,
+    Shape,
+    Sketch,
+    Stroke,
+    Text,
+    chain,
+    load_label,
+    spread_load,
+)
 from symstat.structures.wall.keys import Point, WallKeys
 
 
@@ -28,11 +40,14 @@ def sketches(spec: WallKeys, numbers: Numbers) -> list[Sketch]:
                 Arrow(
                     (numbers(load.at), top if load.edge == "top" else -top),
                     (0, -1),
-                    printing.text(load.value),
+                    load_label(load, numbers, "F"),
                 )
             )
         else:
             limits = (numbers(load.x[0]), numbers(load.x[1])) if load.x else (0.0, length)
-            shapes += spread_load(load.value, limits, levels[load.edge], 0.6 * unit, numbers)
+            shapes += spread_load(load, limits, levels[load.edge], 0.6 * unit, numbers)
             levels[load.edge] += 1.1 * unit
+    stops = [at for load in spec.loads for at in ([load.at] if isinstance(load, Point) else load.x or ())]
+    shapes += chain([S.Zero, spec.length, *stops], numbers, 0, -top)
+    shapes += chain([-spec.height / 2, spec.height / 2], numbers, 1, length, 26)
     return [Sketch("Structure", shapes)]

@@ -2,11 +2,26 @@
 
 import math
 
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Point, Shape, Sketch, Stroke, Text
+from sympy import S
+
+from symstat.structures.common.sketch import (
+    Arrow,
+    Mark,
+    Numbers,
+    Point,
+    Shape,
+    Sketch,
+    Stroke,
+    Text,
+    chain,
+    load_label,
+)
 from symstat.structures.plates.circular import keys
 from symstat.structures.plates.circular.disc import Disc
 from symstat.structures.plates.common.drawing import edge_label
 from symstat.structures.plates.common.keys import Point as PointLoad
+
+_DIMENSIONS = {"distributed": "F/L^2", "line": "F/L", "moment": "F*L/L"}
 
 
 def _polar(radius: float, angle: float) -> Point:
@@ -32,7 +47,7 @@ def plan(disc: Disc, spec: keys.CircleKeys, numbers: Numbers) -> Sketch:
         shapes.append(Text(_polar(numbers(at) + 0.07 * size, math.pi / 2 + 0.5 * k), name + edge_label(edge)))
     for i, load in enumerate(spec.loads, 1):
         if isinstance(load, PointLoad):
-            shapes.append(Mark("force", _polar(*map(numbers, load.at)), str(load.value)))
+            shapes.append(Mark("force", _polar(*map(numbers, load.at)), load_label(load, numbers, "F")))
             continue
         if isinstance(load, keys.RingLoad):
             limits = load.r, load.r
@@ -45,7 +60,12 @@ def plan(disc: Disc, spec: keys.CircleKeys, numbers: Numbers) -> Sketch:
             shapes.append(
                 Stroke(_circle(end) + (_circle(start)[::-1] if 0 < start < end else []), "load", start < end)
             )
-        shapes.append(Text(_polar((start + end) / 2, -0.7 * i), load.type, "load"))
+        if load.type == "temperature":
+            label = f"temperature difference {numbers.label(load.difference)}"
+        else:
+            label = "moment " * (load.type == "moment") + load_label(load, numbers, _DIMENSIONS[load.type])
+        shapes.append(Text(_polar((start + end) / 2, -0.7 * i), label, "load"))
+    shapes += chain([S.Zero, *(at for at, _, _ in rings)], numbers, 0, -size, -10)
     return Sketch("Plan, with the loads acting into the page", shapes)
 
 

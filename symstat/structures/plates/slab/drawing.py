@@ -9,7 +9,14 @@ from symstat.structures.plates.slab.layout import Slab
 
 
 def supported_plan(slab: Slab, numbers: Numbers) -> Sketch:
-    sketch, lengths = plan(slab.plate, numbers), [numbers(length) for length in slab.lengths]
+    stops = [
+        [
+            *(column.at[axis] for column in slab.columns),
+            *(rail.at for rail in slab.lines if rail.axis != axis),
+        ]
+        for axis in (0, 1)
+    ]
+    sketch, lengths = plan(slab.plate, numbers, stops), [numbers(length) for length in slab.lengths]
     shapes: list[Shape] = []
     for rail in slab.lines:
         at, length = numbers(rail.at), lengths[rail.axis]

@@ -4,8 +4,9 @@ import itertools
 import math
 
 import numpy as np
+from sympy import S
 
-from symstat.structures.common.sketch import Mark, Numbers, Shape, Sketch, Stroke, Text
+from symstat.structures.common.sketch import Mark, Numbers, Shape, Sketch, Stroke, Text, chain, load_label
 from symstat.structures.plates.common.drawing import axes
 from symstat.structures.plates.common.keys import Point
 from symstat.structures.plates.triangular.keys import TriangleKeys
@@ -19,9 +20,16 @@ def plan(spec: TriangleKeys, numbers: Numbers) -> Sketch:
         shapes.append(Stroke(outline, "load", filled=True))
     for i, load in enumerate(spec.loads):
         if isinstance(load, Point):
-            shapes.append(Mark("force", (numbers(load.at[0]), numbers(load.at[1])), str(load.value)))
+            shapes.append(
+                Mark("force", (numbers(load.at[0]), numbers(load.at[1])), load_label(load, numbers, "F"))
+            )
+            continue
+        if load.type == "temperature":
+            label = f"temperature difference {numbers.label(load.difference)}"
         else:
-            shapes.append(Text((side / 2, height * (0.08 + 0.07 * i)), load.type, "load"))
+            label = f"{load.type} {load_label(load, numbers, 'F*L/L' if load.type == 'moment' else 'F/L^2')}"
+        shapes.append(Text((side / 2, height * (0.08 + 0.07 * i)), label, "load"))
+    shapes += chain([S.Zero, spec.side], numbers)
     count, corners = spec.method.divisions if spec.method else 0, np.array(outline[:3])
     for k, turn in itertools.product(range(1, count), range(3)):
         tip, *base = np.roll(corners, turn, axis=0)
