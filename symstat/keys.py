@@ -7,6 +7,11 @@ from typing import Any, Literal, Required, SupportsFloat, TypedDict
 Number = SupportsFloat | str
 
 
+class Units(TypedDict, total=False):
+    force: Required[str]
+    length: Required[str]
+
+
 BeamWall = TypedDict("BeamWall", {"from": Required[Sequence[Number]], "to": Required[Sequence[Number]], "t": Required[Number], "name": str}, total=False)
 
 
@@ -22,7 +27,7 @@ class BeamSection(TypedDict, total=False):
 
 
 class BeamSupport(TypedDict, total=False):
-    type: Required[Literal["pinned", "clamped", "guided", "spring", "free"]]
+    type: Required[Literal["pinned", "clamped", "guided", "spring", "free", "fixed", "roller"]]
     at: Required[Number]
     name: str
     k: Number
@@ -30,6 +35,7 @@ class BeamSupport(TypedDict, total=False):
     settlement: Number
     rotation: Number
     warping: Literal["restrained", "free"]
+    case: str
 
 
 class BeamHinge(TypedDict, total=False):
@@ -65,6 +71,8 @@ class BeamDistributed(TypedDict, total=False):
     type: Required[Literal["distributed"]]
     value: Required[Number]
     x: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class BeamPoint(TypedDict, total=False):
@@ -73,6 +81,8 @@ class BeamPoint(TypedDict, total=False):
     type: Required[Literal["point", "moment"]]
     value: Required[Number]
     at: Required[Number]
+    case: str
+    pattern: bool
 
 
 class BeamTemperature(TypedDict, total=False):
@@ -81,6 +91,8 @@ class BeamTemperature(TypedDict, total=False):
     alpha: Required[Number]
     depth: Required[Number]
     x: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class BeamWheel(TypedDict, total=False):
@@ -92,10 +104,11 @@ class BeamTrain(TypedDict, total=False):
     at: Number
     loads: Sequence[BeamWheel]
     uniform: Number
+    case: str
 
 
 class PlateEdge(TypedDict, total=False):
-    type: Literal["pinned", "clamped", "guided", "free", "spring", "beam"]
+    type: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"]
     k: Number
     kr: Number
     EI: Number
@@ -103,10 +116,10 @@ class PlateEdge(TypedDict, total=False):
 
 
 class PlateEdges(TypedDict, total=False):
-    x0: Literal["pinned", "clamped", "guided", "free", "spring", "beam"] | PlateEdge
-    xa: Literal["pinned", "clamped", "guided", "free", "spring", "beam"] | PlateEdge
-    y0: Literal["pinned", "clamped", "guided", "free", "spring", "beam"] | PlateEdge
-    yb: Literal["pinned", "clamped", "guided", "free", "spring", "beam"] | PlateEdge
+    x0: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"] | PlateEdge
+    xa: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"] | PlateEdge
+    y0: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"] | PlateEdge
+    yb: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"] | PlateEdge
 
 
 class PlateDistributed(TypedDict, total=False):
@@ -114,12 +127,16 @@ class PlateDistributed(TypedDict, total=False):
     value: Required[Number]
     x: Sequence[Number]
     y: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class PlatePoint(TypedDict, total=False):
     type: Required[Literal["point"]]
     value: Required[Number]
     at: Required[Sequence[Number]]
+    case: str
+    pattern: bool
 
 
 class PlateLineLoad(TypedDict, total=False):
@@ -127,6 +144,8 @@ class PlateLineLoad(TypedDict, total=False):
     value: Required[Number]
     x: Sequence[Number] | Number
     y: Sequence[Number] | Number
+    case: str
+    pattern: bool
 
 
 class PlateMoment(TypedDict, total=False):
@@ -135,12 +154,16 @@ class PlateMoment(TypedDict, total=False):
     value: Required[Number]
     x: Sequence[Number]
     y: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class PlateTemperature(TypedDict, total=False):
     type: Required[Literal["temperature"]]
     difference: Required[Number]
     alpha: Required[Number]
+    case: str
+    pattern: bool
 
 
 class PlateMethod(TypedDict, total=False):
@@ -156,7 +179,7 @@ class PlateOrthotropic(TypedDict, total=False):
 
 
 class PlateSupport(TypedDict, total=False):
-    type: Required[Literal["pinned", "spring", "beam"]]
+    type: Required[Literal["pinned", "spring", "beam", "roller"]]
     name: str
     at: Sequence[Number]
     x: Number
@@ -166,6 +189,7 @@ class PlateSupport(TypedDict, total=False):
     EI: Number
     kr: Sequence[Number] | Number
     rigid: bool
+    case: str
 
 
 class PlateSubstituteFrame(TypedDict, total=False):
@@ -190,10 +214,11 @@ class TorsionSection(TypedDict, total=False):
 
 
 class TorsionSupport(TypedDict, total=False):
-    type: Required[Literal["pinned", "clamped", "guided", "spring", "free"]]
+    type: Required[Literal["pinned", "clamped", "guided", "spring", "free", "fixed", "roller"]]
     at: Required[Number]
     name: str
     k: Number
+    case: str
 
 
 class TorsionSegment(TypedDict, total=False):
@@ -210,12 +235,16 @@ class TorsionDistributed(TypedDict, total=False):
     type: Required[Literal["distributed"]]
     value: Required[Number]
     x: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class TorsionConcentrated(TypedDict, total=False):
     type: Required[Literal["point", "bimoment"]]
     value: Required[Number]
     at: Required[Number]
+    case: str
+    pattern: bool
 
 
 class WallDistributed(TypedDict, total=False):
@@ -223,6 +252,8 @@ class WallDistributed(TypedDict, total=False):
     value: Required[Number]
     x: Sequence[Number]
     edge: Literal["top", "bottom"]
+    case: str
+    pattern: bool
 
 
 class WallPoint(TypedDict, total=False):
@@ -230,6 +261,8 @@ class WallPoint(TypedDict, total=False):
     value: Required[Number]
     at: Required[Number]
     edge: Literal["top", "bottom"]
+    case: str
+    pattern: bool
 
 
 class FrameJoint(TypedDict, total=False):
@@ -261,7 +294,7 @@ class FrameMember(TypedDict, total=False):
 
 
 class FrameSupport(TypedDict, total=False):
-    type: Required[Literal["clamped", "pinned", "roller", "guided", "spring"]]
+    type: Required[Literal["clamped", "pinned", "roller", "guided", "spring", "fixed"]]
     node: Required[str]
     direction: Sequence[Number]
     kx: Number
@@ -281,6 +314,7 @@ class FrameSupport(TypedDict, total=False):
     ry: Number
     rz: Number
     only: Literal["tension", "compression"]
+    case: str
 
 
 class FramePoint(TypedDict, total=False):
@@ -290,6 +324,8 @@ class FramePoint(TypedDict, total=False):
     at: Number
     type: Required[Literal["point"]]
     direction: Sequence[Number] | str
+    case: str
+    pattern: bool
 
 
 class FrameMoment(TypedDict, total=False):
@@ -299,6 +335,8 @@ class FrameMoment(TypedDict, total=False):
     at: Number
     type: Required[Literal["moment"]]
     direction: Sequence[Number] | str
+    case: str
+    pattern: bool
 
 
 class FrameDistributed(TypedDict, total=False):
@@ -308,6 +346,8 @@ class FrameDistributed(TypedDict, total=False):
     direction: Sequence[Number] | str
     projected: bool
     s: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class FrameTorque(TypedDict, total=False):
@@ -315,6 +355,8 @@ class FrameTorque(TypedDict, total=False):
     member: Required[str | int | Sequence[str | int]]
     value: Required[Number]
     s: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class FrameTemperature(TypedDict, total=False):
@@ -326,12 +368,16 @@ class FrameTemperature(TypedDict, total=False):
     depth: Number
     across: Literal["y", "z"]
     s: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class FrameMisfit(TypedDict, total=False):
     type: Required[Literal["misfit"]]
     member: Required[str | int | Sequence[str | int]]
     value: Required[Number]
+    case: str
+    pattern: bool
 
 
 class FrameMass(TypedDict, total=False):
@@ -349,10 +395,11 @@ class FramePathTrain(TypedDict, total=False):
     loads: Sequence[FrameWheel]
     uniform: Number
     path: Required[str | int | Sequence[str | int]]
+    case: str
 
 
 class CircularPlateEdge(TypedDict, total=False):
-    type: Literal["pinned", "clamped", "guided", "free", "spring", "beam"]
+    type: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"]
     k: Number
     kr: Number
     EI: Number
@@ -360,48 +407,59 @@ class CircularPlateEdge(TypedDict, total=False):
 
 
 class CircularPlateRims(TypedDict, total=False):
-    outer: Literal["pinned", "clamped", "guided", "free", "spring", "beam"] | CircularPlateEdge
-    inner: Literal["pinned", "clamped", "guided", "free", "spring", "beam"] | CircularPlateEdge
+    outer: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"] | CircularPlateEdge
+    inner: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"] | CircularPlateEdge
 
 
 class CircularPlateSupport(TypedDict, total=False):
-    type: Literal["pinned", "clamped", "guided", "free", "spring", "beam"]
+    type: Literal["pinned", "clamped", "guided", "free", "spring", "beam", "fixed", "roller"]
     k: Number
     kr: Number
     EI: Number
     GJ: Number
     at: Required[Number]
     name: str
+    case: str
 
 
 class CircularPlateDistributed(TypedDict, total=False):
     type: Required[Literal["distributed"]]
     value: Required[Number]
     r: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class CircularPlateRingLoad(TypedDict, total=False):
     type: Required[Literal["line"]]
     value: Required[Number]
     r: Required[Number]
+    case: str
+    pattern: bool
 
 
 class CircularPlatePoint(TypedDict, total=False):
     type: Required[Literal["point"]]
     value: Required[Number]
     at: Required[Sequence[Number]]
+    case: str
+    pattern: bool
 
 
 class CircularPlateMoment(TypedDict, total=False):
     type: Required[Literal["moment"]]
     value: Required[Number]
     edge: Literal["outer", "inner"]
+    case: str
+    pattern: bool
 
 
 class CircularPlateTemperature(TypedDict, total=False):
     type: Required[Literal["temperature"]]
     difference: Required[Number]
     alpha: Required[Number]
+    case: str
+    pattern: bool
 
 
 class CircularPlateWeb(TypedDict, total=False):
@@ -415,18 +473,24 @@ class TriangularPlateUniform(TypedDict, total=False):
     x: Any
     y: Any
     edge: Any
+    case: str
+    pattern: bool
 
 
 class TriangularPlatePoint(TypedDict, total=False):
     type: Required[Literal["point"]]
     value: Required[Number]
     at: Required[Sequence[Number]]
+    case: str
+    pattern: bool
 
 
 class TriangularPlateTemperature(TypedDict, total=False):
     type: Required[Literal["temperature"]]
     difference: Required[Number]
     alpha: Required[Number]
+    case: str
+    pattern: bool
 
 
 class TriangularPlateWeb(TypedDict, total=False):
@@ -441,8 +505,9 @@ class FoldedPlatePlate(TypedDict, total=False):
 
 
 class FoldedPlateSupport(TypedDict, total=False):
-    type: Required[Literal["pinned", "clamped", "guided", "diaphragm", "free"]]
+    type: Required[Literal["pinned", "clamped", "guided", "diaphragm", "free", "fixed", "roller"]]
     at: Required[Number]
+    case: str
 
 
 class FoldedPlateSelfWeight(TypedDict, total=False):
@@ -450,6 +515,8 @@ class FoldedPlateSelfWeight(TypedDict, total=False):
     value: Required[Number]
     plates: Sequence[int | str]
     x: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class FoldedPlateDistributed(TypedDict, total=False):
@@ -459,6 +526,8 @@ class FoldedPlateDistributed(TypedDict, total=False):
     direction: Sequence[Number] | Literal["normal"]
     projected: bool
     x: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class FoldedPlateLineLoad(TypedDict, total=False):
@@ -467,6 +536,8 @@ class FoldedPlateLineLoad(TypedDict, total=False):
     node: Required[int | str]
     direction: Sequence[Number]
     x: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class FoldedPlatePoint(TypedDict, total=False):
@@ -475,6 +546,8 @@ class FoldedPlatePoint(TypedDict, total=False):
     node: Required[int | str]
     at: Required[Number]
     direction: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class BarrelShellBarrel(TypedDict, total=False):
@@ -492,7 +565,7 @@ class BarrelShellEdgeBeam(TypedDict, total=False):
 
 
 class BarrelShellEdge(TypedDict, total=False):
-    type: Literal["free", "pinned", "clamped", "symmetric"]
+    type: Literal["free", "pinned", "clamped", "symmetric", "fixed", "roller"]
     fix: Sequence[Literal["ux", "uy", "uz", "rotation"]]
     beam: BarrelShellEdgeBeam
     name: str
@@ -502,6 +575,8 @@ class BarrelShellSelfWeight(TypedDict, total=False):
     type: Required[Literal["self_weight"]]
     value: Required[Number]
     x: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class BarrelShellDistributed(TypedDict, total=False):
@@ -511,6 +586,8 @@ class BarrelShellDistributed(TypedDict, total=False):
     direction: Sequence[Number] | Literal["normal"]
     projected: bool
     barrels: Sequence[int | str]
+    case: str
+    pattern: bool
 
 
 class BarrelShellLineLoad(TypedDict, total=False):
@@ -519,6 +596,8 @@ class BarrelShellLineLoad(TypedDict, total=False):
     edge: Required[int | str]
     x: Sequence[Number]
     direction: Sequence[Number]
+    case: str
+    pattern: bool
 
 
 class BeamKeys(TypedDict, total=False):
@@ -548,6 +627,9 @@ class BeamKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class PlateKeys(TypedDict, total=False):
@@ -568,6 +650,9 @@ class PlateKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class SectionKeys(TypedDict, total=False):
@@ -583,6 +668,9 @@ class SectionKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class TorsionKeys(TypedDict, total=False):
@@ -600,6 +688,9 @@ class TorsionKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class WallKeys(TypedDict, total=False):
@@ -610,23 +701,28 @@ class WallKeys(TypedDict, total=False):
     nu: Required[Number]
     loads: Sequence[WallDistributed | WallPoint]
     method: Literal["polynomial"]
-    ends: Sequence[Literal["pinned", "clamped", "free"]]
+    ends: Sequence[Literal["pinned", "clamped", "free", "fixed", "roller"]]
     clamp: Literal["mean", "axis", "section", "edges"]
     title: str
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class EquationKeys(TypedDict, total=False):
     domain: Required[Sequence[Number]]
     equation: Required[Number]
     conditions: Required[Sequence[Number]]
-    quantities: Mapping[str, Number]
     title: str
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class FrameKeys(TypedDict, total=False):
@@ -651,6 +747,9 @@ class FrameKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class CircularPlateKeys(TypedDict, total=False):
@@ -670,6 +769,9 @@ class CircularPlateKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class TriangularPlateKeys(TypedDict, total=False):
@@ -687,6 +789,9 @@ class TriangularPlateKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class FoldedPlateKeys(TypedDict, total=False):
@@ -708,6 +813,9 @@ class FoldedPlateKeys(TypedDict, total=False):
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class BarrelShellKeys(TypedDict, total=False):
@@ -719,18 +827,23 @@ class BarrelShellKeys(TypedDict, total=False):
     nu: Number
     theory: Literal["flugge", "donnell", "finsterwalder", "membrane"]
     barrels: int | str | Sequence[BarrelShellBarrel]
-    edges: Sequence[Literal["free", "pinned", "clamped", "symmetric"] | BarrelShellEdge]
+    edges: Sequence[Literal["free", "pinned", "clamped", "symmetric", "fixed", "roller"] | BarrelShellEdge]
     harmonics: Sequence[int | str]
     loads: Sequence[BarrelShellSelfWeight | BarrelShellDistributed | BarrelShellLineLoad]
     title: str
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Mapping[str, Number]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]
 
 
 class FormulaKeys(TypedDict, total=False):
-    quantities: Required[Mapping[str, Number]]
     title: str
     format: Literal[1]
     values: Mapping[Any, Number]
     ranges: Mapping[Any, Sequence[Number]]
+    quantities: Required[Mapping[str, Number]]
+    units: Units
+    combinations: Mapping[str, Mapping[str, Number | Sequence[Number]]]

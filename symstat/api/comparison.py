@@ -62,8 +62,12 @@ class Comparison:
         self.scores: dict[str, dict[float, Score]] = {}
 
     def read(self, table: Table, columns: Columns, size_column: int | None) -> None:
+        # Results are compared, and shown, in the problem's units.
+        factor, mp = self._references.analysis.units.factor, self._mp
+        units = {name: table.units[i] for name, i in columns.quantities.items() if table.units[i]}
+        self._factors = {name: mp.mpf(factor(name, unit).evalf(mp.dps)) for name, unit in units.items()}
         for chunk in table.chunks():
-            places = {name: chunk.texts(i) for name, i in columns.inputs.items()}
+            places = {name: chunk.with_units(i) for name, i in columns.inputs.items()}
             results = {name: chunk.texts(i, optional=True) for name, i in columns.quantities.items()}
             sizes = _sizes(chunk, size_column)
             for k, line in enumerate(chunk.lines):
@@ -77,8 +81,10 @@ class Comparison:
                         raise table.fail(line, str(error)) from None
 
     def _add(self, score: Score, name: str, place: Mapping[str, str], result: str, line: int) -> None:
-        inputs = {key: from_cell(text) for key, text in place.items()} | dict(self._fixed)
-        where = {"line": line, "at": {key: as_float(text) for key, text in place.items()}}
+        inputs = {key: text if " " in text else from_cell(text) for key, text in place.items()} | dict(
+            self._fixed
+        )
+        where = {"line": line, "at": {key: as_float(text.split()[0]) for key, text in place.items()}}
         try:
             exact = self._references.value(name, inputs, self._digits)
         except SingularError:
@@ -88,7 +94,9 @@ class Comparison:
         difference = math.inf
         if math.isfinite(as_float(result)):
             given = Fraction(result)
-            difference = float(abs(self._mp.mpf(given.numerator) / given.denominator - exact.value))
+            value = self._mp.mpf(given.numerator) / given.denominator / self._factors.get(name, 1)
+            difference = float(abs(value - exact.value))
+            result = self._mp.nstr(value, self._digits) if name in self._factors else result
         if not score.points:
             score.field_size = self._references.field_size(name, inputs)
         score.points += 1

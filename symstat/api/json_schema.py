@@ -4,6 +4,7 @@ pydantic's own export knows what a key becomes, and nothing of what its validato
 """
 
 import inspect
+import re
 import types
 import typing
 from collections.abc import Iterable, Mapping
@@ -12,6 +13,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, PlainValidator
 from sympy import Expr
 
+from symstat.files.choices import chosen
 from symstat.files.problem import FORMAT
 from symstat.files.schema import Keys
 from symstat.structures.kinds import KINDS, family_of
@@ -45,6 +47,16 @@ SHARED: dict[str, Schema] = {
     "format": {"enum": [FORMAT]},
     "values": _table(_NUMBER) | {"description": "Defaults for the symbols."},
     "ranges": _table(_list(_NUMBER, 2)) | {"description": "What the certificate samples: [least, greatest]."},
+    "quantities": _table(_NUMBER) | {"description": "Your own results, as expressions."},
+    "units": {"$ref": "#/definitions/Units"},
+    "combinations": _table(_table(_either([_NUMBER, _list(_NUMBER, 2)])))
+    | {"description": "For each combination, a factor or a pair of factors on each case."},
+}
+#: The keys of items that no family sees.
+_OF_ACTIONS: dict[str, Schema] = {
+    "loads": {"case": _TEXT, "pattern": {"type": "boolean"}},
+    "supports": {"case": _TEXT},
+    "moving": {"case": _TEXT},
 }
 
 
@@ -57,7 +69,8 @@ class _Walk:
         #: It starts the name of each of its items.
         self.kind = ""
         self.definitions: dict[str, Schema] = {
-            "Number": {"type": ["number", "string"], "description": "A number, or an expression in quotes."}
+            "Number": {"type": ["number", "string"], "description": "A number, or an expression in quotes."},
+            "Units": _keys({"force": _TEXT, "length": _TEXT}, ["force", "length"]),
         }
 
     def model(self, model: type[Keys]) -> Schema:
@@ -84,7 +97,16 @@ class _Walk:
         if origin in (typing.Union, types.UnionType):
             return _either(self.of(part) for part in parts if part is not types.NoneType)
         if origin is Literal:
-            return {"enum": list(parts)}
+            return {
+                "enum": [
+                    *parts,
+                    *(
+                        word
+                        for word in ("fixed", "roller")
+                        if word not in parts and chosen(word, parts) in parts
+                    ),
+                ]
+            }
         if origin is dict:
             return _table(self.of(parts[1]))
         if parts == (str, ...) and any(isinstance(note, PlainValidator) for note in notes):
@@ -104,8 +126,11 @@ def json_schema() -> Schema:
         walk.kind = camel(kind)
         own = walk.model(family_of(kind).variant({"analysis": "spatial"}).keys)  # its widest set of keys
         properties = {"kind": {"enum": [kind]}, **own["properties"]}
-        shared = {key: schema for key, schema in SHARED.items() if key not in properties}
-        kinds[f"{walk.kind}Keys"] = _keys(properties | shared, ["kind", *own["required"]])
+        for key, further in _OF_ACTIONS.items():
+            for name in re.findall(r"definitions/(\w+)", str(properties.get(key))):
+                walk.definitions[name]["properties"] |= further
+        required = ["kind", *own["required"], *["quantities"] * (kind == "formula")]
+        kinds[f"{walk.kind}Keys"] = _keys(properties | SHARED, required)
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "symstat problem file",

@@ -38,6 +38,10 @@ class Problem:
     title         any text
     values        defaults for the symbols, which stay symbolic in the derivation
     ranges        {symbol: [least, greatest]}: what an evaluator's certificate samples
+    quantities    {name: expression}: your own results, such as "M/W" or "max.w/L"
+    units         {force, length}, in which bare numbers and results stand; then "12 kN/m" or a Pint quantity is a number
+    combinations  {name: {case: factor or [factor, factor]}}. Loads, moving loads and supports that settle take a
+                  `case`, and a load with `pattern` acts only on the spans where it hurts
     """
 
     kind: ClassVar[str] = ""

@@ -1,7 +1,8 @@
 """A solved problem as users hold it."""
 
 import os
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -111,12 +112,17 @@ class Solution:
 
         return plot(Doubles(self._formulas, [name]), name, ax, inputs)
 
-    def report(self, path: str | os.PathLike[str], /, *names: str) -> None:
-        """Write the calculation note, as one HTML file, for these quantities or for the main ones."""
+    def report(
+        self, path: str | os.PathLike[str], /, *names: str, units: Mapping[str, str] | None = None
+    ) -> None:
+        """Write the calculation note, as one HTML file, for these quantities or for the main ones.
+
+        `units` shows results in other units than the problem's, as in {"w": "mm"}.
+        """
         from symstat.api.result_units import ResultUnits
         from symstat.report.page import write
 
-        write(path, self._formulas, names, ResultUnits(self._analysis))
+        write(path, self._formulas, names, ResultUnits(self._analysis, units))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, (self.problem,)

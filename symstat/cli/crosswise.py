@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from symstat.cli.inputs import Listed, Request
+from symstat.cli.inputs import Listed, Request, split_heading, with_unit
 from symstat.errors import ProblemError
 
 
@@ -14,7 +14,7 @@ def crosswise(
 ) -> Iterator[Mapping[str, Any]]:
     """The last `results` columns are spread over the values of the input before them, which runs fastest."""
     name, sweep = list(request.sweeps.items())[-1]
-    labels: Sequence[str] = sweep.values if isinstance(sweep, Listed) else ()
+    labels: Sequence[str] = sweep.labels if isinstance(sweep, Listed) else ()
     places = None
     for columns in _whole_rows(chunks, sweep.count):
         *down, across = list(columns)[:-results]
@@ -33,8 +33,8 @@ def crosswise(
 
 
 def _heading(column: str, name: str, label: str) -> str:
-    quantity, blank, unit = column.partition(" ")
-    return f"{quantity}({name}={' '.join(label.split())}){blank}{unit}"
+    quantity, unit = split_heading(column)
+    return with_unit(f"{quantity}({name}={' '.join(label.split())})", unit)
 
 
 def _whole_rows(chunks: Iterable[Mapping[str, Sequence[Any]]], width: int) -> Iterator[dict[str, Any]]:

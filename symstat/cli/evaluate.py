@@ -1,15 +1,20 @@
 """`symstat eval`."""
 
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from symstat.cli import inputs, output
-from symstat.errors import DomainError, SymstatWarning, suggestion
+from symstat.errors import DomainError, ProblemError, SymstatWarning, suggestion
 from symstat.files.text import read_problem
+
+if TYPE_CHECKING:
+    from symstat.api.result_units import ResultUnits
+    from symstat.files.tables import Chunk
 
 
 @dataclass(frozen=True)
@@ -21,12 +26,15 @@ class Source:
     inputs: Collection[str]
     defaults: Mapping[str, str]
     values: Callable[[Sequence[str], Mapping[str, Any]], dict[str, Any]]
+    #: Only the solved problem knows them.
+    units: "ResultUnits | None" = None
 
 
-def find_source(text: str, names: Sequence[str]) -> Source:
+def find_source(text: str, names: Sequence[str], units: Mapping[str, str]) -> Source:
     from symstat.codegen.building import cache
 
-    for wanted in (names, ()):
+    has_units = units or re.search(r"(?im)^\W*units\b", text)
+    for wanted in () if has_units else (names, ()):
         found = cache.find(cache.key(text, wanted))
         if found is not None and set(names) <= set(found.quantities):
             for message in found.manifest["warnings"]:
@@ -38,12 +46,31 @@ def find_source(text: str, names: Sequence[str]) -> Source:
         from symstat.api.description import describe_text
         from symstat.api.doubles import Doubles
         from symstat.api.formulas import Formulas
+        from symstat.api.result_units import ResultUnits
         from symstat.formula import printing
 
         analysis = Analysis(describe_text(text))
         doubles = Doubles(Formulas(analysis), names)
     defaults = {name: printing.text(value) for name, value in analysis.work.defaults.items()}
-    return Source(doubles.quantities, analysis.names, analysis.inputs, defaults, doubles.values)
+    return Source(
+        doubles.quantities,
+        analysis.names,
+        analysis.inputs,
+        defaults,
+        doubles.values,
+        ResultUnits(analysis, units),
+    )
+
+
+def _column(source: Source, chunk: "Chunk", name: str, index: int) -> Any:
+    if not (unit := chunk.table.units[index]):
+        return chunk.doubles(index)
+    if not source.units:
+        raise ProblemError(
+            f"{chunk.table.path}: the column '{name}' is in '{unit}', and the problem has no key 'units'"
+        )
+    top, bottom = source.units.analysis.units.number(name, f"1 {unit}").as_numer_denom()
+    return chunk.doubles(index) * float(top) / float(bottom)
 
 
 def _results(
@@ -53,13 +80,19 @@ def _results(
 
     from symstat.cli.grids import blocks
 
-    names = request.names or source.quantities
+    names, units = request.names or source.quantities, source.units
     rounded = np.vectorize(lambda value: float(f"{value:.{digits}g}"), otypes=[float])
     for rows in tables:
         for given, shape in blocks(request, source.defaults, rows):
-            columns = {inputs.heading(name, names): given[name] for name in (*rows, *request.sweeps)}
+            columns = {
+                inputs.heading(name, names, units.of_input(name) if units else ""): given[name]
+                for name in (*rows, *request.sweeps)
+            }
             for name, values in source.values(names, given).items():
-                columns[name] = rounded(values) if digits else values
+                values = values * units.factor(name) if units else values
+                columns[inputs.with_unit(name, units.label(name) if units else "")] = (
+                    rounded(values) if digits else values
+                )
             yield {name: np.broadcast_to(column, shape).ravel() for name, column in columns.items()}
 
 
@@ -73,7 +106,9 @@ def _show(chunks: Iterable[Mapping[str, Any]], several: bool, target: str | None
             {n: list(map(output.finite, c.tolist())) for n, c in rows.items()} for rows in chunks
         )
         output.print_json(
-            {name: {"value": values if several else values[0]} for name, values in lists.items()},
+            output.by_name(
+                {name: {"value": values if several else values[0]} for name, values in lists.items()}
+            ),
             by_quantity=True,
         )
     else:
@@ -95,6 +130,7 @@ def evaluate(
     points: str | None,
     ignore: tuple[str, ...],
     across: str | None,
+    units: dict[str, str],
     target: str | None,
     as_json: bool,
 ) -> None:
@@ -113,10 +149,11 @@ def evaluate(
 
     output.check_target(target, as_json, file, across)
     request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else inputs.MAX_POINTS, across)
-    source = find_source(read_problem(file), request.names)
+    source = find_source(read_problem(file), request.names, units)
     for name in (*request.fixed, *request.sweeps):
         if name not in source.inputs:
             raise DomainError(f"unknown input '{name}'{suggestion(name, source.inputs)}")
+    request = request.converted(source.units.analysis) if source.units else request
 
     def show(tables: Iterable[Mapping[str, Any]]) -> None:
         chunks: Iterable[Mapping[str, Any]] = _results(source, request, tables, digits)
@@ -132,4 +169,7 @@ def evaluate(
             table,
             columns,
         ):
-            show({name: chunk.doubles(i) for name, i in columns.inputs.items()} for chunk in table.chunks())
+            show(
+                {name: _column(source, chunk, name, i) for name, i in columns.inputs.items()}
+                for chunk in table.chunks()
+            )

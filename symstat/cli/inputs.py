@@ -26,6 +26,23 @@ ignore_option = click.option(
 )
 
 
+def _read_units(_: click.Context, __: click.Parameter, words: Sequence[str]) -> dict[str, str]:
+    pairs = [[part.strip() for part in word.rpartition("=")] for word in words]
+    if not all(map(all, pairs)):
+        raise ProblemError("--unit takes QUANTITY=UNIT, as in --unit w=mm")
+    return {name: unit for name, _, unit in pairs}
+
+
+unit_option = click.option(
+    "--unit",
+    "units",
+    multiple=True,
+    callback=_read_units,
+    metavar="QUANTITY=UNIT",
+    help="Show a result in another unit.",
+)
+
+
 def table_options(command: Command) -> Command:
     points = click.option(
         "--points", metavar="TABLE", help="Inputs from a CSV, .xlsx or .npz table, one point to a row."
@@ -38,7 +55,7 @@ def table_options(command: Command) -> Command:
         help="Write .csv, .xlsx, .md, .tex or .npz; - prints CSV.",
     )
     across = click.option("--across", metavar="NAME", help="Give each value of this input its own column.")
-    return points(ignore_option(across(target(command))))
+    return points(ignore_option(across(unit_option(target(command)))))
 
 
 @dataclass(frozen=True)
@@ -54,6 +71,8 @@ class Sweep:
 @dataclass(frozen=True)
 class Listed:
     values: tuple[str, ...]
+    #: The same, as they were typed.
+    labels: tuple[str, ...]
 
     @property
     def count(self) -> int:
@@ -72,6 +91,27 @@ class Request:
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(sweep.count for sweep in self.sweeps.values())
+
+    def converted(self, analysis: "Analysis") -> "Request":
+        """With bare numbers in the problem's units."""
+
+        def bare(name: str, *texts: str) -> list[str]:
+            found = [str(analysis.units.number(name, text)) for text in texts]
+            plain = [text for text, new in zip(texts, found, strict=True) if text == new]
+            if len(plain) < len(texts) and any(
+                re.fullmatch(r"[-+\d./eE ]*[1-9][-+\d./eE ]*", text) for text in plain
+            ):
+                raise ProblemError(f"input '{name}': give a unit to each of its numbers, or to none")
+            return found
+
+        sweeps: dict[str, Sweep | Listed] = {}
+        for name, sweep in self.sweeps.items():
+            if isinstance(sweep, Listed):
+                sweeps[name] = Listed(tuple(bare(name, *sweep.values)), sweep.labels)
+            else:
+                start, end = bare(name, sweep.start, sweep.end)
+                sweeps[name] = Sweep(start, end, sweep.count)
+        return Request(self.names, {name: bare(name, text)[0] for name, text in self.fixed.items()}, sweeps)
 
 
 def _items(word: str, value: str) -> tuple[str, ...]:
@@ -99,7 +139,7 @@ def read_request(words: Sequence[str], most: int = MAX_POINTS, across: str | Non
             raise ProblemError(f"the input '{name}' is given twice")
         match value.split(":"):
             case [listed] if len(items := _items(word, listed)) > 1:
-                request.sweeps[name] = Listed(items)
+                request.sweeps[name] = Listed(items, items)
             case [single]:
                 request.fixed[name] = single
             case [start, end, count] if count.strip().isdecimal() and len(count) < 20 and int(count) > 0:
@@ -145,9 +185,6 @@ def table_of(
 
     with open_table(path, names.headings()) as table:
         columns = match_columns(path, table.columns, names, ignored, results)
-        for index in (*columns.inputs.values(), *columns.quantities.values()):
-            if unit := table.units[index]:
-                raise ProblemError(f"{path}: a column is in '{unit}', and the problem has no units")
         if twice := [name for name in columns.inputs if name in request.fixed or name in request.sweeps]:
             raise ProblemError(f"the input '{twice[0]}' is given twice: in {path} and on the command line")
         if not (columns.quantities if results else columns.inputs):
@@ -156,6 +193,15 @@ def table_of(
         yield table, columns
 
 
-def heading(name: str, quantities: Sequence[str]) -> str:
+def heading(name: str, quantities: Sequence[str], unit: str = "") -> str:
     """Of an input's column."""
-    return f"input:{name}" if name in quantities else name
+    return with_unit(f"input:{name}" if name in quantities else name, unit)
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} [{unit}]" if unit else name
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    name, _, unit = heading.partition(" [")
+    return name, unit.removesuffix("]")

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from symstat.cli.inputs import MAX_JSON_POINTS
+from symstat.cli.inputs import MAX_JSON_POINTS, split_heading
 from symstat.errors import ProblemError
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -32,6 +32,12 @@ def print_json(data: dict[str, Any], by_quantity: bool = False) -> None:
     click.echo(json.dumps(data, indent=2, allow_nan=False))
 
 
+def by_name(records: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
+    """Moves the unit of each heading into its record."""
+    parts = zip(map(split_heading, records), records.values(), strict=True)
+    return {name: record | ({"unit": unit} if unit else {}) for (name, unit), record in parts}
+
+
 def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
@@ -46,7 +52,8 @@ def print_rows(chunks: Iterable[Mapping[str, Sequence[str]]], several: bool) -> 
     widths: list[int] = []
     for columns in chunks:
         if not several:
-            return click.echo(table([[name, "=", cells[0]] for name, cells in columns.items()]))
+            parts = zip(map(split_heading, columns), columns.values(), strict=True)
+            return click.echo(table([[name, "=", f"{cells[0]} {unit}"] for (name, unit), cells in parts]))
         rows = list(zip(*columns.values(), strict=True))
         if not widths:
             rows.insert(0, tuple(columns))

@@ -10,7 +10,7 @@ from symstat.cli import inputs, output
 from symstat.errors import SingularError
 
 if TYPE_CHECKING:
-    from symstat.api.references import References
+    from symstat.api.result_units import ResultUnits
 
 _MAX_POINTS = 10_000_000
 _ROWS = 256
@@ -19,35 +19,42 @@ Row = dict[str, Any]
 
 
 def _rows(
-    references: "References",
+    units: "ResultUnits",
     request: inputs.Request,
     table: Iterable[Mapping[str, str]],
     digits: int,
     several: bool,
 ) -> Iterator[Row]:
+    from symstat.api.references import References
     from symstat.files.expressions import from_cell
 
-    names = request.names or references.analysis.names
+    references, names = References(units.analysis), request.names or units.analysis.names
+    # In another unit it is a formula, so that its digits and its error are those of the product.
+    factors = {name: units.exact_factor(name) for name in names}
+    asked = {n: n if f == 1 else f"({f})*({n if '(' in n else n + '()'})" for n, f in factors.items()}
     for cells in table:
         for steps in itertools.product(*map(range, request.shape)):
-            given: dict[str, Any] = {name: from_cell(cell) for name, cell in cells.items()} | request.fixed
+            given: dict[str, Any] = {
+                n: c if " " in c else from_cell(c) for n, c in cells.items()
+            } | request.fixed
             given |= {
                 name: sweep.exact(k) for (name, sweep), k in zip(request.sweeps.items(), steps, strict=True)
             }
             found: Row = {}
             for name in names:
+                heading = inputs.with_unit(name, units.label(name))
                 try:
-                    found[name] = references.value(name, given, digits)
+                    found[heading] = references.value(asked[name], given, digits)
                 except SingularError:
                     if len(names) == 1 and not several:
                         raise
-                    found[name] = None
-            place = {name: cell for name, cell in cells.items() if "/" not in cell}
+                    found[heading] = None
+            place = {name: cell for name, cell in cells.items() if not {"/", " "} & set(cell)}
             varying = {
                 n: place.get(n) or references.input_number(n, given, digits)
                 for n in (*cells, *request.sweeps)
             }
-            yield {inputs.heading(name, names): text for name, text in varying.items()} | found
+            yield {inputs.heading(n, names, units.of_input(n)): text for n, text in varying.items()} | found
 
 
 def _record(cell: Any) -> dict[str, Any]:
@@ -64,7 +71,10 @@ def _as_columns(rows: Sequence[Row]) -> dict[str, list[str]]:
         records = [_record(row[name]) for row in rows]
         columns[name] = [record["value"] or "nan" for record in records]
         if "error" in records[0]:
-            columns[f"{name}.error"] = [record["error"] or "nan" for record in records]
+            quantity, unit = inputs.split_heading(name)
+            columns[inputs.with_unit(f"{quantity}.error", unit)] = [
+                record["error"] or "nan" for record in records
+            ]
     return columns
 
 
@@ -86,7 +96,7 @@ def _show(
             data[name] = (
                 {key: [record.get(key) for record in records] for key in keys} if several else records[0]
             )
-        output.print_json(data, by_quantity=True)
+        output.print_json(output.by_name(data), by_quantity=True)
     else:
         texts = (
             {name: [str(row[name] or "singular") for row in batch] for name in batch[0]} for batch in batches
@@ -107,6 +117,7 @@ def reference(
     points: str | None,
     ignore: tuple[str, ...],
     across: str | None,
+    units: dict[str, str],
     target: str | None,
     as_json: bool,
 ) -> None:
@@ -119,7 +130,7 @@ def reference(
                symstat reference plate.toml w Mx --points nodes.csv -o exact.csv
     """
     from symstat.api.analysis import Analysis
-    from symstat.api.references import References
+    from symstat.api.result_units import ResultUnits
     from symstat.cli.crosswise import crosswise
     from symstat.files.columns import Names
 
@@ -127,15 +138,14 @@ def reference(
     request = inputs.read_request(words, inputs.MAX_JSON_POINTS if as_json else _MAX_POINTS, across)
     with output.progress("deriving"):
         analysis = Analysis.of_file(file)
+    request, shown = request.converted(analysis), ResultUnits(analysis, units)
     several = bool(points or request.sweeps)
 
     def arranged(chunks: Any, each: int) -> Any:
         return crosswise(chunks, request, each * len(request.names or analysis.names)) if across else chunks
 
     def show(cells: Iterable[Mapping[str, str]]) -> None:
-        _show(
-            _rows(References(analysis), request, cells, digits, several), several, target, as_json, arranged
-        )
+        _show(_rows(shown, request, cells, digits, several), several, target, as_json, arranged)
 
     with output.progress("evaluating"):
         if not points:
@@ -145,5 +155,5 @@ def reference(
             show(
                 dict(zip(columns.inputs, row, strict=True))
                 for chunk in table.chunks()
-                for row in zip(*map(chunk.texts, columns.inputs.values()), strict=True)
+                for row in zip(*map(chunk.with_units, columns.inputs.values()), strict=True)
             )

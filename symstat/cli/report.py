@@ -11,8 +11,11 @@ from symstat.cli import inputs, output
 @click.argument("file")
 @click.argument("words", nargs=-1, metavar="[QUANTITY]... [NAME=VALUE]...")
 @click.option("-o", "--output", "target", metavar="OUT.html", help="[default: the file's name, with .html]")
+@inputs.unit_option
 @output.json_option
-def report(file: str, words: tuple[str, ...], target: str | None, as_json: bool) -> None:
+def report(
+    file: str, words: tuple[str, ...], units: dict[str, str], target: str | None, as_json: bool
+) -> None:
     """Write a calculation note: one HTML file that a checker can read offline, or print.
 
     Without quantities it shows the main ones. NAME=VALUE replaces a value of the file.
@@ -29,7 +32,7 @@ def report(file: str, words: tuple[str, ...], target: str | None, as_json: bool)
     with output.progress("deriving"):
         analysis = inputs.analysis_with(file, request.fixed)
     with output.progress("compiling, certifying and drawing"):
-        write(target, Formulas(analysis), request.names, ResultUnits(analysis))
+        write(target, Formulas(analysis), request.names, ResultUnits(analysis, units))
     if as_json:
         output.print_json({"report": target})
     elif target != "-":

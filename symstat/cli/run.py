@@ -8,6 +8,7 @@ import click
 
 from symstat.cli import inputs, output
 from symstat.cli.derive import assumptions, formulas_as_json
+from symstat.errors import ProblemError
 
 if TYPE_CHECKING:
     from symstat.api.formulas import Formulas
@@ -62,8 +63,9 @@ def _assumed(formulas: "Formulas") -> str:
 @click.command()
 @click.argument("file")
 @click.argument("words", nargs=-1, metavar="[QUANTITY]... [NAME=VALUE]...")
+@inputs.unit_option
 @output.json_option
-def run(file: str, words: tuple[str, ...], as_json: bool) -> None:
+def run(file: str, words: tuple[str, ...], units: dict[str, str], as_json: bool) -> None:
     """Derive, compile and verify; show the governing results, the main formulas and the certificate.
 
     Without quantities it shows the main ones, and with --json all. NAME=VALUE replaces a value of the file.
@@ -79,10 +81,12 @@ def run(file: str, words: tuple[str, ...], as_json: bool) -> None:
     from symstat.report.results import Results
     from symstat.report.selection import main_quantities
 
+    if units and as_json:
+        raise ProblemError("choose either --unit or --json, whose values are in the problem's units")
     request = inputs.one_point(words, "run")
     with output.progress("deriving"):
         analysis = inputs.analysis_with(file, request.fixed)
-        formulas, units = Formulas(analysis), ResultUnits(analysis)
+        formulas, shown = Formulas(analysis), ResultUnits(analysis, units)
     with output.progress("compiling and certifying"):
         names = request.names if request.names or as_json else main_quantities(analysis)
         doubles = Doubles(formulas, names, compiled=True)
@@ -97,7 +101,7 @@ def run(file: str, words: tuple[str, ...], as_json: bool) -> None:
             }
         )
     with output.progress("finding the extremes"):
-        results = Results(doubles, units, bool(request.names))
+        results = Results(doubles, shown, bool(request.names))
         leading = list(dict.fromkeys(result.name for result in results.governing))
     parts = [
         analysis.description.title,

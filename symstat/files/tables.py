@@ -59,6 +59,10 @@ class Chunk:
             for cell, line in zip(cells, self.lines, strict=True)
         ]
 
+    def with_units(self, column: int) -> list[str]:
+        """Each number, and after a blank its column's unit if that has one."""
+        return [f"{text} {self.table.units[column]}".rstrip() for text in self.texts(column)]
+
     def doubles(self, column: int) -> NDArray[np.float64]:
         cells = self.cells[column]
         with contextlib.suppress(ValueError):
@@ -272,8 +276,8 @@ class _Arrays(Table):
         names = archive.namelist()
         if not all(name.endswith(".npy") for name in names):
             raise ProblemError(f"{path} is neither CSV, .xlsx nor .npz; save it as one of these")
-        self.columns = [name.removesuffix(".npy") for name in names]
-        self.units = [""] * len(names)
+        headings = [_heading(name.removesuffix(".npy")) for name in names]
+        self.columns, self.units = [name for name, _ in headings], [unit for _, unit in headings]
         self._members = [self._member(archive.open(name), name) for name in names]
         shapes = {shape for _, shape, _ in self._members} - {()}
         if len(shapes) > 1:

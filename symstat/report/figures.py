@@ -60,6 +60,12 @@ class SketchNumbers:
     def extremes(self, name: str) -> list[tuple[float, Mapping[str, float]]]:
         return [(result.value, result.place) for result in self._results.each.get(name, ()) if result.place]
 
+    def case_of(self, load: Any) -> str:
+        description = self._doubles.analysis.description
+        index = next((i for i, own in enumerate(getattr(description.spec, "loads", ())) if own is load), -1)
+        case, patterns = description.loading.members.get(("loads", index)), description.loading.patterns
+        return ", ".join(filter(None, [case, "patterned" * (index in patterns)]))
+
     def unit(self, dimension: str) -> str:
         return self._units.of_dimension(dimension)
 

@@ -53,7 +53,7 @@ class Results:
     def __init__(self, doubles: Doubles, units: ResultUnits, named: bool = False) -> None:
         """Quantities that were `named` are shown each for itself, even if they are zero."""
         self.doubles, self.analysis, self.units, self.named = doubles, doubles.analysis, units, named
-        self.has_envelopes: bool = getattr(self.analysis, "has_envelopes", False)
+        self.has_envelopes = self.analysis.has_envelopes
         self._references, found = References(self.analysis), key_values(doubles)
         #: Those that the user asked for.
         self.own = set(doubles.quantities) if named else own_quantities(self.analysis)

@@ -32,7 +32,7 @@ def main_quantities(analysis: Analysis) -> tuple[str, ...]:
 
 
 def own_quantities(analysis: Analysis) -> set[str]:
-    return {str(name) for name in analysis.description.given.get("quantities", ())}
+    return set(analysis.description.quantities)
 
 
 def group_of(name: str) -> str:

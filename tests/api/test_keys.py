@@ -77,7 +77,9 @@ def test_a_class_has_the_keys_of_its_model_and_a_doctest(kind):
     parameters = inspect.signature(cls).parameters
     assert parameters.keys() == {*fields, *SHARED}
     required = {name for name, p in parameters.items() if p.default is p.empty}
-    assert required == {name for name, field in fields.items() if field.is_required()}
+    assert required == {name for name, field in fields.items() if field.is_required()} | (
+        {"quantities"} if kind == "formula" else set()
+    )
     # Keys of any type are there only to be refused with a reason.
     useful = {name for name, field in fields.items() if getattr(field.annotation, "__name__", "") != "Any"}
     assert {*useful, *SHARED} - {"format"} <= set(re.findall(r"\w+", cls.__doc__ + symstat.Problem.__doc__))

@@ -107,6 +107,9 @@ class Numbers(Protocol):
     def extremes(self, name: str) -> list[tuple[float, Mapping[str, float]]]:
         """Of a field, each with its place, if the report has them."""
 
+    def case_of(self, load: Any) -> str:
+        """The case of one of the problem's loads, and whether it is patterned."""
+
     def unit(self, dimension: str) -> str:
         """Of a dimension in force and length, such as "F/L^2"; empty if the problem has no units."""
 
@@ -148,9 +151,7 @@ def unfactored(numbers: Numbers) -> str:
 
 
 def load_label(load: Any, numbers: Numbers, dimension: str) -> str:
-    """With its case, if it has one."""
-    case, pattern = getattr(load, "case", None), getattr(load, "pattern", False)
-    remark = ", ".join(filter(None, [case, "patterned" * pattern]))
+    remark = numbers.case_of(load)
     return numbers.label(load.value, dimension) + (f" ({remark})" if remark else "")
 
 
