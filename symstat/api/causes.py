@@ -17,6 +17,7 @@ from symstat.reference.machine import Singular
 
 #: Of the extreme. A part that adds less does not count.
 _NOTHING = 1e-11
+_SETTLED = 1e-9
 
 
 class Causes:
@@ -35,6 +36,11 @@ class Causes:
                 if not (ball.contains(0) or ball.rad() < 1e-12 * abs(ball)) and not target.quantity.estimated:
                     ball = evaluation.refine(target, point, 50).ball
             except Singular:
+                return math.nan
+            # A search that did not settle leaves a wide ball, whose middle is no value at all.
+            if ball.rad() > _SETTLED * abs(ball.mid()) and not (
+                ball.contains(0) or target.quantity.estimated
+            ):
                 return math.nan
             return 0.0 if ball.contains(0) else float(ball.mid())
 

@@ -97,16 +97,8 @@ class _Walk:
         if origin in (typing.Union, types.UnionType):
             return _either(self.of(part) for part in parts if part is not types.NoneType)
         if origin is Literal:
-            return {
-                "enum": [
-                    *parts,
-                    *(
-                        word
-                        for word in ("fixed", "roller")
-                        if word not in parts and chosen(word, parts) in parts
-                    ),
-                ]
-            }
+            synonyms = (word for word in ("fixed", "roller") if chosen(word, parts) in parts)
+            return {"enum": list(dict.fromkeys([*parts, *synonyms]))}
         if origin is dict:
             return _table(self.of(parts[1]))
         if parts == (str, ...) and any(isinstance(note, PlainValidator) for note in notes):

@@ -1,7 +1,6 @@
 """A solved problem as users hold it."""
 
 import os
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any

@@ -49,7 +49,10 @@ def _formulas(formulas: "Formulas", names: Sequence[str]) -> str:
     texts = [printing.passage_text(passage, formulas.loads) for passage in formulas.passages(short)]
     if len(short) < len(names):
         texts.append(f"`symstat derive` prints {'the other formulas' if short else 'them; they are long'}.")
-    return "Formulas\n" + textwrap.indent("\n".join(texts), "  ")
+    title = (
+        "Formulas" + formulas.analysis.has_envelopes * " (of a plain quantity, under all loads unfactored)"
+    )
+    return f"{title}\n" + textwrap.indent("\n".join(texts), "  ")
 
 
 def _assumed(formulas: "Formulas") -> str:

@@ -118,17 +118,17 @@ def fields(results: Results) -> Iterator[Picture]:
             n for n in group if len(analysis.target(n).axes) == 1 and n.split(".")[0] == name.split(".")[0]
         ]
         with contextlib.suppress(DomainError):
-            if count == 1 and 1 < len(alike) <= _MOST_LINES and not results.has_envelopes:
+            if count == 1 and 1 < len(alike) <= _MOST_LINES and not results.varies(name):
                 yield picture(
                     f"{alike[0]} to {alike[-1]}", partial(plots.draw_together, results=results, names=alike)
                 )
             elif count == 1:
-                envelope = "envelope of " if results.has_envelopes else ""
+                envelope = "envelope of " if results.varies(name) else ""
                 yield picture(
                     f"{envelope}{name}: {meaning}", partial(plots.draw_result, results=results, name=name)
                 )
             elif count == 2:
-                for shown in (f"upper.{name}", f"lower.{name}") if results.has_envelopes else (name,):
+                for shown in (f"upper.{name}", f"lower.{name}") if results.varies(name) else (name,):
                     yield _field(results, shown, meaning)
     if not results.named and {"critical.1", "frequency.1"} & results.values.keys():
         with contextlib.suppress(SymstatError):  # a multiple eigenvalue has no shape of its own

@@ -80,7 +80,7 @@ def draw_result(ax: Axes, results: Results, name: str) -> None:
     analysis, units, labels = results.analysis, results.units, Labels(ax)
     domain = Domain(analysis, analysis.target(name))
     curves = []
-    for shown in (f"upper.{name}", f"lower.{name}") if results.has_envelopes else (name,):
+    for shown in (f"upper.{name}", f"lower.{name}") if results.varies(name) else (name,):
         points, values = _sampled(results.doubles, units, shown, domain)
         [(across, along)] = points.items()
         ax.plot(along, values, lw=1.4, color=RESULT)

@@ -10,19 +10,20 @@ from functools import cached_property
 
 import numpy as np
 
+from symstat.api.causes import Causes
 from symstat.api.doubles import Doubles
-from symstat.api.key_values import Domain, KeyValues, key_values
+from symstat.api.key_values import Domain, KeyValues, _has_envelope, key_values
 from symstat.api.references import References
 from symstat.api.result_units import ResultUnits
-from symstat.errors import DomainError, SingularError
-from symstat.report.selection import group_of, own_quantities
+from symstat.errors import DomainError, ProblemError, SingularError
+from symstat.report.selection import ANGLES, group_of, own_quantities
 from symstat.structures.common.sketch import DIGITS, figure
 
 #: Of a group's largest value. Only rounding tells values apart that are closer.
 _ALIKE = 1e-9
 #: Of the same. A value of the other sign that is smaller does not govern.
 _SLIGHT = 1e-4
-_LISTED_PLACES, _USUAL_DIGITS = 4, 12
+_LISTED_PLACES, _USUAL_DIGITS, _MOST_COMBINATIONS = 4, 12, 8
 
 
 @dataclass(frozen=True)
@@ -83,18 +84,24 @@ class Results:
         points = domain.points([domain.grid(i, 7) for i in range(len(domain.axes))])
         return list(np.ravel(self.doubles(name, **points)))
 
+    def varies(self, name: str) -> bool:
+        """Whether its values are the worst over wheels, patterns and combinations."""
+        return _has_envelope(self.analysis, name)
+
     def quantity_of(self, result: Result) -> str:
         """The quantity that has this value at this place."""
-        bound = {"max": "upper.", "min": "lower."}.get(result.side, "") if self.has_envelopes else ""
+        bound = {"max": "upper.", "min": "lower."}.get(result.side, "") if self.varies(result.name) else ""
         return bound + result.name
 
     def _plain(self, name: str) -> list[Result]:
+        is_unfactored = self.has_envelopes and name not in self.own and not self.varies(name)
+        cause = "all loads, unfactored" if is_unfactored else ""
         found = [
-            Result(name, side.replace("value", ""), e.value, e.place, getattr(e, "cause", ""))
+            Result(name, side.replace("value", ""), e.value, e.place, _brief(e.cause) or cause)
             for side, e in self.values[name].extremes.items()
         ]
-        if len(found) == 2 and _agree([found[0].value], [found[1].value]) and not self.has_envelopes:
-            return [Result(name, "", found[0].value, {})] if not self.values[name].singular else found
+        if len(found) == 2 and _agree([found[0].value], [found[1].value]) and not self.varies(name):
+            return [Result(name, "", found[0].value, {}, cause)] if not self.values[name].singular else found
         return sorted(found, key=lambda result: result.side)
 
     def _with_error(self, result: Result) -> Result:
@@ -135,6 +142,30 @@ class Results:
             best = max((sign * result.value for result in rivals), default=0)
             yield from [result for result in rivals if sign * result.value >= best - _ALIKE * size][:1]
 
+    @cached_property
+    def by_combination(self) -> dict[str, list[Result]]:
+        """The governing results under each combination, where they need no search on a grid."""
+        analysis, causes = self.analysis, Causes(self.analysis)
+        names = list(analysis.description.loading.combinations)
+        rows = [
+            r
+            for r in self.governing
+            if r.name not in ANGLES
+            and r.side
+            and self.varies(r.name)
+            and len(r.place) < 2
+            and not analysis.target(r.name).costly
+        ]
+        with contextlib.suppress(ProblemError):
+            if rows and 1 < len(names) <= _MOST_COMBINATIONS and not self._is_approximate:
+                return {
+                    name: [
+                        replace(r, value=causes.number(f"combination.{name}.{r.side}.{r.name}")) for r in rows
+                    ]
+                    for name in names
+                }
+        return {}
+
     def value(self, result: Result) -> str:
         """With no digit that does not hold."""
         if not math.isfinite(result.value):
@@ -169,6 +200,8 @@ class Results:
                     f"{name} is singular at {places}{more}. A value close to such a point is no design value."
                 )
         remarks += [f"{name} equals {other}." for name, other in self._twins.items()]
+        if self.has_envelopes and (fixed := [n for n in self.values if n in self.own and not self.varies(n)]):
+            remarks.append(f"Taken as written, with no envelope of their own: {_listed(fixed)}.")
         unshown = [
             name for name in self.analysis.names if name not in self.doubles.quantities and not self.named
         ]
@@ -180,6 +213,13 @@ class Results:
             if names:
                 remarks.append(f"{lead}: {_listed(names)}.")
         return remarks
+
+
+def _brief(cause: str) -> str:
+    """The spans of one load need its name once."""
+    while (shorter := re.sub(r"(load \d+ from \w = )([^;]*?), \1", r"\1\2, ", cause, count=1)) != cause:
+        cause = shorter
+    return cause
 
 
 def _listed(names: list[str]) -> str:

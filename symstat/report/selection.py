@@ -21,6 +21,8 @@ _MINOR = {
     "barrel-shell": r"(barrel\.\d+\.)?(u[xy]|v|w|rotation|Mx|Mxphi|Qx|Qphi)|edge\..*\.(u[xyz]|rotation)",
 }
 _MOST_FORMULAS, _MOST_MISSES, _LONG_ASSUMPTION = 10, 3, 60
+#: They are shown, but not worked or broken down.
+ANGLES = ("slope", "rotation", "twist_rate")
 _OF_A_PART = re.compile(r"(?:member|node|plate|barrel|edge)\.[^.]+\.(\w+)|(corner|warping|sectorial)\.\w+")
 
 

@@ -14,7 +14,7 @@ from symstat.errors import SymstatError
 from symstat.formula.display import Macaulay, Passage, Summed
 from symstat.formula.model import Line
 from symstat.report.results import Result, Results
-from symstat.report.selection import length
+from symstat.report.selection import ANGLES, length
 
 #: The characters of a formula and its definitions that somebody would still follow with a calculator.
 _LONG, _MOST = 400, 10
@@ -60,16 +60,13 @@ def _key_results(results: Results) -> Iterator[Result]:
         is_mirrored = len(found) == 2 and math.isclose(found[0].value, -found[1].value)
         if results.named or (group.startswith("M") and not is_mirrored):
             yield from found
-        elif found and group not in ("slope", "rotation", "twist_rate"):
+        elif found and group not in ANGLES:
             yield max(found, key=lambda result: abs(result.value))
 
 
 def _candidates(
     results: Results, result: Result
 ) -> Iterator[tuple[str, dict[str, Expr], Mapping[str, float]]]:
-    if results.has_envelopes and result.side:
-        yield f"{result.side}.{result.name}", {}, {}
-        return
     work, at = results.analysis.work, dict[str, Expr]()
     coordinates = results.analysis.quantity(result.name).coordinates
     for c in coordinates:
@@ -81,6 +78,11 @@ def _candidates(
             for place in places:
                 if abs(work.trial(place) - result.place[c.symbol.name]) <= near:
                     at[c.symbol.name] = place
+    if results.varies(result.name):
+        if len(at) == len(result.place):
+            yield results.quantity_of(result), at, {}
+        yield f"{result.side}.{result.name}", {}, {}
+        return
     if at:
         yield result.name, at, {key: value for key, value in result.place.items() if key not in at}
     yield result.name, {}, result.place

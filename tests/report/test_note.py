@@ -87,6 +87,16 @@ def test_a_worked_result_takes_the_side_of_the_jump_that_governs():
     assert [float(w.passage.lines[0].right.subs(w.numbers)) for w in found] == pytest.approx([7, -3])
 
 
+def test_design_values_govern_and_are_broken_down():
+    """The moments are those of the tables for three equal spans, and the slope is (3 g + 4 q) l^3/(120 EI)."""
+    results = results_of(example("floor-beam"), "M", "slope")
+    hogging, slope = results.each["M"][1], results.each["slope"][0]
+    assert hogging.value == pytest.approx(-(1.35 * 8 / 10 + 1.5 * 12 * 7 / 60) * 36)
+    assert hogging.cause == "ULS; 1.35 G; Q: load 2 from x = 0 to l, l to 2*l"
+    assert slope.value == pytest.approx((3 * 1.35 * 8 + 4 * 1.5 * 12) * 6**3 / (120 * 210 * 83.6))
+    assert results.by_combination["SLS"][1].value == pytest.approx(-(8 / 10 + 12 * 7 / 60) * 36)
+
+
 def test_a_value_shows_only_the_digits_that_hold():
     results = results_of(example("twist-formula"))
     shown = [Result("alpha", "", 43222.2, {}, error=error) for error in (None, 1e-3, 300, 1e5)]
