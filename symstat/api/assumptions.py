@@ -76,7 +76,7 @@ def comparison(value: Expr, kind: str) -> Expr:
 
 def branch_conditions(work: Workspace, conditions: Sequence[Expr]) -> list[Expr]:
     """The same for the comparisons that picked a branch: those that neither the assumptions nor earlier ones imply."""
-    known, found = copy.deepcopy(work.signs) if len(conditions) else Signs(), []
+    known, found = copy.deepcopy(work.signs) if len(conditions) else Signs(), list[Expr]()
     for condition in (part for c in conditions for part in sympy.And.make_args(c) if part != sympy.true):
         if not isinstance(condition, Relational) or len(found) > _MOST_COMPARED:
             found.append(condition)

@@ -187,7 +187,7 @@ class Formulas:
             for factor in sympy.Mul.make_args(condition):
                 is_open = not at_defaults or factor.is_Number or moved & work.lower.inputs(work.lower(factor))
                 factors.append(value := factor if is_open else work.decide(factor))
-                # That a position is not at the far end goes without saying, and other tests only pick a form to compute with.
+                # A position is seldom at the far end, and other tests only pick a form to compute with.
                 tests = factor.atoms(AtLeast) | {
                     t for t in factor.atoms(Above) if not (t == factor and value == 1 and t.has(Gap))
                 }

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from sympy import Expr, Rational, S
@@ -15,7 +15,7 @@ from symstat.files.expressions import Reader
 from symstat.files.syntax import NUMBER, Tree, parse, shortened
 
 #: A product of powers of these. Mass is force times time squared over length, and an angle has no dimension.
-Dimension = Expr
+Dimension: TypeAlias = Expr
 F, L, T, K = sympy.symbols("force length time temperature", positive=True)
 _PINT = {"[mass]": F * T**2 / L, "[length]": L, "[time]": T, "[temperature]": K}
 _WITH_UNIT = re.compile(rf"\s*([-+−]?{NUMBER}(?:/[0-9]+)?)(?:\s+((?:1\s*/|[^\W\d]|[°%]).*?)|(°[CF]?))\s*")
@@ -82,7 +82,7 @@ def _named(name: str) -> tuple[Expr, Dimension]:
     return exact, sympy.Mul(*(_PINT[base] ** Rational(n) for base, n in unit.dimensionality.items()))
 
 
-def split_unit(value: object) -> tuple[object, str] | None:
+def split_unit(value: object) -> tuple[Any, str] | None:
     """The number and the unit of "12 kN/m", or of a Pint quantity."""
     if hasattr(value, "magnitude") and hasattr(value, "units"):
         return value.magnitude, f"{value.units:C}".replace("dimensionless", "1")

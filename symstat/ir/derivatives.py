@@ -150,27 +150,28 @@ class Derivatives:
                     total = [g.add(t, g.mul(v, s)) for t, v, s in zip(total, speeds, slopes, strict=True)]
                 return total
             case "extreme":
-                (t, centre, spread, probe), (_, place, edge, inside) = groups["variables"], results
-                there = {t: place, centre: place, spread: g.zero, probe: inside}
-                return [self._at_top(groups["coefficients"][0], there, [(t, edge, groups["cuts"])])]
+                (t, centre, spread, probe), (_, place, edge, inside, middle) = groups["variables"], results
+                total = self._at_top(groups["coefficients"][0], [(t, edge, groups["cuts"])])
+                there = {centre: place, spread: g.zero, probe: inside}
+                # By the mean value theorem, as the place's error would grow in every term that cancels.
+                rise = Substitution(g, there | {t: place})(self._by(t)(total))
+                return [g.add(Substitution(g, there | {t: middle})(total), g.mul(rise, g.sub(place, middle)))]
             case "summit":
                 shares, cuts = groups["variables"], (groups["first_cuts"], groups["second_cuts"])
-                axes = list(zip(shares, results[3:], cuts, strict=True))
-                return [
-                    self._at_top(groups["functions"][1], dict(zip(shares, results[1:], strict=False)), axes)
-                ]
+                total = self._at_top(
+                    groups["functions"][1], list(zip(shares, results[3:], cuts, strict=True))
+                )
+                return [Substitution(g, dict(zip(shares, results[1:], strict=False)))(total)]
         raise NoRule
 
-    def _at_top(
-        self, function: int, there: Mapping[int, int], axes: list[tuple[int, int, Sequence[int]]]
-    ) -> int:
+    def _at_top(self, function: int, axes: list[tuple[int, int, Sequence[int]]]) -> int:
         """A greatest value changes as the function does at its place, which counts only where a cut carries it along."""
         g, total = self.g, self(function)
         for variable, edge, cuts in axes:
             if speed := chosen(g, edge, g.zero, [self(cut) for cut in cuts]):
                 slope = g.mul(speed, self._by(variable)(function))
                 total = g.add(total, g.select(g.call(Op.KNOWN_ZERO, speed), g.zero, slope))
-        return Substitution(g, there)(total)
+        return total
 
 
 def chosen(g: Graph, number: int, otherwise: int, choices: Sequence[int]) -> int:

@@ -111,7 +111,9 @@ class Lowering:
         g, root = self.graph, self._real(e.args[0])
         if isinstance(e, nodes.Search):
             sign = g.number(int(e.args[1]))
-            axes = [searches.Axis(*map(self._real, axis[:3]), int(axis[3])) for axis in e.axes()]
+            axes = [
+                searches.Axis(self._real(x), self._real(a), self._real(b), int(n)) for x, a, b, n in e.axes()
+            ]
 
             def search() -> list[int]:
                 if e.args[2]:

@@ -155,8 +155,8 @@ def proven(g: Graph, root: int, axis: Axis, polylog: Polylog) -> list[int]:
     coefficients, is_polynomial = f.coefficients(f(_function(g, root, [axis], [f.t])))
     jumps, kinks = (reduce(g.add, tests, g.zero) for tests in (f.jumps, f.kinks))
     is_plain = is_polynomial and not g.mask[coefficients[0]] & g.mask[f.centre]
-    data = BlockData("extreme", (len(coefficients) - 1, len(f.cuts), int(is_plain)), 4)
-    value, share, _, _ = g.block(
+    data = BlockData("extreme", (len(coefficients) - 1, len(f.cuts), int(is_plain)), 5)
+    value, share, *_ = g.block(
         data, (f.t, f.centre, f.spread, f.probe), (jumps, kinks, *coefficients, *f.cuts)
     )
     return _results(g, value, [axis], [share])

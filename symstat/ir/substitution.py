@@ -12,7 +12,7 @@ from symstat.ir.ops import Op
 
 class Substitution:
     def __init__(self, graph: Graph, replacements: Mapping[int, int], folds: bool = False) -> None:
-        """Unless it `folds`, a number stays a node of its own: else 0 * (1/0) would become 0, and hide that it is singular."""
+        """Unless it `folds`, a number stays a node of its own. Else 0 * (1/0) would become 0."""
         self.g = graph
         self.known = {
             old: graph.node(Op.NEEDS, new, new) if graph.op[new] is Op.NUMBER and not folds else new

@@ -71,7 +71,7 @@ def test_a_bare_number_fits_any_dimension():
 
 
 def test_without_units_the_spelling_is_pointed_to():
-    with pytest.raises(symstat.ProblemError, match="length: '6 m': .*units = "):
+    with pytest.raises(symstat.ProblemError, match=r"length: '6 m': .*units = "):
         symstat.Beam(length="6 m", EI=1)
     with pytest.warns(symstat.SymstatWarning, match='"10 kN/m"'):
         symstat.Formula(quantities={"f": "q"}, values={"q": "10*kN/m"}).solve()
@@ -106,7 +106,8 @@ def test_pint_quantities():
 
 
 def test_a_file_without_units_does_not_load_pint():
-    program = f"import sys, symstat; symstat.load({str(EXAMPLES / 'tank-wall.toml')!r}).solve(); print('pint' in sys.modules)"
+    path = str(EXAMPLES / "tank-wall.toml")
+    program = f"import sys, symstat; symstat.load({path!r}).solve(); print('pint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "False\n"
 
 

@@ -13,17 +13,13 @@ from helpers import expression, mp
 import symstat
 from hunting import problems
 from hunting.frames import FRAMES
+from hunting.pairs import PAIRS, solved
 from hunting.problems import Dice
-from symstat.api.problem import from_keys
 from symstat.api.references import References
 from symstat.api.solution import analysis_of
 
 CYCLE = [*problems.CYCLE, *FRAMES]
 POSITIONS = {"at", "x", "y", "r", "s", "hinges", "nodes", "from", "to", "length"}
-
-
-def solved(keys):
-    return from_keys(dict(keys)).solve()
 
 
 def exact(number):
@@ -193,5 +189,6 @@ def hunt(seed, compiled, make=None):
         ("units", "superposition", "reciprocity", "doubles", "threads")[seed // len(CYCLE) % 5],
     ):
         getattr(problem, check)()
+    PAIRS[(seed + seed // len(CYCLE)) % len(PAIRS)](problem)
     if compiled:
         problem.evaluator()

@@ -131,5 +131,6 @@ static SS_DISPATCHED void extreme(machine *m, const int32_t *options, const int3
         const double unsure = doubt.of[i] + unless(c.rival.of[i] < results->value[i] - results->error[i]);
         results->error[i] += doubt.of[i];
         for (int k = 1; k < 4; k++) results[k].error[i] += unsure;
+        results[4].value[i] = results[1].value[i], results[4].error[i] = unsure;
     }
 }

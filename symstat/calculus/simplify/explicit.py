@@ -31,7 +31,7 @@ def _outermost(e: Expr) -> list[Expr]:
 
 class Explicit:
     def __init__(self, work: Workspace, decide: Decide, roots: dict[Expr, Expr] | None = None) -> None:
-        """If `roots` is given, the place of an extreme may stay a name, and goes there with the left side of its equation."""
+        """If `roots` is given, the place of an extreme may stay a name. It goes there with its equation."""
         self._roots = roots
         self._work, self._decide = work, decide
         self._values: dict[Expr, Expr] = {}

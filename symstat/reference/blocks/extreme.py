@@ -3,7 +3,8 @@
 Options: the order, the number of cuts, and whether it is a polynomial between them.
 Operands: the variables t, centre, spread and probe; the sums of the conditions that make jumps and that make kinks;
 Taylor's coefficients at t; the cuts, which hold 0 and 1. See `ir/searches.py`.
-Results: the value; the place; the number from 1 of the cut that it lies on, or 0; and a probe in its piece.
+Results: the value; the place; the number from 1 of the cut that it lies on, or 0; a probe in its piece; the
+middle of the place.
 """
 
 import itertools
@@ -138,6 +139,6 @@ class _Search:
             if cell.low > end:
                 break
             if cell.edge:
-                return [value, cell.low, arb(cell.edge), cell.probe]
+                return [value, cell.low, arb(cell.edge), cell.probe, cell.low.mid()]
             end = cell.high
-        return [value, first.low.union(end), _ZERO, first.probe]
+        return [value, first.low.union(end), _ZERO, first.probe, first.low.union(end).mid()]

@@ -115,6 +115,6 @@ static void block_extreme(machine *m, void **kept, const int32_t *options, const
         if (s.cells[i].edge < 0) extreme_examine(&s, i);
         s.failed |= m->stopped || i > SS_MAX_INTERVALS * count;
     }
-    if (count && !s.failed) extreme_results(&s, results);
+    if (count && !s.failed) extreme_results(&s, results), results[4] = is_finite(results[1]) ? middle(results[1]) : results[1];
     free(cuts), free(s.cells);
 }
