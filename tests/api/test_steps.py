@@ -176,7 +176,10 @@ def test_a_column_s_equation_keeps_the_sway_on_its_spring():
     ("supports", "stated"),
     [
         (PINS, "F < pi**2*EI/L**2"),
-        (PROPPED, "F < least_root(L*sqrt(P_cr/EI)*cos(L*sqrt(P_cr/EI)) - sin(L*sqrt(P_cr/EI)), P_cr)"),
+        (
+            PROPPED,
+            "F < least_positive_root(L*sqrt(P_cr/EI)*cos(L*sqrt(P_cr/EI)) - sin(L*sqrt(P_cr/EI)), P_cr)",
+        ),
     ],
 )
 def test_stability_is_assumed_as_a_person_would_state_it(supports, stated):

@@ -2,12 +2,13 @@
 
 import contextlib
 import copy
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 import sympy
-from sympy import Dummy, Expr, Function, Rational, S, Symbol
+from sympy import Add, Dummy, Expr, Function, Rational, S, Symbol
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.bvp.line import Line
@@ -81,6 +82,27 @@ def characteristic(layout: Layout, f2: Expr, factor: Expr) -> list[model.Line]:
     return constants.equations() if determinant is None else [model.Line(determinant, S.Zero)]
 
 
+def of_sine_mode(layout: Layout, f2: Expr, factor: Expr, root: Expr) -> Expr | None:
+    """The eigenvalue `root` in closed form, where the supports fix the wave number of a uniform member's mode.
+
+    That number then turns the characteristic equation into one for the eigenvalue.
+    """
+    work, lines, unknown = layout.work, characteristic(layout, f2, factor), Dummy()
+    if len(set(layout.uniforms)) > 1 or len(lines) != 1:
+        return None
+    operator = theory.equations(replace(layout.uniforms[0], N=layout.uniforms[0].N * factor), f2)[0]
+    for wave in Mul.make_args(lines[0].left):
+        if isinstance(wave, sympy.sin | sympy.cos) and len(names := wave.atoms(Dummy)) == 1:
+            number = round(work.trial(2 * wave.args[0] / S.Pi)) * S.Pi / 2 * names.pop() / wave.args[0]
+            equation = Add(*(c * (-(number**2)) ** (n // 2) for n, c in enumerate(operator)))
+            powers = exact.powers_of(equation.xreplace({root: unknown}), unknown)
+            if powers.keys() == {0, 1} and math.isclose(
+                work.trial(value := -powers[0] / powers[1]), work.trial(root), rel_tol=1e-13
+            ):
+                return exact.tidy(value)
+    return None
+
+
 def _stability(layout: Layout, compression: Expr) -> Expr:
     """For people: the compression against its critical value, where all axial forces are multiples of it."""
     work, unit = layout.work, copy.copy(layout)
@@ -95,7 +117,8 @@ def _stability(layout: Layout, compression: Expr) -> Expr:
         closed = explicit.form(root)
         if not explicit.is_local:
             return sympy.Lt(compression, closed.value.xreplace(closed.names), evaluate=False)
-    if len(lines()) != 1:
+    # On a foundation the determinant also vanishes where two roots meet.
+    if len(lines()) != 1 or any(u.k != 0 for u in layout.uniforms):
         return BELOW_CRITICAL
     equation = sympy.sympify(lines()[0].left, strict=True)
     while named := {
@@ -106,7 +129,9 @@ def _stability(layout: Layout, compression: Expr) -> Expr:
         return BELOW_CRITICAL
     critical = Dummy("P_cr")
     return sympy.Lt(
-        compression, Function("least_root")(equation.xreplace({root: critical}), critical), evaluate=False
+        compression,
+        Function("least_positive_root")(equation.xreplace({root: critical}), critical),
+        evaluate=False,
     )
 
 

@@ -1,20 +1,29 @@
 """Buckling loads and natural frequencies."""
 
+import contextlib
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import ClassVar
 
 import sympy
 from sympy import Abs, Add, Expr, Max, Rational, S
 
+from symstat.calculus.simplify.explicit import Explicit, NotExplicit
 from symstat.calculus.workspace import Workspace
 from symstat.formula import model
-from symstat.formula.model import Coordinate, Quantity, Step
+from symstat.formula.display import NearDefaults
+from symstat.formula.model import Coordinate, Decide, Quantity, Step
 from symstat.formula.nodes import Above, If, when
 from symstat.structures.beam import theory
-from symstat.structures.beam.counting import characteristic, require_stable, spectrum_of, unloaded
+from symstat.structures.beam.counting import (
+    characteristic,
+    of_sine_mode,
+    require_stable,
+    spectrum_of,
+    unloaded,
+)
 from symstat.structures.beam.family import BeamFamily, equation_step, x
 from symstat.structures.beam.keys import BeamKeys
 from symstat.structures.beam.statics import FIELDS
@@ -34,6 +43,13 @@ class _Eigenvalues(BeamFamily):
         shown = cache(lambda: characteristic(self.layout, *self._parameters(root)))
         root: Expr = self.spectrum.root(name, n, guess, shown)
         return root
+
+    def _shown(self, root: Expr, decide: Decide) -> Expr:
+        with contextlib.suppress(NotExplicit):
+            Explicit(self.work, decide).form(root)
+            return root
+        closed = of_sine_mode(self.layout, *self._parameters(root), root)
+        return root if closed is None else NearDefaults(closed)
 
     @abstractmethod
     def _eigenvalue(self, n: int) -> tuple[Expr, Quantity]:
@@ -133,7 +149,9 @@ class Buckling(_Eigenvalues):
 
     def _eigenvalue(self, n: int) -> tuple[Expr, Quantity]:
         root = self._root(f"Lambda_{n}", S(n), 10 * n**2 * self._guess)
-        return root, Quantity(f"critical factor {n} on the axial force", root)
+        return root, Quantity(
+            f"critical factor {n} on the axial force", root, shown=partial(self._shown, root)
+        )
 
 
 class Vibration(_Eigenvalues):
@@ -159,4 +177,9 @@ class Vibration(_Eigenvalues):
     def _eigenvalue(self, n: int) -> tuple[Expr, Quantity]:
         exists = model.Assumption(self._finite - n, ">=", f"a beam with point masses alone has no mode {n}")
         root = self._root(f"Lambda_{n}", n + self._rigid, 100 * n**3 * self._guess)
-        return root, Quantity(f"circular frequency {n}", sympy.sqrt(root), assumptions=(exists,))
+        return root, Quantity(
+            f"circular frequency {n}",
+            sympy.sqrt(root),
+            shown=lambda decide: sympy.sqrt(self._shown(root, decide)),
+            assumptions=(exists,),
+        )

@@ -158,6 +158,12 @@ class Constants:
 
 def _may_vanish(factor: Expr) -> bool:
     """Symbols are sizes and stiffnesses here, so a sum without a minus sign or a circular function is positive."""
+    if (
+        not factor.atoms(sympy.Function)
+        and len(factor.free_symbols) > 1
+        and all(s.is_Dummy for s in factor.free_symbols)
+    ):
+        return False  # two roots meet, and the general solution is not one
     return (
         bool(factor.has(sympy.sin, sympy.cos))
         or len({t.as_coeff_Mul()[0] > 0 for t in Add.make_args(factor)}) > 1

@@ -48,32 +48,28 @@ def _action(along: Profile, factor: Expr, b: Expr) -> Impulse | Spread:
 
 def _operator(plate: Rectangle, alpha: Expr, work: Workspace) -> Operator:
     """The roots are +-sigma +- sqrt(Delta), and are written as real or complex as they are in the first harmonic."""
-    r, let = plate.rigidity, work.sheet.let
+    r = plate.rigidity
 
     def parts(alpha: Expr) -> tuple[Expr, Expr]:
-        """The product of two roots, and the mean of their squares, each over alpha^2."""
-        return sympy.sqrt(exact.tidy(r.Dx / r.Dy) + plate.foundation / (r.Dy * alpha**4)), exact.tidy(
-            r.H / r.Dy
-        )
+        """The product of two roots, and the mean of their squares."""
+        ratio, mean = exact.tidy(r.Dx / r.Dy), alpha**2 * exact.tidy(r.H / r.Dy)
+        if plate.foundation == 0:
+            return alpha**2 * sympy.sqrt(ratio), mean
+        return sympy.sqrt(ratio * alpha**4 + plate.foundation / r.Dy), mean
+
+    def root(name: str, square: Expr) -> Expr:
+        return alpha if square == alpha**2 else work.sheet.let(name, sympy.sqrt(square))
 
     (product, mean), first = parts(alpha), parts(S.Pi / plate.a)
     if exact.is_zero(product**2 - mean**2):
-        roots = [
-            Root(sign * (alpha if mean == 1 else let("sigma", alpha * sympy.sqrt(mean))), 2, S.One)
-            for sign in (1, -1)
-        ]
+        roots = [Root(sign * root("sigma", mean), 2, S.One) for sign in (1, -1)]
     elif work.sign(first[1] - first[0]) == 1:
-        rates = (alpha * sympy.sqrt(mean + s * sympy.sqrt(mean**2 - product**2)) for s in (1, -1))
-        roots = [
-            Root(sign * let(f"lambda{k}", rate), 1, S.One)
-            for k, rate in enumerate(rates, 1)
-            for sign in (1, -1)
+        rates = [
+            root(f"lambda{k}", mean + s * sympy.sqrt(mean**2 - product**2)) for k, s in ((1, 1), (2, -1))
         ]
+        roots = [Root(sign * rate, 1, S.One) for rate in rates for sign in (1, -1)]
     else:
-        sigma, kappa = (
-            let(name, alpha * sympy.sqrt((product + s * mean) / 2))
-            for name, s in (("sigma", 1), ("kappa", -1))
-        )
+        sigma, kappa = root("sigma", (product + mean) / 2), root("kappa", (product - mean) / 2)
         roots = [Root(a * sigma + b * I * kappa, 1, S.One) for a in (1, -1) for b in (1, -1)]
     return Operator(plate.equation(alpha), tuple(roots))
 
