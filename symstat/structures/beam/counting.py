@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cache
 
 import sympy
-from sympy import Add, Dummy, Expr, Function, Rational, S, Symbol
+from sympy import Add, Dummy, Expr, Function, Mul, Rational, S, Symbol
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.bvp.line import Line

@@ -66,7 +66,7 @@ class LineSteps:
             if has_waves and len(operators) == 1 and not first.sources[0]:
                 found.append(solved("middle"))
             if closed := [pair for pair in found if pair[1].closed]:
-                return *min(closed, key=lambda pair: sum(map(length, pair[1].closed or ()))), True
+                return *min(closed, key=lambda pair: _burden(pair[1].closed or ())), True
         spans = (
             rounded(self.work, root.re * (self.nodes[i + 1] - self.nodes[i]))
             for i, roots in enumerate(first.roots)
@@ -202,7 +202,12 @@ class LineSteps:
 
     def with_constants(self, value: Expr) -> Expr:
         _, constants, is_closed = self.best
-        values = constants.closed if is_closed and constants.closed else constants.named
+        values = constants.named
+        if is_closed and constants.closed:
+            values = [
+                self.work.sheet.let(c.name, v)
+                for c, v in zip(constants.unknowns, constants.closed, strict=True)
+            ]
         return value.xreplace(dict(zip(constants.unknowns, values, strict=True)))
 
     def _pattern(self) -> list[Step]:
@@ -230,6 +235,11 @@ class LineSteps:
             "the constants is banded. These are the conditions of the first node of each kind."
         )
         return [*self._general(solution, general), Step("Conditions", text, lines)]
+
+
+def _burden(constants: Sequence[Expr]) -> tuple[int, int]:
+    """Symmetry about the middle shows in constants that vanish."""
+    return sum(c != 0 for c in constants), sum(map(length, constants))
 
 
 def _some(words: Sequence[str]) -> str:

@@ -14,6 +14,7 @@ from symstat.calculus.series.profiles import Band, Profile, Spike
 from symstat.calculus.workspace import Workspace
 from symstat.formula.display import Labelled
 from symstat.formula.model import Line, Step
+from symstat.formula.nodes import Real
 from symstat.formula.printing import decimals
 from symstat.structures.common.line_steps import LineSteps, derivatives
 from symstat.structures.common.real_solution import LineProblem
@@ -48,17 +49,20 @@ def _action(along: Profile, factor: Expr, b: Expr) -> Impulse | Spread:
 
 def _operator(plate: Rectangle, alpha: Expr, work: Workspace) -> Operator:
     """The roots are +-sigma +- sqrt(Delta), and are written as real or complex as they are in the first harmonic."""
-    r = plate.rigidity
+    r, let = plate.rigidity, work.sheet.let
 
     def parts(alpha: Expr) -> tuple[Expr, Expr]:
-        """The product of two roots, and the mean of their squares."""
-        ratio, mean = exact.tidy(r.Dx / r.Dy), alpha**2 * exact.tidy(r.H / r.Dy)
-        if plate.foundation == 0:
-            return alpha**2 * sympy.sqrt(ratio), mean
-        return sympy.sqrt(ratio * alpha**4 + plate.foundation / r.Dy), mean
+        """The product of two roots, and the mean of their squares, each over alpha^2."""
+        ratio = exact.tidy(r.Dx / r.Dy) + plate.foundation / (r.Dy * alpha**4)
+        return sympy.sqrt(ratio), exact.tidy(r.H / r.Dy)
 
     def root(name: str, square: Expr) -> Expr:
-        return alpha if square == alpha**2 else work.sheet.let(name, sympy.sqrt(square))
+        """Without a foundation, it is the same multiple of alpha in all harmonics."""
+        return (
+            alpha * let(name, sympy.sqrt(square))
+            if plate.foundation == 0
+            else let(name, alpha * sympy.sqrt(square))
+        )
 
     (product, mean), first = parts(alpha), parts(S.Pi / plate.a)
     if exact.is_zero(product**2 - mean**2):
@@ -85,7 +89,7 @@ class Across(LineSteps):
         letter: str = "C",
     ) -> None:
         """`y` is x if the plate is the user's, transposed."""
-        is_turned = y.name == "x"
+        is_turned, self._is_bedded = y.name == "x", plate.foundation != 0
         edges = ("x0", "xa") if is_turned else ("y0", "yb")
 
         def label(condition: Condition) -> str:
@@ -105,7 +109,9 @@ class Across(LineSteps):
 
     def profile(self, operator: Sequence[Expr], at: Expr) -> Expr:
         """A polynomial in d/dy, applied to Y."""
-        return self.with_constants(self.best[0].field(0, operator)).xreplace({self.x: at})
+        value = self.with_constants(self.best[0].field(0, operator)).xreplace({self.x: at})
+        # On a foundation the roots may turn from real to complex as the harmonics rise.
+        return Real(value) if self._is_bedded else value
 
     def harmonic_steps(self, text: str, lines: Sequence[Line]) -> list[Step]:
         y, piece, load = self.x, self.problem.pieces[0], Function("p")(self.x)

@@ -5,6 +5,7 @@ first two are powers of alpha times exponentials, and sum to polylogarithms and 
 is the waves that have crossed the plate, and falls like exp(-alpha b).
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -271,13 +272,22 @@ class Levy:
     @cached_property
     def _profiles(self) -> list[Callable[[Sequence[Expr]], Expr]]:
         """The loads whose constants have a short closed form each on their own, and then all others together."""
-        found, others, y = list[Callable[[Sequence[Expr]], Expr]](), [], self._across
-        for load, q in zip(self._loads, self.coefficients, strict=True):
-            across = Across(self.plate, self.alpha, [(load.along_y, q)], self.work, y)
+        found, others, y = (
+            list[Callable[[Sequence[Expr]], Expr]](),
+            list[tuple[Profile, Expr]](),
+            self._across,
+        )
+        groups = defaultdict[object, list[tuple[Profile, Expr]]](list)
+        for k, (load, q) in enumerate(zip(self._loads, self.coefficients, strict=True)):
+            groups[(q,) if isinstance(load.along_y, Couple) else k].append(
+                (load.along_y, q)
+            )  # equal moments are symmetric
+        for loads in groups.values():
+            across, (along, q) = Across(self.plate, self.alpha, loads, self.work, y), loads[0]
             if not across.best[2]:
-                others.append((load.along_y, q))
+                others += loads
             elif across.has_inner_loads:  # the solver's own form is shorter on the two sides of a load
-                forms = Forms(harmonic_line(self.plate, self.alpha, load.along_y, S.One, self.work, y))
+                forms = Forms(harmonic_line(self.plate, self.alpha, along, S.One, self.work, y))
                 found.append(lambda operator, q=q, forms=forms: q * forms.field(operator))  # type: ignore[misc]
             else:
                 found.append(partial(across.profile, at=y))
