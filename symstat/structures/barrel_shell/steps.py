@@ -7,9 +7,11 @@ from symstat.calculus.algebra import exact
 from symstat.formula.model import Line, Step
 from symstat.structures.barrel_shell import checks
 from symstat.structures.barrel_shell.quartic_waves import MU, SQUARE
-from symstat.structures.barrel_shell.roof import Roof, phi, x
+from symstat.structures.barrel_shell.roof import FREEDOMS, Roof, phi, x
 from symstat.structures.barrel_shell.theory import ALONG, NAMES, ROUND, definitions
+from symstat.structures.common.outline import in_words
 
+_LISTED_EDGES = 12
 _FORCES = ("Nx", "Nphi", "Nxphi", "Mx", "Mphi", "Mxphi")
 
 
@@ -43,6 +45,17 @@ def _waves(roof: Roof) -> Step:
         "each as the wave of one root and the divided difference between the two.",
         [Line(Add(*(c * MU**n for n, c in powers.items())), S.Zero)],
     )
+
+
+def _edges(roof: Roof) -> list[Line]:
+    lines = []
+    for label, edge in list(zip(roof.edge_names, roof.edges, strict=False))[:_LISTED_EDGES]:
+        held = [freedom for freedom in FREEDOMS if freedom in edge.held]
+        words = [f"held in {', '.join(held)}"] * bool(held) + [
+            f"a beam that carries {', '.join(edge.stiffness)}"
+        ] * bool(edge.stiffness)
+        lines.append(in_words(f"edge {label}", " and ".join(words) or "neither held nor stiffened"))
+    return lines
 
 
 def derivation_steps(roof: Roof, w: Expr) -> list[Step]:
@@ -86,6 +99,6 @@ def derivation_steps(roof: Roof, w: Expr) -> list[Step]:
         "Four waves decay from each edge of a barrel. Each of an edge's four displacements is held, or else the barrels, "
         "the beam and the line loads are in equilibrium there. That is one banded system for the factors of the "
         "waves and the forces of the beams.",
-        [Line("w", w)],
+        [*_edges(roof), Line("w", w)],
     )
     return [*steps, _waves(roof), edges, Step("Summation", summation), checks.STEP]

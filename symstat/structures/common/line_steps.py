@@ -119,7 +119,7 @@ class LineSteps:
         text += f" {self.unknown}_p is a particular solution." * bool(self.problem.loads)
         if len(self.nodes) > 2:
             cuts = _some([decimals(node) for node in self.nodes])
-            text = f"The pieces 1 to {len(self.nodes) - 1} lie between {self.x} = {cuts}. {text}"
+            text = f"The {len(self.nodes) - 1} pieces lie between {self.x} = {cuts}. {text}"
         if roots := list(self._roots(solution)):
             about = "A real root gives an exponential, a pair of them cosh and sinh, and an imaginary part cos and sin."
             if any(piece.operator.textbook is None for piece in self.problem.pieces):

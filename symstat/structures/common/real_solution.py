@@ -111,8 +111,8 @@ class RealSolution:
         self.constants = [
             [Dummy(f"{problem.letter}{next(numbers)}") for _ in range(p.operator.order)] for p in self.pieces
         ]
-        #: For each piece: the load and the particular solution that hold all over it, and constants that add to states.
-        self.forcing, self.whole = ([S.Zero for _ in self.pieces] for _ in range(2))
+        #: For each piece: the particular solution that holds all over it, and constants that add to states.
+        self.whole = [S.Zero for _ in self.pieces]
         self.offsets = [defaultdict[str, Expr](lambda: S.Zero) for _ in self.pieces]
         self.sources: list[list[Source]] = [[] for _ in self.pieces]
         #: How much a state just outside the start or the end of a piece exceeds that inside, from loads on the node.
@@ -193,8 +193,9 @@ class RealSolution:
         for i in range(edges[0][2], min(edges[1][2] + 1, len(self.pieces))):
             equation, offsets = self.problem.equations[i], load.offsets(i)
             if sum(sign for sign, _, k, is_node in edges if k < i + is_node):
-                self.forcing[i] += forcing.at(self.x)
-                self.whole[i] += forcing.over(equation).mapped(exact.tidy).at(self.x)
+                # A polynomial is measured from the start of its piece, as the free solutions are.
+                local = forcing.moved(self.nodes[i]) if all(wave.is_flat for wave, _ in forcing) else forcing
+                self.whole[i] += local.over(equation).mapped(exact.tidy).at(self.x)
                 for state, value in offsets.items():
                     self.offsets[i][state] += value
             for sign, at, k, is_node in edges:

@@ -250,4 +250,8 @@ class Mesh:
                 for n, e in terms
             )
         )
-        return Line(left, self.force(node))
+        right, named = self.force(node), self.work.sheet.definitions
+        return Line(
+            left,
+            right.xreplace({s: named[s] for s in right.free_symbols if s.name == "lever" and s in named}),
+        )

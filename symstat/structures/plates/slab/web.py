@@ -8,10 +8,12 @@ from functools import cache
 import sympy
 from sympy import Add, Expr, Function, Rational, S
 
+from symstat.calculus.algebra.exact import tidy
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError, UnknownQuantityError
 from symstat.formula.model import Assumption, Block, Line, Quantity, Step
 from symstat.formula.nodes import Gap, If, IsZero
+from symstat.structures.common.outline import amplitudes
 from symstat.structures.plates.common.keys import PlateKeys
 from symstat.structures.plates.common.moments import PRINCIPAL, principal_moment
 from symstat.structures.plates.common.rectangle import MEANINGS
@@ -107,9 +109,14 @@ class Web(SlabFamily):
         if name in PRINCIPAL:
             return principal_moment(name, [self.quantity(part) for part in ("Mx", "My", "Mxy")])
         if column := self.reacting(name):
-            return Quantity(
-                reaction_meaning(column), self.mesh.forces[self.slab.columns.index(column)], rational=True
+            force = self.mesh.forces[self.slab.columns.index(column)]
+            words = "an unknown of the difference equations"
+            named = cache(
+                lambda: amplitudes(
+                    self.work, {f"R_{column.label}": force}, words, "at the defaults", lambda e: e
+                )
             )
+            return Quantity(reaction_meaning(column), force, shown=lambda _: named()[0], rational=True)
         if name not in self.fields:
             if name in MEANINGS or name.startswith("corner."):
                 raise UnknownQuantityError(
@@ -130,7 +137,14 @@ class Web(SlabFamily):
             )
         )
         area = tuple(replace(c, divisions=count) for c, count in zip(self.area, mesh.divisions, strict=True))
-        return Quantity(MEANINGS[name], value, area, lambda decide: shown, assumptions=on_node, rational=True)
+        return Quantity(
+            MEANINGS[name],
+            value,
+            area,
+            lambda _: tidy(shown) if name[0] == "M" else shown,
+            assumptions=on_node,
+            rational=True,
+        )
 
     def _is_rigid(self, name: str) -> Callable[[Node], Expr]:
         """No law gives a moment at a rigid node, and so no shear that is a difference with it."""
