@@ -81,7 +81,11 @@ def explained(work: Workspace, names: Sequence[str], lines: Callable[..., Sequen
 
 
 def amplitudes(
-    work: Workspace, values: Mapping[str, Expr], words: str, label: str, first: Callable[[Expr], Expr]
+    work: Workspace,
+    values: Mapping[str, Expr],
+    words: str,
+    label: str,
+    first: Callable[[Expr], Expr] = lambda value: value,
 ) -> list[Expr]:
     """Names in place of long values, which are explained by `words` and by the numbers of a `first` harmonic."""
     kept = {name: value for name, value in values.items() if value != 0}

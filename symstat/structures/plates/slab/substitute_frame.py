@@ -1,7 +1,8 @@
 """Marcus's substitute frame: a row of panels of a flat slab as a continuous beam that is rigid over the capitals."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import sympy
 from sympy import Add, Expr, S
@@ -10,6 +11,7 @@ from symstat.calculus.algebra import exact
 from symstat.calculus.workspace import Workspace
 from symstat.formula.model import Assumption, Coordinate, Quantity
 from symstat.formula.nodes import Above, Gap, If, when
+from symstat.structures.common.outline import amplitudes
 from symstat.structures.plates.common.keys import Distributed, PlateKeys
 from symstat.structures.plates.common.rectangle import x, y
 from symstat.structures.plates.slab.panel_rules import Misfit
@@ -116,8 +118,8 @@ class SubstituteFrame:
         ]
         return [(left, right) for left, right in named]
 
-    def _in_span(self, k: int, along: Expr, across: Expr) -> Expr:
-        span, (left, right) = self.spans[k], self.moments[k]
+    def _in_span(self, k: int, along: Expr, across: Expr, left: Expr, right: Expr) -> Expr:
+        span = self.spans[k]
         clear, s = span - self.capital / 2, along - (self.joints[k] + self.joints[k + 1]) / 2
         within = clear / 2 - sympy.Abs(s, evaluate=False)
         simple = (span / 2 - sympy.Abs(s, evaluate=False)) / 2 - when(Above(within), within**2 / (2 * clear))
@@ -125,13 +127,32 @@ class SubstituteFrame:
         row = sympy.cos(2 * S.Pi * (across - self.rows[0]) / self.spacing)
         return moment / self.spacing * (1 + (2 - sympy.cos(2 * S.Pi * s / span)) * row / 5)
 
-    def quantity(self) -> Quantity:
+    def _field(self, moments: Sequence[Sequence[Expr]]) -> Expr:
         along, across = (x, y)[:: 1 - 2 * self.axis]
-        value = self._in_span(0, along, across)
+        value = self._in_span(0, along, across, *moments[0])
         for k, joint in enumerate(self.joints[1:-1], 1):
-            value = If(
-                self.work.beyond(along, joint, S.Zero, self.length), self._in_span(k, along, across), value
-            )
+            beyond = self.work.beyond(along, joint, S.Zero, self.length)
+            value = If(beyond, self._in_span(k, along, across, *moments[k]), value)
+        return value
+
+    @cached_property
+    def _named_moments(self) -> list[list[Expr]]:
+        words = "the moments at the ends of span {} of the substitute frame, by slope-deflection"
+        ends = (
+            {f"M{'xy'[self.axis]}{k}_{end}": v for end, v in zip(("left", "right"), pair, strict=True)}
+            for k, pair in enumerate(self.moments, 1)
+        )
+        return [
+            amplitudes(self.work, own, words.format(k), "at the defaults") for k, own in enumerate(ends, 1)
+        ]
+
+    def quantity(self) -> Quantity:
         area = Coordinate(x, S.Zero, self.spec.a), Coordinate(y, S.Zero, self.spec.b)
-        meaning = f"design estimate of M{along} by the substitute frame"
-        return Quantity(meaning, value, area, assumptions=tuple(dict.fromkeys(self.assumptions)))
+        meaning = f"design estimate of M{'xy'[self.axis]} by the substitute frame"
+        return Quantity(
+            meaning,
+            self._field(self.moments),
+            area,
+            lambda _: self._field(self._named_moments),
+            assumptions=tuple(dict.fromkeys(self.assumptions)),
+        )

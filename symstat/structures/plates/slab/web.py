@@ -112,9 +112,7 @@ class Web(SlabFamily):
             force = self.mesh.forces[self.slab.columns.index(column)]
             words = "an unknown of the difference equations"
             named = cache(
-                lambda: amplitudes(
-                    self.work, {f"R_{column.label}": force}, words, "at the defaults", lambda e: e
-                )
+                lambda: amplitudes(self.work, {f"R_{column.label}": force}, words, "at the defaults")
             )
             return Quantity(reaction_meaning(column), force, shown=lambda _: named()[0], rational=True)
         if name not in self.fields:
