@@ -10,7 +10,7 @@ from symstat.calculus.algebra.exppoly import ExpPoly, recognise
 from symstat.calculus.bvp.joints import reaction
 from symstat.calculus.bvp.line import Line, NotUnique
 from symstat.calculus.bvp.line_forms import Forms
-from symstat.calculus.bvp.line_parts import Functional, Impulse, Spread
+from symstat.calculus.bvp.line_parts import Impulse, Spread
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Decide, Quantity, Step
@@ -85,15 +85,10 @@ class Statics(BeamFamily):
         return isinstance(self.line, VaryingLine) and self.line.has_quadratures
 
     def _shown(self, state: str, decide: Decide) -> Expr:
-        field, line = self.forms.field(state, decide), self.line
-        if isinstance(line, VaryingLine):
-            return line.with_tips(state, field, lambda functional: self.forms.value(functional, decide))
-        return self._solving.in_real_terms(line, field, state, decide)
-
-    def _shown_value(self, functional: Functional, decide: Decide) -> Expr:
-        return self._solving.in_real_terms(
-            self.line, self.forms.value(functional, decide), functional, decide
-        )
+        if isinstance(self.line, VaryingLine):
+            field = self.forms.field(state, decide)
+            return self.line.with_tips(state, field, lambda functional: self.forms.value(functional, decide))
+        return self._solving.real_field(self.forms, state, decide)
 
     def further_actions(self) -> list[Impulse]:
         """Those that are not among the keys' loads."""
@@ -141,7 +136,7 @@ class Statics(BeamFamily):
         return Quantity(
             f"{meaning} of the support at x = {decimals(self.layout.nodes[node])}",
             value,
-            shown=partial(self._shown_value, functional),
+            shown=lambda decide: self._solving.real_value(self.forms, functional, decide),
             estimated=self._is_estimated,
         )
 

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from sympy import Add, Dummy, Expr, Function, I, Pow, S, Symbol, Tuple
 
 from symstat.calculus.bvp import line as bvp
+from symstat.calculus.bvp.line_forms import Forms
 from symstat.calculus.bvp.line_parts import Condition, Functional, Spread, State
 from symstat.calculus.simplify.length import length
 from symstat.calculus.simplify.shorten import as_root
@@ -185,20 +186,36 @@ class LineSteps:
         line = Line(name, shown(self.work.decide))
         return [Step("Result", "The other quantities follow by differentiation.", [line], along)]
 
-    def in_real_terms(self, line: bvp.Line, shown: Expr, of: State | Functional, decide: Decide) -> Expr:
-        """A state or a number that the solver left in complex exponentials, as the general solution has it."""
-        cases = [case.condition for case in line.cases]
-        is_closed = all(piece.operator.textbook is not None for piece in line.pieces)
-        if not (shown.has(Real) and is_closed and len(line.rows) <= _LISTED):
+    def real_field(self, forms: Forms, state: State, decide: Decide) -> Expr:
+        """The solver's closed form of a state, or where that is left in complex exponentials the general solution."""
+        shown, line = forms.field(state, decide), forms.line
+        if not self._replaces(shown, line, decide):
             return shown
-        if not all((value := decide(c)).is_Number and value == self.work.decide(c) for c in cases):
-            return shown  # the loads may be in other pieces than at the defaults
-        solution = self.best[0]
-        if of and isinstance(of[0], tuple):
-            value = solution.value(of)
-        else:
-            value = line.by_piece([solution.field(i, of) for i in range(len(line.pieces))])
-        return self.with_constants(value)
+        return self.with_constants(
+            line.by_piece([self.best[0].field(i, state) for i in range(len(line.pieces))])
+        )
+
+    def real_value(self, forms: Forms, functional: Functional, decide: Decide) -> Expr:
+        """The same for a number, such as a reaction."""
+        shown = forms.value(functional, decide)
+        return (
+            self.with_constants(self.best[0].value(functional))
+            if self._replaces(shown, forms.line, decide)
+            else shown
+        )
+
+    def _replaces(self, shown: Expr, line: bvp.Line, decide: Decide) -> bool:
+        if (
+            self.is_large
+            or not shown.has(Real)
+            or any(piece.operator.textbook is None for piece in line.pieces)
+        ):
+            return False
+        # The general solution has the loads in the pieces where the defaults put them.
+        return all(
+            (v := decide(case.condition)).is_Number and v == self.work.decide(case.condition)
+            for case in line.cases
+        )
 
     def with_constants(self, value: Expr) -> Expr:
         _, constants, is_closed = self.best

@@ -221,8 +221,7 @@ class EquationDerivation(Derivation):
         return LineSteps(self.work, problem, self.unknown, names, label)
 
     def _shown(self, order: int, decide: Decide) -> Expr:
-        state = _derivative(order)
-        return self._solving.in_real_terms(self.line, self.forms.field(state, decide), state, decide)
+        return self._solving.real_field(self.forms, _derivative(order), decide)
 
     def steps(self) -> list[Step]:
         return [
