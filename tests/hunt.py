@@ -10,6 +10,7 @@ import signal
 import sys
 import time
 import traceback
+import warnings
 from functools import partial
 
 from helpers import EXAMPLES, example
@@ -41,6 +42,7 @@ def attempt(seed, check):
     def give_up(*_):
         raise TimeoutError(f"no answer in {SECONDS} s")
 
+    warnings.simplefilter("ignore", UserWarning)
     signal.signal(signal.SIGALRM, give_up)
     signal.alarm(SECONDS)
     started = time.perf_counter()

@@ -31,6 +31,8 @@ from symstat.ir.ops import Op
 from symstat.reference.machine import Singular
 
 _LISTED_CONDITIONS, _LONG_DOCUMENT = 8, 6000
+#: A form that is longer than this is tried again, with the constants of its general solution left as names.
+_LONG_FORM, _CONSTANTS = 120, {f"C{k}" for k in range(1, 17)}
 _INFINITIES = {
     "oo": S.Infinity,
     "+oo": S.Infinity,
@@ -61,7 +63,10 @@ class Formulas:
         }
         return References(self.analysis).read({**inputs, **dict.fromkeys(infinite, 1)}) | infinite
 
-    def glossary(self, decide: Decide | None = None) -> Glossary:
+    def glossary(self, decide: Decide | None = None, after_steps: bool = False) -> Glossary:
+        """`after_steps`, a name that those have defined keeps its meaning."""
+        if after_steps:
+            return self._walkthrough[1].anew()
         taken = (*self.analysis.inputs, *self.analysis.names, *self.analysis.description.symbols)
         return Glossary(self._work.sheet, decide or self._work.decide, taken=taken)
 
@@ -99,6 +104,7 @@ class Formulas:
         at: Mapping[str, Expr],
         at_defaults: bool,
         roots: dict[Expr, Expr] | None = None,
+        by_constants: bool = False,
     ) -> ShortForm:
         """Raises NotExplicit. For `roots`, see Explicit."""
         placing, taken = Placing.of(self._work, at), dict[Expr, Expr]()
@@ -108,6 +114,7 @@ class Formulas:
         if not quantity.is_linear and (is_field or not at_defaults) and quantity.value.has(Worse):
             raise NotExplicit  # an envelope reads best in the names of its parts
         explicit = Explicit(self._work, decide, roots)
+        explicit.kept |= _CONSTANTS if by_constants else set()
         form = placing(
             explicit.form(quantity.shown(decide) if quantity.shown else quantity.value), at_defaults
         )
@@ -134,6 +141,13 @@ class Formulas:
             holds.append(
                 "It holds near the defaults; for other values, another mode, place or pattern may govern."
             )
+        if (
+            best.length() > _LONG_FORM
+            and explicit.has_written(_CONSTANTS)
+            and not (at or by_constants or roots)
+        ):
+            other = self.shortened(quantity, at, at_defaults, roots, True)
+            return other if other.form.length() < best.length() else ShortForm(best, holds)
         return ShortForm(best, holds)
 
     def _agrees(self, quantity: Quantity, form: Form, placing: Placing) -> bool:
@@ -286,13 +300,19 @@ class Formulas:
         )
         return f"{name}: {self.analysis.quantity(name).meaning}.\n\n{formula}"
 
-    def passages(self, names: Sequence[str], at: Mapping[str, Expr] | None = None) -> list[Passage]:
+    def passages(
+        self, names: Sequence[str], at: Mapping[str, Expr] | None = None, after_steps: bool = False
+    ) -> list[Passage]:
         """Each intermediate is explained where it first comes up."""
-        glossary = self.glossary()
+        glossary = self.glossary(after_steps=after_steps)
         return [self.passage(name, at, explained=glossary) for name in names]
 
-    @cached_property
+    @property
     def steps(self) -> list[tuple[Step, Passage]]:
+        return self._walkthrough[0]
+
+    @cached_property
+    def _walkthrough(self) -> tuple[list[tuple[Step, Passage]], Glossary]:
         glossary = self.glossary()
         joined = [Step("Input", " ".join(self._work.notes))] if self._work.notes else []
         with exclusive():
@@ -300,7 +320,7 @@ class Formulas:
             return [
                 (step, glossary.passage([self._step_line(line, step, glossary) for line in step.lines]))
                 for step in steps
-            ]
+            ], glossary
 
     def _step_line(self, line: Line, step: Step, glossary: Glossary) -> Line:
         if step.coordinates is not None:

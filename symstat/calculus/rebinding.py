@@ -39,12 +39,22 @@ class Rebinding:
                 self._sheet.definitions[self._known[symbol]] = new
         return self._known[symbol]
 
+    def _shown(self, block: Block) -> list[Line]:
+        return [
+            Line(
+                line.left if isinstance(line.left, str) else self(line.left), self(line.right), line.relation
+            )
+            for line in block.shown()
+        ]
+
     def _source(self, source: Block | LinearSystem) -> Block | LinearSystem:
         if source not in self._copies:
             if isinstance(source, Block):
                 operands = tuple(map(self, source.operands))
                 self._copies[source] = (
-                    source if operands == source.operands else replace(source, operands=operands)
+                    source
+                    if operands == source.operands
+                    else replace(source, operands=operands, shown=partial(self._shown, source))
                 )
             else:
                 rows = [{j: self(entry) for j, entry in row.items()} for row in source.rows]

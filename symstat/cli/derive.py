@@ -78,7 +78,7 @@ def derive(file: str, words: tuple[str, ...], form: str, steps: bool, as_json: b
             listed = [{"title": s.title, "text": str(s), "latex": s.latex()} for s in derivation]
             data = formulas_as_json(formulas, wanted, at) | ({"(steps)": listed} if steps else {})
             return output.print_json(data, by_quantity=True)
-        passages = formulas.passages(wanted, at)
+        passages = formulas.passages(wanted, at, after_steps=steps)
         if form == "latex":
             assumed = r",\quad ".join(map(printing.latex, formulas.assumptions))
             parts = [derivation.latex(), *(printing.passage_latex(p, formulas.loads) for p in passages)]

@@ -94,9 +94,9 @@ class Catalogue(Quantities):
         return bool(self.actions.combinations or self.derivation.travel)
 
     def steps(self) -> list[Step]:
+        names = {self.part(name).value: Symbol(name) for name in self.entries}
         lines = [
-            Line(symbol, self.work.sheet.definitions[symbol])
-            for symbol in (self.part(n).value for n in self.entries)
+            Line(name, self.work.sheet.definitions[symbol].xreplace(names)) for symbol, name in names.items()
         ]
         own = [
             Step("Definitions", "The formulas are taken as given, so there is no residual to check.", lines)

@@ -97,7 +97,13 @@ class Operations:
         )
 
     def ordered(self, coordinates: Iterable[Coordinate]) -> tuple[Coordinate, ...]:
-        return tuple(sorted(coordinates, key=lambda c: self.work.lower.coordinates.index(c.symbol.name)))
+        """Each after those that its limits depend on."""
+        names = self.work.lower.coordinates
+        return tuple(
+            sorted(
+                coordinates, key=lambda c: (bool(self.inputs(c.end) & set(names)), names.index(c.symbol.name))
+            )
+        )
 
     def at(self, quantity: Quantity, places: Mapping[Symbol, Expr], label: str) -> Quantity:
         """What the quantity assumes must hold there too. `label` says where, in messages."""

@@ -179,6 +179,12 @@ class Glossary:
         self._taken: set[str] = earlier._taken if earlier else set(taken)
         self._given: dict[Symbol, Expr] = earlier._given if earlier else {}
 
+    def anew(self) -> "Glossary":
+        """With the same names, each of which it explains once more."""
+        other = Glossary(self._sheet, self._decide, taken=self._taken)
+        other._renamed, other._given = dict(self._renamed), dict(self._given)
+        return other
+
     def with_names(self, value: Expr, names: Mapping[Expr, Expr]) -> Expr:
         """Takes further definitions. One that it has had before keeps its earlier symbol, and is not explained again."""
         same: dict[Expr, Expr] = {}

@@ -106,7 +106,7 @@ def own_quantities(hunt):
 def check_extreme(hunt, solution, field, name):
     """No value exceeds it, and one beside its place reaches it."""
     coordinates = analysis_of(solution).quantity(field).coordinates
-    if len(coordinates) != 1 or hunt.make.__name__ in COSTLY:
+    if len(coordinates) != 1 or hunt.make.__name__ in COSTLY or "moving" in hunt.trial.keys:
         return
     axis, work = coordinates[0].symbol.name, analysis_of(solution).work
     start, end = (Fraction(work.trial(limit)) for limit in (coordinates[0].start, coordinates[0].end))

@@ -13,15 +13,13 @@ from symstat.calculus.algebra import exact
 from symstat.calculus.algebra.exppoly import ComplexParts, ExpPoly
 from symstat.calculus.bvp.line import Line
 from symstat.calculus.bvp.line_parts import Case, Functional, Part, State
-from symstat.calculus.bvp.textbook import textbook, textbook_factor
-from symstat.formula import model
+from symstat.calculus.bvp.textbook import textbook
 from symstat.formula.display import InTheLimit
 from symstat.formula.model import Decide
 from symstat.formula.nodes import If, Nudge, Real, when
 
 #: Roots closer than this, times the length, differ by a nudge alone.
 _APART = S.One / 2**36
-_LISTED = 16
 
 
 class Forms:
@@ -148,35 +146,3 @@ class Forms:
         ]
         total = Add(*waves, ExpPoly(rest).at(line.x, line.extent))
         return Real(total) if line.has_waves else total
-
-    def determinant(self) -> Expr | None:
-        """The characteristic function of the conditions, if it is short enough to read."""
-        if self.line.may_be_exact:
-            with contextlib.suppress(exact.TooLarge, ZeroDivisionError):
-                return textbook_factor(exact.determinant(self.line.rows, 400), self._forms, self.line.first)
-        return None
-
-    def system(self) -> list[model.Line]:
-        """The free solutions of each piece and the conditions on their constants, if there are few."""
-        line = self.line
-        if len(line.rows) > _LISTED:
-            return []
-        free = [
-            model.Line(f"free{i + 1}", line.free_solution(i, self._unknowns).at(line.x))
-            for i in range(len(line.pieces))
-        ]
-        rows = (Add(*(entry * self._unknowns[j] for j, entry in row.items())) for row in line.rows)
-        return free + [
-            model.Line(left, right) for left, right in zip(rows, line.right_side(exact.tidy), strict=True)
-        ]
-
-    @cached_property
-    def _unknowns(self) -> list[Expr]:
-        return [sympy.Dummy(f"C{j + 1}") for j in range(len(self.line.rows))]
-
-    def constants(self) -> list[model.Line]:
-        definitions = self.line.work.sheet.definitions
-        values = [definitions.get(constant, constant) for constant in self.line.constants]
-        return [
-            model.Line(name, v) for name, v in zip(self._unknowns, values, strict=True) if isinstance(v, Expr)
-        ][:_LISTED]

@@ -29,7 +29,12 @@ def polynomial_roots(
     degree, unknown = len(coefficients) - 1, Dummy(name)
 
     def shown() -> list[Line]:
-        return [Line(Add(*(c * unknown**n for n, c in enumerate(coefficients))), S.Zero)]
+        order = "real part" if real else "size"
+        words = f"the real and imaginary parts of its roots, by rising {order}"
+        return [
+            Line(Add(*(c * unknown**n for n, c in enumerate(coefficients))), S.Zero),
+            Line(sympy.Tuple(*parts), sympy.Symbol(words)),
+        ]
 
     operands = coefficients if real else [*map(Real, coefficients), *map(Imag, coefficients)]
     block = Block("roots", (degree, int(not real)), tuple(operands), 2 * degree, shown=shown)
@@ -90,7 +95,9 @@ def _pair_roots(work: Workspace, monic: Sequence[Expr], found: _Found) -> list[E
         return roots
     if work.sign(discriminant) == 1:
         for k, (root, sign) in enumerate(zip(roots, (1, -1), strict=True), 1):
-            found.textbook[root] = _written(work, str(k), mean + sign * sympy.sqrt(discriminant))
+            found.textbook[root] = _written(
+                work, str(k), mean + sign * sympy.sqrt(exact.tidy(plain(discriminant)))
+            )
         return roots
     if mean == 0:
         decay = wave = _radical(work, "beta", product / 4, 4)

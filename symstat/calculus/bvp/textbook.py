@@ -116,13 +116,3 @@ def textbook(
     centre = rewriting.centre(ratio.den) if hyperbolic else {}
     (a, b), (c, d) = (rewriting.parts(part, centre, hyperbolic) for part in (ratio.num, ratio.den))
     return exact.tidy(a / c if d == 0 else b / d if c == 0 else (a * c + b * d) / (c**2 + d**2), first, last)
-
-
-def textbook_factor(value: Expr, forms: Mapping[Expr, ComplexParts], first: Sequence[Expr] = ()) -> Expr:
-    """The transcendental factors of a determinant, which is all that its zeros depend on."""
-    rewriting = _Rewriting(value, forms, first, ())
-    if len(rewriting.ratio) > _MAX_TERMS:
-        raise exact.TooLarge
-    real, imaginary = rewriting.parts(rewriting.ratio.num, rewriting.centre(rewriting.ratio.num), True)
-    factors = Mul.make_args(imaginary if real == 0 else real)
-    return Mul(*(factor for factor in factors if factor.atoms(sympy.Function)))

@@ -79,15 +79,6 @@ class WavePair:
         second = distance if self.gap == 0 else decay_less_one(self.gap, distance)
         return exp(-self.slow * distance) * (amplitudes[0] + amplitudes[1] * second)
 
-    def written(self, wave: Start, distance: Expr) -> Expr:
-        """For people."""
-        second = self.sheet.let("B", wave.slope + self.mean * wave.value)
-        first, root = self.sheet.let("A", wave.value), self.sheet.let("delta", ComplexSqrt(self.spread))
-        if self.spread == 0:
-            return sympy.exp(-self.mean * distance) * (first + second * distance)
-        both = first * sympy.cosh(root * distance) + second * sympy.sinh(root * distance) / root
-        return sympy.exp(-self.mean * distance) * both
-
 
 def decay_less_one(rate: Expr, distance: Expr) -> Expr:
     """exp(-rate distance) - 1 for a complex rate, without the cancellation."""

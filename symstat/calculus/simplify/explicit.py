@@ -40,9 +40,14 @@ class Explicit:
         self.names: dict[Expr, Expr] = {}
         #: Whether a closed form was picked from several by its value at the defaults.
         self.is_local = False
+        #: The names that stay, besides those of roots.
+        self.kept = {"D"}
 
     def form(self, value: Expr) -> Form:
         return Form(self._written(value), self.names)
+
+    def has_written(self, names: set[str]) -> bool:
+        return any(symbol.name in names for symbol in self._values)
 
     def _written(self, value: Expr) -> Expr:
         e = plain(sympy.sympify(value, strict=True), self._decide)
@@ -153,7 +158,9 @@ class Explicit:
                 is_imaginary = definition.has(nodes.ComplexSqrt) and not self._is_real(nodes.Real(value))
                 if is_imaginary:
                     raise NotExplicit
-                if as_root(value) or (symbol.name == "D" and not value.has(sympy.Piecewise)):
+                # A name inside a series would be taken for a constant.
+                is_constant = value.atoms(Dummy) <= self.names.keys() and not value.has(sympy.Piecewise)
+                if is_constant and (as_root(value) or symbol.name in self.kept):
                     self.names[symbol], value = value, symbol
             elif isinstance(definition.source, Block):
                 value = self._closed_root(symbol, definition.source)

@@ -32,7 +32,7 @@ def with_squares(product: Expr) -> Expr:
         b: n for b, n in (f.as_base_exp() for f in Mul.make_args(product)) if b.is_Add and len(b.args) == 2
     }
     for a, b in itertools.combinations(sums, 2):
-        if sums[a] == sums[b] and not (a + b).is_Add and not (a - b).is_Add:
+        if sums[a] == sums[b] and sums[a].is_Integer and not (a + b).is_Add and not (a - b).is_Add:
             joined = Add(*(p * q for p in a.args for q in b.args))
             return with_squares(product / (a * b) ** sums[a] * joined ** sums[a])
     return product

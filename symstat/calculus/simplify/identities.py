@@ -11,11 +11,12 @@ from sympy import Add, Dummy, Expr, Mul, Rational, S, cos, cosh, sin, sinh
 
 from symstat.calculus.algebra.exact import Ring, TooLarge, tidy
 from symstat.calculus.simplify.grouping import MAX_TERMS, reduced_power
+from symstat.calculus.simplify.length import length
 
 #: The even and the odd function of each family, and the sign in even^2 + sign odd^2 = 1.
 FAMILIES: tuple[tuple[Any, Any, int], ...] = ((cos, sin, 1), (cosh, sinh, -1))
 WAVES = (cos, sin, cosh, sinh)
-_MOST_MULTIPLE, _MOST_UNITS = 4, 6
+_MOST_MULTIPLE, _MOST_UNITS, _MOST_LENGTH = 4, 6, 500
 
 
 def with_tidy_arguments(e: Expr, first: Sequence[Expr], last: Sequence[Expr]) -> Expr:
@@ -79,7 +80,7 @@ def expanded(e: Expr, halved: bool) -> Iterator[Expr]:
 def linearised(e: Expr, first: Sequence[Expr], last: Sequence[Expr]) -> Expr:
     """Products and powers within a family become sums."""
     ring = Ring([e])
-    if len(value := ring(e)) > MAX_TERMS:
+    if len(value := ring(e)) > MAX_TERMS or len(e.atoms(*WAVES)) > 3 * _MOST_UNITS:
         raise TooLarge
 
     def product(a: Expr, b: Expr, family: tuple[Any, Any, int]) -> Expr:
@@ -116,7 +117,8 @@ def about(e: Expr, origins: Mapping[Expr, Expr], halved: bool) -> Iterator[Expr]
 
 def joined_logarithms(e: Expr) -> Expr:
     """Two logarithms whose factors agree up to the sign become one."""
-    for a, b in itertools.combinations(sorted(e.atoms(sympy.log), key=str), 2):
+    logarithms = sorted(e.atoms(sympy.log), key=str) if length(e) < _MOST_LENGTH else []
+    for a, b in itertools.combinations(logarithms, 2):
         s, t = Dummy(), Dummy()
         general = e.xreplace({a: s, b: t})
         first, second = tidy(general.diff(s)), tidy(general.diff(t))

@@ -146,7 +146,7 @@ class Shortener:
                 return Add(visit(rest), *holders)
             factors = Mul.make_args(Mul(rest, *holders))
             inner = Mul(*(f for f in factors if f.has(*_HOLDERS)))
-            return visit(Mul(*factors) / inner) * inner
+            return visit(Mul(*(f for f in factors if not f.has(*_HOLDERS)))) * inner
 
         return visit(e)
 
@@ -181,7 +181,9 @@ class Shortener:
 
     def _variants(self, e: Expr) -> Iterator[Expr]:
         yield (e := self._flat(e))
-        if not e.has(*identities.WAVES):
+        rising = [f for f in e.atoms(sympy.cosh, sympy.sinh) if f.has(*self.middles)]
+        is_symmetric = rising and all(exact.is_zero(f.args[0].xreplace(self.middles)) for f in rising)
+        if is_symmetric or not e.has(*identities.WAVES) or not self._has_time():
             return
         in_waves = {
             x: middle
