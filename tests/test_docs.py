@@ -12,7 +12,9 @@ from helpers import EXAMPLES
 ROOT = EXAMPLES.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUN = [
-    page for page in PAGES if page.stem in ("README", "python", "builds") or page.stem.startswith("how-to")
+    page
+    for page in PAGES
+    if page.stem in ("README", "python", "builds", "quantities") or page.stem.startswith("how-to")
 ]
 
 

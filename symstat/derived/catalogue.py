@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, S, Symbol
 
 from symstat.calculus.workspace import Workspace
 from symstat.derived.actions import Actions, Case, Factors
