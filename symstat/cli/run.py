@@ -31,7 +31,7 @@ def _governing(results: "Results") -> str:
             result.title,
             f"{' ' * (not result.value < 0)}{results.value(result)} {results.units.label(result.name)}".rstrip(),
             results.accuracy(result),
-            f"at {results.place(result.place)}" if result.place else "",
+            f"at {results.where(result)}" if result.place else "",
             result.cause,
         ]
         for result in results.governing

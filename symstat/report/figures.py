@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import io
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -111,9 +112,11 @@ def fields(results: Results) -> Iterator[Picture]:
     for group in results.groups.values():
         if analysis.description.kind == "frame" and group[0] not in results.own:
             continue  # its sketches have the diagrams
-        worst = [r for r in results.governing if r.name in group] or results.each[group[0]]
+        worst = [r for r in results.governing if r.name in group and math.isfinite(r.value)] or results.each[
+            group[0]
+        ]
         name = max(worst, key=lambda result: abs(result.value)).name
-        count, meaning = len(analysis.target(name).axes), analysis.quantity(name).meaning
+        count, meaning = len(analysis.target(name).axes), results.meaning(name)
         alike = [
             n for n in group if len(analysis.target(n).axes) == 1 and n.split(".")[0] == name.split(".")[0]
         ]

@@ -57,7 +57,6 @@ def page(doubles: Doubles, units: ResultUnits, named: bool = False) -> str:
         results=results,
         governing=governing,
         in_detail={name for names in results.groups.values() if len(names) > 1 for name in names},
-        meaning=lambda name: analysis.quantity(name).meaning,
         signs=analysis.derivation.signs,
         to_scale=not analysis.work.stand_ins,
         structure=[figures.of_sketch(sketch, len(structure) == 1) for sketch in structure],

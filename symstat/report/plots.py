@@ -88,7 +88,7 @@ def draw_result(ax: Axes, results: Results, name: str) -> None:
     ax.fill_between(along, curves[0], curves[1] if curves[1:] else 0, color=RESULT, alpha=0.12, lw=0)
     ax.plot(along[[0, -1]], [0, 0], lw=0.8, color=INK)
     _diagram_axes(ax, units, across, name, name)
-    ax.margins(0.02, 0.16)
+    ax.margins(0.02, 0.2)
     for result in results.each[name]:
         if result.place and result.value and np.isfinite(result.value):
             at = result.place[across], result.value * units.factor(name)

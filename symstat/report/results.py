@@ -23,6 +23,8 @@ from symstat.structures.common.sketch import DIGITS, figure
 _ALIKE = 1e-9
 #: Of the same. A value of the other sign that is smaller does not govern.
 _SLIGHT = 1e-4
+#: Of the extent, a little more than a step of the search along a line and over an area.
+_CELL = (1.01 / 256, 1.01 / 16)
 _LISTED_PLACES, _USUAL_DIGITS, _MOST_COMBINATIONS = 4, 12, 8
 
 
@@ -37,6 +39,8 @@ class Result:
     cause: str = ""
     #: In a slab, the estimate of its error here.
     error: float | None = None
+    #: Whether it is only the worst of a grid's points round a singular one.
+    is_beside_singular: bool = False
 
     @property
     def title(self) -> str:
@@ -84,6 +88,10 @@ class Results:
         points = domain.points([domain.grid(i, 7) for i in range(len(domain.axes))])
         return list(np.ravel(self.doubles(name, **points)))
 
+    def meaning(self, name: str) -> str:
+        written = self.analysis.description.given.get("quantities", {}).get(name)
+        return self.analysis.quantity(name).meaning if written is None else str(written)
+
     def varies(self, name: str) -> bool:
         """Whether its values are the worst over wheels, patterns and combinations."""
         return _has_envelope(self.analysis, name)
@@ -102,7 +110,18 @@ class Results:
         ]
         if len(found) == 2 and _agree([found[0].value], [found[1].value]) and not self.varies(name):
             return [Result(name, "", found[0].value, {}, cause)] if not self.values[name].singular else found
+        found = [replace(result, is_beside_singular=self._is_beside_singular(result)) for result in found]
         return sorted(found, key=lambda result: result.side)
+
+    def _is_beside_singular(self, result: Result) -> bool:
+        target, singular = self.analysis.target(result.name), self.values[result.name].singular
+        if not singular or any(axis.divisions for axis in target.axes):
+            return False
+        corners = Domain(self.analysis, target).points([np.array([0.0, 1.0])] * len(target.axes))
+        reach = {key: _CELL[len(corners) > 1] * np.ptp(places) for key, places in corners.items()}
+        return any(
+            all(abs(result.place[key] - at) <= reach[key] for key, at in spot.items()) for spot in singular
+        )
 
     def _with_error(self, result: Result) -> Result:
         """Only where some result has fewer digits than usual, as in a slab."""
@@ -133,8 +152,12 @@ class Results:
         found = [result for name in names for result in self.each[name]]
         if len(names) == 1 and (self.named or not any(result.place for result in found)):
             yield from found
+            yield from (Result(names[0], "", math.nan, spot) for spot in self.values[names[0]].singular[:1])
             return
-        yield from [result for result in found if not math.isfinite(result.value)][:1]
+        spots = [
+            Result(name, "", math.nan, spot) for name in names for spot in self.values[name].singular[:1]
+        ]
+        yield from [*spots, *(result for result in found if not math.isfinite(result.value))][:1]
         finite = [result for result in found if math.isfinite(result.value)]
         size = max((abs(result.value) for result in finite), default=0)
         for side, sign in (("max", 1), ("min", -1)):
@@ -183,6 +206,12 @@ class Results:
         error = result.error * self.units.factor(result.name)
         return "no digit holds" + (f": ± {figure(error, 2, rounded=True)}" if math.isfinite(error) else "")
 
+    def where(self, result: Result) -> str:
+        return (
+            self.place(result.place)
+            + " (beside the singular point: no design value)" * result.is_beside_singular
+        )
+
     def place(self, place: Mapping[str, float]) -> str:
         return ", ".join(
             f"{key} = {figure(at)} {self.units.of_input(key)}".strip() for key, at in place.items()
@@ -191,14 +220,14 @@ class Results:
     @cached_property
     def remarks(self) -> list[str]:
         """What the tables leave out, and why."""
-        remarks = []
+        spots: dict[str, list[str]] = {}
         for name, found in self.values.items():
-            if found.singular:
+            if len(found.singular) > 1:
                 places = "; ".join(map(self.place, found.singular[:_LISTED_PLACES]))
-                more = " and more" if len(found.singular) > _LISTED_PLACES else ""
-                remarks.append(
-                    f"{name} is singular at {places}{more}. A value close to such a point is no design value."
+                spots.setdefault(places + " and more" * (len(found.singular) > _LISTED_PLACES), []).append(
+                    name
                 )
+        remarks = [f"Singular at {places}: {_listed(names)}." for places, names in spots.items()]
         remarks += [f"{name} equals {other}." for name, other in self._twins.items()]
         if self.has_envelopes and (fixed := [n for n in self.values if n in self.own and not self.varies(n)]):
             remarks.append(f"Taken as written, with no envelope of their own: {_listed(fixed)}.")

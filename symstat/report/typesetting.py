@@ -53,13 +53,19 @@ class Typesetter:
     def __init__(self, loads: Sequence[Symbol], numbers: Mapping[Symbol, float] | None = None) -> None:
         """`numbers` take the places of their symbols."""
         self._loads, self._numbers = loads, numbers or {}
-        self._line = _LINE * 2 // 5 if numbers else _LINE
 
     def with_numbers(self, numbers: Mapping[Symbol, float]) -> "Typesetter":
         return Typesetter(self._loads, numbers)
 
     def value_of(self, symbol: Symbol) -> Markup:
         return number(figure(self._numbers[symbol], _DIGITS))
+
+    def _width(self, e: Expr) -> int:
+        """In characters. The two halves of a fraction stand above each other."""
+        if self._numbers and e.is_Mul and (halves := sympy.fraction(e))[1] != 1:
+            return max(map(self._width, halves))
+        put_in = (part for part in sympy.preorder_traversal(e) if part.is_Symbol and part in self._numbers)
+        return len(printing.text(e)) + sum(len(figure(self._numbers[part], _DIGITS)) for part in put_in)
 
     def _latex(self, e: Expr) -> str:
         return str(_Latex(self._numbers).doprint(printing._arranged(e, self._loads)))
@@ -75,7 +81,7 @@ class Typesetter:
                 for value, test in e.args
             )
             return _sign(sign) + Markup('<span class="cases">{}</span>').format(Markup().join(rows))
-        if len(printing.text(e)) < self._line and not (e.is_Add and any(t.is_Piecewise for t in e.args)):
+        if self._width(e) < _LINE and not (e.is_Add and any(t.is_Piecewise for t in e.args)):
             body = rf"\left({self._latex(e)}\right)" if sign and e.is_Add else self._latex(e)
             return math((f"{{}}{sign} " if sign else "") + body)
         if e.is_Add:
@@ -88,8 +94,8 @@ class Typesetter:
             )
             total = Markup(" ").join(parts)
             return _sign(sign) + _bracketed(total) if sign else total
-        if e.is_Mul and len(printing.text(e)) > _LINE * 3 // 4:
-            if long := [factor for factor in e.args if len(printing.text(factor)) > _LINE // 2]:
+        if e.is_Mul:
+            if long := [factor for factor in e.args if self._width(factor) > _LINE // 2]:
                 rest = sympy.Mul(*(factor for factor in e.args if factor not in long))
                 factors = map(self._factor, long if rest == 1 else [rest, *long])
                 return _sign(sign) + (_sign(r"\cdot") if self._numbers else Markup(" ")).join(factors)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr, Float, Rational, Symbol
 
+from symstat.api.causes import Causes
 from symstat.api.formulas import Formulas
 from symstat.errors import SymstatError
 from symstat.formula.display import Macaulay, Passage, Summed
@@ -17,7 +18,7 @@ from symstat.report.results import Result, Results
 from symstat.report.selection import ANGLES, length
 
 #: The characters of a formula and its definitions that somebody would still follow with a calculator.
-_LONG, _MOST = 400, 10
+_LONG, _MOST = 360, 10
 #: Of a coordinate's extent: how far a place may be from the fraction that it is taken for, and a step off a jump.
 _NEAR = 1e-9
 _SHARES = [Rational(k, n) for n in (1, 2, 3, 4) for k in range(n + 1) if math.gcd(k, n) == 1]
@@ -38,14 +39,18 @@ def worked(results: Results) -> list[Worked]:
     formulas, found = results.doubles.formulas, []
     glossary, defined = formulas.glossary(), list[Line]()  # shared, so that a name means one thing
     for result in itertools.islice(_key_results(results), _MOST):
-        for name, at, place in _candidates(results, result):
-            with contextlib.suppress(SymstatError):
-                if not formulas.short(name, at) or length(formulas.passage(name, at)) > 6 * _LONG:
+        # A formula that cannot be had, or placed there, is only left out.
+        with contextlib.suppress(SymstatError):
+            for name, at, place in _candidates(results, result):
+                at_defaults = place.keys() <= set(results.analysis.work.lower.coordinates)
+                if not formulas.short(name, at, at_defaults):
                     continue
-                passage = formulas.passage(name, at, explained=glossary)
+                passage = formulas.passage(name, at, at_defaults, glossary)
                 defined += passage.where
                 passage = replace(passage, where=_needed(passage.lines[0], defined))
-                if one := next(_with_numbers(formulas, result, passage, place), None):
+                if length(passage) < 20 * _LONG and (
+                    one := next(_with_numbers(formulas, result, passage, place), None)
+                ):
                     found.append(replace(one, at=at))
                     break
     return found
@@ -57,6 +62,7 @@ def _key_results(results: Results) -> Iterator[Result]:
         found = [
             r for r in results.governing if r.name in names and math.isfinite(r.value) and r.error is None
         ]
+        found = [result for result in found if not result.is_beside_singular]
         is_mirrored = len(found) == 2 and math.isclose(found[0].value, -found[1].value)
         if results.named or (group.startswith("M") and not is_mirrored):
             yield from found
@@ -70,7 +76,7 @@ def _candidates(
     work, at = results.analysis.work, dict[str, Expr]()
     coordinates = results.analysis.quantity(result.name).coordinates
     for c in coordinates:
-        if c.symbol.name in result.place and not (c.end - c.start).free_symbols & {
+        if c.symbol.name in result.place and not sympy.Tuple(c.start, c.end).free_symbols & {
             d.symbol for d in coordinates
         }:
             near = _NEAR * abs(work.trial(c.end - c.start))
@@ -79,6 +85,12 @@ def _candidates(
                 if abs(work.trial(place) - result.place[c.symbol.name]) <= near:
                     at[c.symbol.name] = place
     if results.varies(result.name):
+        if (
+            travel := results.analysis.derivation.travel
+        ) and not results.analysis.catalogue.actions.combinations:
+            position = Causes(results.analysis).number(f"{results.quantity_of(result)}.at", result.place)
+            yield result.name, {}, {**result.place, str(travel.position): position}
+            return
         if len(at) == len(result.place):
             yield results.quantity_of(result), at, {}
         yield f"{result.side}.{result.name}", {}, {}
@@ -111,7 +123,7 @@ def _with_numbers(
             if is_series
             else value is not None and math.isclose(value, result.value, rel_tol=1e-7)
         )
-        if is_true and length(shown) < _LONG:
+        if is_true and length(shown) < (_LONG // 2 if is_series else _LONG):
             yield Worked(result, {}, shown, {symbol: float(number) for symbol, number in numbers.items()})
 
 

@@ -97,6 +97,23 @@ def test_design_values_govern_and_are_broken_down():
     assert results.by_combination["SLS"][1].value == pytest.approx(-(8 / 10 + 12 * 7 / 60) * 36)
 
 
+def test_an_unbounded_moment_is_not_passed_off_as_a_number():
+    plate = symstat.CircularPlate(radius=1, D=1, nu=0.3, loads=[{"type": "point", "value": 1, "at": [0, 0]}])
+    results = results_of(plate.solve(), "Mr")
+    spot, beside = results.governing
+    assert (results.value(spot), results.where(spot)) == ("singular", "r = 0")
+    assert "no design value" in results.where(beside)
+    assert worked(results) == []
+
+
+def test_a_wheel_is_worked_where_it_governs():
+    ends = [{"type": "pinned", "at": 0}, {"type": "pinned", "at": "L"}]
+    wheel = {"at": "a", "loads": [{"value": "P"}]}
+    beam = symstat.Beam(length="L", EI=1, supports=ends, moving=wheel, values={"L": 8, "P": 10, "a": 1})
+    [found] = worked(results_of(beam.solve(), "M"))
+    assert (found.result.value, found.numbers[sympy.Symbol("a")]) == pytest.approx((20, 4))
+
+
 def test_a_value_shows_only_the_digits_that_hold():
     results = results_of(example("twist-formula"))
     shown = [Result("alpha", "", 43222.2, {}, error=error) for error in (None, 1e-3, 300, 1e5)]

@@ -34,7 +34,7 @@ def side_view(
     shapes: list[Shape] = [Stroke([(0, 0), (length, 0)])]
     shapes += [
         Arrow((-1.6 * unit, 0), direction, label, axis=True)
-        for direction, label in (((1, 0), "x"), ((0, -1), "w"))
+        for direction, label in (((1, 0), "x"), ((0, -1), "w" if force == "F" else "twist"))
     ]
     for label, node in zip(names, layout.support_nodes, strict=False):
         support, at = layout.supports[node], (nodes[node], 0.0)
@@ -55,7 +55,7 @@ def side_view(
             shapes += [Mark("spring", (at, 0)) for at in np.arange(nodes[i] + unit / 2, nodes[i + 1], unit)]
         if i and u is not layout.uniforms[i - 1]:
             shapes.append(Stroke([(nodes[i], -unit / 4), (nodes[i], unit / 4)], "thin"))
-    if (axial := layout.uniforms[-1].N) != 0:
+    if (axial := layout.uniforms[-1].N) != 0 and force == "F":  # in torsion it stands for GJ
         shapes.append(Text((length + unit, 0), f"axial force {numbers.label(axial, 'F')}", "load"))
     level = 0.1 * unit
     for load in loads:

@@ -15,7 +15,11 @@ from symstat.structures.plates.triangular.keys import TriangleKeys
 def plan(spec: TriangleKeys, numbers: Numbers) -> Sketch:
     side, height = numbers(spec.side), numbers(spec.side) * math.sqrt(3) / 2
     outline = [(0.0, 0.0), (side, 0.0), (side / 2, height), (0.0, 0.0)]
-    shapes: list[Shape] = [Stroke(outline), *axes(), Text((side / 2, -0.07 * side), "pinned all round")]
+    shapes: list[Shape] = [
+        Stroke(outline),
+        *axes(),
+        Text((side * 0.75, height / 2), "pinned all round", towards=(4, 2)),
+    ]
     if any(load.type == "distributed" for load in spec.loads):
         shapes.append(Stroke(outline, "load", filled=True))
     for i, load in enumerate(spec.loads):
