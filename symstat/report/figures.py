@@ -22,7 +22,7 @@ from symstat.ir.targets import resolve_defaults
 from symstat.reference.refine import Evaluation
 from symstat.report import convergence, drawing, plots
 from symstat.report.results import Results
-from symstat.structures.common.sketch import Sketch, Stroke, figure
+from symstat.structures.common.sketch import Sketch, Stroke, Text, figure
 
 _STYLE: Any = {
     "svg.hashsalt": "symstat",
@@ -70,6 +70,9 @@ class SketchNumbers:
     def unit(self, dimension: str) -> str:
         return self._units.of_dimension(dimension)
 
+    def measured(self, *lengths: float) -> str:
+        return "" if self._work.stand_ins else f"{' × '.join(map(figure, lengths))} {self.unit('L')}".strip()
+
     def label(self, value: Expr, dimension: str = "") -> str:
         work, text = self._work, printing.decimals(value)
         if {symbol.name for symbol in value.free_symbols} <= work.numbers.keys():
@@ -102,7 +105,10 @@ def shows_results(sketch: Sketch) -> bool:
 
 def of_sketch(sketch: Sketch, first: bool = False) -> Picture:
     width, height = sketch.extent()
-    wide = first or (not sketch.axes and (width > _SLENDER * height or len(sketch.shapes) > 60))
+    labels = sum(isinstance(shape, Text) for shape in sketch.shapes)
+    wide = first or (
+        not sketch.axes and (width > _SLENDER * height or len(sketch.shapes) > 60 or labels > 10)
+    )
     return picture(sketch.title, partial(drawing.draw, sketch=sketch), "whole" if wide else "half")
 
 

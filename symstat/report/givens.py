@@ -59,7 +59,7 @@ def symbols(units: ResultUnits) -> Iterator[tuple[Symbol, str]]:
         if name in work.numbers:
             digits = 12 if default is not None and default.is_Rational and not parts else 6
             parts.append(f"{figure(float(work.numbers[name]), digits)} {units.of_input(name)}".strip())
-        yield Symbol(name), " = ".join(dict.fromkeys(parts)) or "no value"
+        yield Symbol(name), " = ".join(dict.fromkeys(parts))
 
 
 def keys(units: ResultUnits) -> tuple[list[str], dict[str, list[str]]]:

@@ -39,7 +39,9 @@ def page(doubles: Doubles, units: ResultUnits, named: bool = False) -> str:
         governing = results.governing
         sketches = analysis.derivation.sketches(figures.SketchNumbers(results))
         structure = [s for s in sketches if not figures.shows_results(s)]
-        diagrams = [figures.of_sketch(s) for s in sketches if figures.shows_results(s)]
+        # With made-up numbers for the missing values, a diagram would show made-up results.
+        drawn = [] if analysis.work.stand_ins else filter(figures.shows_results, sketches)
+        diagrams = list(map(figures.of_sketch, drawn))
         plots = list(figures.fields(results))
     for warning in raised:
         warnings.warn(warning.message, stacklevel=2)

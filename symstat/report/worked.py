@@ -123,7 +123,7 @@ def _with_numbers(
             if is_series
             else value is not None and math.isclose(value, result.value, rel_tol=1e-7)
         )
-        if is_true and length(shown) < (_LONG // 2 if is_series else _LONG):
+        if is_true and lines[0].right.free_symbols and length(shown) < (_LONG // 2 if is_series else _LONG):
             yield Worked(result, {}, shown, {symbol: float(number) for symbol, number in numbers.items()})
 
 

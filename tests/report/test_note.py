@@ -56,6 +56,14 @@ def test_numbers_in_keys_and_warnings_are_listed():
         assert wanted in text
 
 
+def test_no_number_is_made_up_for_a_missing_value():
+    analysis = analysis_of(symstat.Section(shape="rectangle", b="b", h=2).solve())
+    [outline] = analysis.derivation.sketches(
+        SketchNumbers(Results(Doubles(Formulas(analysis)), ResultUnits(analysis)))
+    )
+    assert "web" in [shape.text for shape in outline.shapes if isinstance(shape, sketch.Text)]
+
+
 def test_the_worst_member_governs_and_its_diagram_has_the_true_peak():
     frame = symstat.Frame(
         EI=1,

@@ -77,7 +77,7 @@ class Drawing:
         level = min(y for shape in shapes if isinstance(shape, Stroke) for _, y in shape.points)
         for b, shell in enumerate(self.roof.shells):
             left, right = self.arcs[b].points[0][0], self.arcs[b].points[-1][0]
-            width = f"{figure(right - left)} {self.numbers.unit('L')}"
+            width = self.numbers.measured(right - left)
             shapes.append(Dimension((left, level), (right, level), width, (0, -34)))
             radius = f"radius {self.numbers.label(shell.radius, 'L')}"
             shapes.append(Text(self._place(b, 0), radius, towards=(0, -8)))

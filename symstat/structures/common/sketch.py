@@ -113,6 +113,9 @@ class Numbers(Protocol):
     def unit(self, dimension: str) -> str:
         """Of a dimension in force and length, such as "F/L^2"; empty if the problem has no units."""
 
+    def measured(self, *lengths: float) -> str:
+        """Lengths that were taken from the drawing; empty if that is not to scale."""
+
     def label(self, value: Expr, dimension: str = "") -> str:
         """An input with its number and unit."""
 

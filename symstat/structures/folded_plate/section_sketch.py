@@ -14,7 +14,6 @@ from symstat.structures.common.sketch import (
     Shape,
     Sketch,
     Stroke,
-    figure,
     load_label,
 )
 from symstat.structures.folded_plate.loading import Pattern
@@ -63,5 +62,5 @@ def section(
         ((right, bottom), (right, top), (22, 0)),
     ):
         if extent := math.dist(start, end):
-            shapes.append(Dimension(start, end, f"{figure(extent)} {numbers.unit('L')}", away))
+            shapes.append(Dimension(start, end, numbers.measured(extent), away))
     return Sketch("The section, with its nodes and loads", shapes)

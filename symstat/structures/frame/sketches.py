@@ -107,7 +107,7 @@ class Drawing:
             yield from chain([place[1] for place in places.values()], self.numbers, 1, right, 30)
         elif self.is_small:  # seen obliquely, lengths are not to scale
             for node, place in places.items():
-                at = ", ".join(figure(self.numbers(part)) for part in place)
+                at = ", ".join(self.numbers.label(part) for part in place)
                 yield Text(_point(self.nodes[node]), f"({at})", towards=(6, -6))
 
     def _supports(self) -> Iterator[Shape]:
@@ -213,7 +213,7 @@ class Drawing:
         if np.ptp(curves, axis=1).max() <= 1e-9 * np.abs(curves).max():
             return {(row[0], 0.5) for row in curves}
         found = {(value, place["s"]) for value, place in self.numbers.extremes(self._path(member, name))}
-        if len(self.axes) <= _FEW:
+        if len(self.axes) <= _FEW and len(curves) == 1:
             ends = {(row[-at], at) for row in curves for at in (0, 1)}
             found |= {end for end in ends if not any(math.isclose(end[0], value) for value, _ in found)}
         return found

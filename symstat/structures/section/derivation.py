@@ -11,7 +11,7 @@ from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
 from symstat.formula.model import Coordinate, Line, Quantity, Step
 from symstat.structures.common.base import Derivation
-from symstat.structures.common.sketch import Arrow, Mark, Numbers, Sketch, Stroke, Text, figure
+from symstat.structures.common.sketch import Arrow, Mark, Numbers, Sketch, Stroke, Text
 from symstat.structures.section.constants import Section
 from symstat.structures.section.keys import SectionKeys
 from symstat.structures.section.walls import s
@@ -151,6 +151,6 @@ def outline(section: Section, numbers: Numbers) -> Sketch:
             (label for label, index in section.names.items() if section.parts(index)[0] == i), ""
         ):
             place = centre[len(centre) // 2] * 0.5 + centre[len(centre) // 2 + 1] * 0.5
-            size = f"{figure(numbers(wall.length))} × {figure(numbers(wall.t))} {numbers.unit('L')}"
-            sketch.shapes.append(Text((place.real, place.imag), f"{label}: {size.strip()}"))
+            size = numbers.measured(numbers(wall.length), numbers(wall.t))
+            sketch.shapes.append(Text((place.real, place.imag), f"{label} {size}".strip()))
     return sketch
