@@ -138,6 +138,7 @@ def draw(ax: Axes, sketch: Sketch) -> None:
         ax.set_ylabel(sketch.axes[1], parse_math=False)
         ax.set_xscale("log" if sketch.logarithmic else "linear")
         ax.grid(alpha=0.25)
+        ax.margins(0.08, 0.16)
         if any(isinstance(shape, Stroke) and shape.label for shape in sketch.shapes):
             ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     else:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from symstat.api.doubles import Doubles
 from symstat.api.key_values import Domain
@@ -68,7 +68,9 @@ def draw_field(ax: Axes, doubles: Doubles, units: ResultUnits, name: str, domain
         [line] = ax.plot(along, values, label=name, lw=1.4, color=None if ax.lines else RESULT)
         ax.fill_between(along, values, color=line.get_color(), alpha=0.12, lw=0)
         return _diagram_axes(ax, units, across, name, name)
-    across, upward = _contours(ax, _titled(name, units.label(name)), points, values)
+    across, upward = _contours(
+        ax, _titled(name, units.label(name)), points, values, bool(domain.axes[0].divisions)
+    )
     ax.set_xlabel(_titled(across, units.of_input(across.split()[0])), parse_math=False)
     ax.set_ylabel(_titled(upward, units.of_input(upward.split()[0])), parse_math=False)
     if upward in units.analysis.derivation.downward:
@@ -122,7 +124,7 @@ def draw_together(ax: Axes, results: Results, names: Sequence[str]) -> None:
     _diagram_axes(ax, results.units, across, name, group_of(name))
 
 
-def _contours(ax: Axes, name: str, points: dict[str, Array], values: Any) -> tuple[str, str]:
+def _contours(ax: Axes, name: str, points: dict[str, Array], values: Any, is_web: bool) -> tuple[str, str]:
     """Returns the names of the two axes."""
     across, upward = sorted(points, key=lambda axis: axis != "x")
     xs, ys = points[across], points[upward]
@@ -141,10 +143,14 @@ def _contours(ax: Axes, name: str, points: dict[str, Array], values: Any) -> tup
     )
     if finite.size and np.ptp(finite) > 1e-9 * abs(finite).max():
         ax.contour(xs, ys, values, levels, colors=FAINT, linewidths=0.3, linestyles="-")
-    ax.plot(xs[singular], ys[singular], "x", color=INK, ms=5, clip_on=False)
+    if is_web and finite.size:
+        ax.set_xlim(xs[~singular].min(), xs[~singular].max())
+    else:
+        ax.plot(xs[singular], ys[singular], "x", color=INK, ms=5, clip_on=False)
     if set(points) in _PLANES and 1 / _MOST_SLENDER < np.ptp(xs) / np.ptp(ys) < _MOST_SLENDER:
         ax.set_aspect("equal")
     bar = ax.figure.colorbar(filled, cax=ax.inset_axes((1.04, 0, 0.04, 1)))
-    bar.locator, bar.formatter = MaxNLocator(5), FuncFormatter(lambda value, _: figure(value, 3))
+    ticks = [tick for tick in MaxNLocator(5).tick_values(low, high) if levels[0] <= tick <= levels[-1]]
+    bar.set_ticks(ticks, labels=[figure(tick, 3) for tick in ticks])
     ax.set_title(name, parse_math=False, fontsize="medium")
     return across, upward

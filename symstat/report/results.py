@@ -69,6 +69,11 @@ class Results:
         self.values = {name: found[name] for name in found if name not in (*self._zero, *self._twins)}
         quantities = map(self.analysis.quantity, self.values)
         self._is_approximate = any(q.truncation is not None or q.digits < _USUAL_DIGITS for q in quantities)
+        #: A web has no value at some of its nodes, which is no singularity.
+        self._gappy = [
+            n for n, v in self.values.items() if v.singular and self.analysis.target(n).axes[0].divisions
+        ]
+        self.values |= {name: replace(self.values[name], singular=[]) for name in self._gappy}
         self.groups: dict[str, list[str]] = {}
         for name in sorted(self.values, key=lambda name: name.startswith(("reaction.", "corner."))):
             # In a frame, an own quantity may be called M.
@@ -115,7 +120,7 @@ class Results:
 
     def _is_beside_singular(self, result: Result) -> bool:
         target, singular = self.analysis.target(result.name), self.values[result.name].singular
-        if not singular or any(axis.divisions for axis in target.axes):
+        if not singular:
             return False
         corners = Domain(self.analysis, target).points([np.array([0.0, 1.0])] * len(target.axes))
         reach = {key: _CELL[len(corners) > 1] * np.ptp(places) for key, places in corners.items()}
@@ -209,7 +214,7 @@ class Results:
     def where(self, result: Result) -> str:
         return (
             self.place(result.place)
-            + " (beside the singular point: no design value)" * result.is_beside_singular
+            + " (beside the singular point: it may be unbounded)" * result.is_beside_singular
         )
 
     def place(self, place: Mapping[str, float]) -> str:
@@ -236,6 +241,7 @@ class Results:
         ]
         for lead, names in (
             ("Zero", self._zero),
+            ("Without a value at some nodes of the web", self._gappy),
             ("The values give no number for", self._without_number),
             ("Shown only when named", unshown),
         ):

@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 from sympy import Add, Expr, Symbol
 
 from symstat.formula import printing
+from symstat.formula.display import Labelled, Summed
 from symstat.formula.model import Line
 from symstat.structures.common.sketch import figure
 
@@ -102,7 +103,9 @@ class Typesetter:
         elif e.is_Pow and e.exp.is_Rational:
             power = Markup("<sup>{}</sup>").format(str(e.exp).replace("-", "−"))
             return _sign(sign) + _bracketed(self(e.base)) + power
-        elif type(e).__name__ == "Summed":
+        elif isinstance(e, Labelled):
+            return math(rf"{printing.word(e.args[0].name)}:\quad") + self(e.args[1])
+        elif isinstance(e, Summed):
             term, index, last = e.args
             head = rf"\sum_{{{self._latex(index)}=1}}^{{{self._latex(last)}}}"
             return _sign(sign) + math(head) + self._factor(term)

@@ -91,8 +91,6 @@ def _candidates(
             position = Causes(results.analysis).number(f"{results.quantity_of(result)}.at", result.place)
             yield result.name, {}, {**result.place, str(travel.position): position}
             return
-        if len(at) == len(result.place):
-            yield results.quantity_of(result), at, {}
         yield f"{result.side}.{result.name}", {}, {}
         return
     if at:

@@ -110,7 +110,7 @@ def test_an_unbounded_moment_is_not_passed_off_as_a_number():
     results = results_of(plate.solve(), "Mr")
     spot, beside = results.governing
     assert (results.value(spot), results.where(spot)) == ("singular", "r = 0")
-    assert "no design value" in results.where(beside)
+    assert "may be unbounded" in results.where(beside)
     assert worked(results) == []
 
 
