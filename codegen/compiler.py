@@ -13,7 +13,7 @@ from symstat.codegen.backends.tables import print_tables
 from symstat.codegen.passes.routes import plan_routes
 from symstat.ir.graph import exclusive
 from symstat.ir.lowering import Lowering
-from symstat.ir.targets import Target
+from symstat.ir.targets import Screen, Target
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,11 @@ def generate_source(
     inputs: Sequence[str],
     defaults: Mapping[str, Expr],
     loads: Sequence[str],
+    screen: Screen,
 ) -> Source:
     """Planning splits each quantity into terms (passes/terms.py), and lowers each term to a kernel with a running error
     (passes/error_bounds.py). The back ends then print the plan, and read nothing else."""
     with exclusive():
-        plan = plan_routes(lower, targets, inputs, defaults, loads)
+        plan = plan_routes(lower, targets, inputs, defaults, loads, screen)
         files = {"_native.pyx": print_cython(plan), **print_tables(plan), "constants.h": print_constants()}
         return Source(files, manifest(plan))

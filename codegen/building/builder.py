@@ -27,7 +27,9 @@ def build(key: str, subject: Callable[[], Subject]) -> Engine:
 
 
 def _make(folder: Path, key: str, subject: Subject) -> None:
-    source = generate_source(subject.lower, subject.targets, subject.inputs, subject.defaults, subject.loads)
+    source = generate_source(
+        subject.lower, subject.targets, subject.inputs, subject.defaults, subject.loads, subject.screen
+    )
     for name, text in source.files.items():
         (folder / name).write_text(text, encoding="utf-8")
     with cache.compiling(folder):  # the compilers run while the reference values are found

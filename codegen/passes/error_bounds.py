@@ -81,6 +81,8 @@ class Value:
     roundings: int = 0
     #: Whether its sign is beyond doubt.
     signed: bool = False
+    #: 1 if it is never negative, and -1 if it is never positive. A sum of two alike cannot cancel.
+    side: int = 0
 
     @property
     def size(self) -> Double:
@@ -98,6 +100,8 @@ class Mode:
     unchecked: bool = False
     #: Tiny exponentials are dropped, as their products would underflow.
     fading: bool = False
+    #: A point at which one of these inputs is negative does not count.
+    nonnegative: frozenset[str] = frozenset()
 
 
 class KernelLowering:
@@ -215,7 +219,7 @@ class KernelLowering:
         if self._vanishes(node):
             return Value(self._zero, EXACT, signed=True)
         if self.g.constant(node) in (1, -1):
-            return Value(self._number(self.g.data[node]), EXACT, signed=True)
+            return Value(self._number(self.g.data[node]), EXACT, signed=True, side=int(self.g.data[node]))
         if self._is_fixed(node):
             return self._constant(node)
         if node not in self._values:
@@ -229,7 +233,12 @@ class KernelLowering:
             return self._source(node)
         match op:
             case Op.INPUT:
-                return Value(self._column(data, self.slots[data]), NONE, signed=True)
+                return Value(
+                    self._column(data, self.slots[data]),
+                    NONE,
+                    signed=True,
+                    side=data in self.mode.nonnegative,
+                )
             case Op.NUMBER | Op.PI | Op.BITS:
                 return self._literal({Op.PI: math.pi, Op.BITS: DOUBLE_BITS}.get(op, data))
             case Op.SELECT:
@@ -251,7 +260,8 @@ class KernelLowering:
     def _literal(self, number: Fraction | float) -> Value:
         if not 1e-290 < abs(Fraction(number)) < 1e290:
             raise NoKernel
-        return Value(self._number(float(number)), NONE, roundings=int(Fraction(float(number)) != number))
+        is_rounded = Fraction(float(number)) != number
+        return Value(self._number(float(number)), NONE, roundings=is_rounded, side=1 if number > 0 else -1)
 
     @staticmethod
     def _unless_signed(value: Value) -> Double:
@@ -295,21 +305,25 @@ class KernelLowering:
     def _add(self, a: Value, b: Value) -> Value:
         if a.cancellation == b.cancellation == EXACT:
             return Value(a.double + b.double, EXACT)
+        if a.side * b.side > 0 and max(a.cancellation, b.cancellation) == NONE:
+            return Value(a.double + b.double, NONE, None, max(a.roundings, b.roundings) + 1, side=a.side)
         return Value(a.double + b.double, ANY, a.size + b.size)
 
     def _sub(self, a: Value, b: Value) -> Value:
-        return self._add(a, replace(b, double=-b.double, own_size=b.own_size or abs(b.double)))
+        return self._add(a, replace(self._neg(b), own_size=b.own_size or abs(b.double)))
 
     def _neg(self, a: Value) -> Value:
-        return replace(a, double=-a.double)
+        return replace(a, double=-a.double, side=-a.side)
 
     def _abs(self, a: Value) -> Value:
-        return replace(a, double=abs(a.double))
+        return replace(a, double=abs(a.double), side=1)
 
     def _mul(self, a: Value, b: Value) -> Value:
         product, worst = a.double * b.double, max(a.cancellation, b.cancellation)
         if worst <= NONE:
-            return Value(product, worst, None, a.roundings + b.roundings + (worst == NONE))
+            return Value(
+                product, worst, None, a.roundings + b.roundings + (worst == NONE), side=a.side * b.side
+            )
         if min(a.cancellation, b.cancellation) < ANY:
             return Value(product, worst, a.size * b.size)
         return Value(product, worst, a.size * (abs(b.double) + b.size * UNIT) + b.size * abs(a.double))
@@ -319,7 +333,7 @@ class KernelLowering:
         # As a plain product, 0/0 would fold to 0.
         quotient = a.double.then(Op.MUL, inverse) if a.double == self._zero else a.double * inverse
         if max(a.cancellation, b.cancellation) <= NONE:
-            return Value(quotient, NONE, None, a.roundings + b.roundings + 2)
+            return Value(quotient, NONE, None, a.roundings + b.roundings + 2, side=a.side * b.side)
         if b.cancellation <= NONE:
             return Value(quotient, a.cancellation, a.size * abs(inverse))
         size = (a.size + abs(quotient) * b.size) * abs(inverse) + self._unless_signed(b)
@@ -328,7 +342,7 @@ class KernelLowering:
     def _sqrt(self, a: Value) -> Value:
         root = a.double.then(Op.SQRT)
         if a.cancellation <= NONE:
-            return Value(root, NONE, None, a.roundings // 2 + 1)
+            return Value(root, NONE, None, a.roundings // 2 + 1, side=1)
         return Value(root, a.cancellation, a.size.select(a.size * root.inverse(), 0) + self._unless_signed(a))
 
     def _unless_small_error(self, a: Value) -> Double:

@@ -15,7 +15,7 @@ from symstat.ir.blocks import SOLVED_ONCE
 from symstat.ir.graph import Graph
 from symstat.ir.lowering import Lowering
 from symstat.ir.ops import Op
-from symstat.ir.targets import Target
+from symstat.ir.targets import Screen, Target
 
 #: A field with more nodes than this gets no sweep kernel. A lone number may have four times as many.
 _MAX_SWEEP_NODES = 1500
@@ -29,12 +29,13 @@ def plan_routes(
     inputs: Sequence[str],
     defaults: Mapping[str, Expr],
     loads: Sequence[str],
+    screen: Screen,
 ) -> Plan:
     """`inputs` are all names that the problem knows; `defaults` come after those that they use."""
     parameters = (name for name in inputs if name not in lower.coordinates)
     slots = {name: i for i, name in enumerate(lower.coordinates)}
     slots |= {name: i for i, name in enumerate(parameters, COORDINATES)}
-    splitter, planned = TermSplitter(lower.graph, slots), {}
+    splitter, planned = TermSplitter(lower.graph, slots, screen.nonnegative), {}
     for name, value in defaults.items():
         splitter.subject, node = f"default_{name}", lower(value)
         planned[name] = Default(node, splitter.sweep(node) if lower.inputs(node) else None)
@@ -44,7 +45,7 @@ def plan_routes(
     read = [*(check.violated for t in targets for check in t.checks), *(d.node for d in planned.values())]
     bound = {lower.graph.data[node] for node in lower.graph.needed(read, Op.INPUT)}
     free = [name for name in loads if name not in bound]
-    quantities = [_plan_quantity(target, splitter, can_sweep, index, free) for target in targets]
+    quantities = [_plan_quantity(target, splitter, can_sweep, index, free, screen) for target in targets]
     kernels = list(splitter.kernels)
     return Plan(
         lower.graph, lower.coordinates, slots, planned, quantities, kernels, splitter.terms, splitter.sums
@@ -52,7 +53,7 @@ def plan_routes(
 
 
 def _plan_quantity(
-    target: Target, splitter: TermSplitter, can_sweep: bool, index: int, free: Sequence[str]
+    target: Target, splitter: TermSplitter, can_sweep: bool, index: int, free: Sequence[str], screen: Screen
 ) -> QuantityPlan:
     g, axes = splitter.g, target.axes
     violations = [check.violated for check in target.checks]
@@ -72,7 +73,8 @@ def _plan_quantity(
     products = _products(target, splitter, index) if is_box and len(axes) == 2 and target.costly else []
 
     splitter.subject = "outside_domain"
-    sweep_violations = None if sweep is None else splitter.sweep(reduce(g.add, violations, g.zero))
+    quick = dict.fromkeys([*screen.tests, *violations[screen.replaces :]])
+    sweep_violations = None if sweep is None else splitter.sweep(reduce(g.add, quick, g.zero))
     hoisted_violations = splitter.hoisted(reduce(g.add, (v for v in violations if g.mask[v]), g.zero))
     splitter.subject = "end_of_axis"
     sweep_ends = [splitter.sweep(node) for node in ends] if has_fixed_ends and sweep is not None else []

@@ -7,6 +7,7 @@ as one, and a series is one term with a row for each index.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from symstat.codegen.passes.angles import with_fewer_waves
 from symstat.codegen.passes.condensing import condensed
 from symstat.codegen.passes.error_bounds import KernelLowering, Mode, NoKernel
 from symstat.codegen.passes.monotone import Monotone
@@ -43,7 +44,8 @@ class _Context:
 
 
 class TermSplitter:
-    def __init__(self, graph: Graph, slots: dict[str, int]) -> None:
+    def __init__(self, graph: Graph, slots: dict[str, int], nonnegative: frozenset[str]) -> None:
+        self._nonnegative = nonnegative
         #: What the next terms are for.
         self.subject = ""
         self.g, self.slots = graph, slots
@@ -107,10 +109,12 @@ class TermSplitter:
         """The sum that gives a node where every input is an array."""
         g = self.g
         if (root, False) not in self._made and self._sweep_steps < _SWEEP_STEPS:
-            mode = Mode(hoisted=False, fading=is_field, many_waves=bool(g.needed([root], Op.SIN, Op.COS)))
+            shorter = with_fewer_waves(g, condensed(g, root)) if is_field else root
+            many_waves = bool(g.needed([root], Op.SIN, Op.COS))
+            mode = Mode(hoisted=False, fading=is_field, many_waves=many_waves, nonnegative=self._nonnegative)
             try:
                 lowering = KernelLowering(g, self.slots, mode, lambda node: self._shape(node, False))
-                kernel = lowering.lower(condensed(g, root) if is_field else root, g.one)
+                kernel = lowering.lower(shorter, g.one)
             except NoKernel:
                 return self._made.setdefault((root, False), None)
             self._sweep_steps += len(kernel.instructions)

@@ -12,7 +12,7 @@ from symstat.errors import ProblemError
 from symstat.formula import printing
 from symstat.ir.lowering import Lowering
 from symstat.ir.ops import TESTS, Op
-from symstat.ir.targets import Axis, Check, Target, resolve_defaults
+from symstat.ir.targets import Axis, Check, Screen, Target, resolve_defaults
 from symstat.reference.refine import Evaluation
 
 SEED = 1917
@@ -38,6 +38,7 @@ class Subject:
     warnings: Sequence[str]
     #: The symbols that only the loads bring.
     loads: Sequence[str]
+    screen: Screen
     #: Checks a printed formula against the reference, and gives the record of that for the certificate.
     cross_check: Callable[[], Mapping[str, Any]] | None = None
 

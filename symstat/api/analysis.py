@@ -91,6 +91,7 @@ class Analysis:
             return self._targets[name]
 
     def subject(self, names: Sequence[str]) -> "Subject":
+        from symstat.api.assumptions import screen_of
         from symstat.codegen.verify.samples import Subject
 
         # A graph of its own makes the generated source independent of what was evaluated before.
@@ -111,4 +112,5 @@ class Analysis:
                 self.names,
                 self.warnings,
                 [load.name for load in self.derivation.loads],
+                screen_of(work, lower, self.assumptions),
             )

@@ -5,7 +5,7 @@ import copy
 from collections.abc import Sequence
 
 import sympy
-from sympy import Expr, Mul, S
+from sympy import Dummy, Expr, Mul, S
 from sympy.core.relational import Relational
 
 from symstat.calculus.algebra import exact
@@ -14,7 +14,9 @@ from symstat.calculus.simplify.explicit import Explicit, NotExplicit
 from symstat.calculus.workspace import Workspace
 from symstat.formula.display import plain, sides
 from symstat.formula.model import Assumption
-from symstat.formula.nodes import Gap
+from symstat.formula.nodes import Above, AtLeast, Gap, RoughlyAbove
+from symstat.ir.lowering import Lowering
+from symstat.ir.targets import Screen, violation
 
 _KINDS = {">": sympy.Gt, ">=": sympy.Ge, "!=": sympy.Ne, "==": sympy.Eq}
 _MOST_COMPARED = 60
@@ -50,6 +52,26 @@ def stated(work: Workspace, assumptions: Sequence[Assumption]) -> tuple[Expr, ..
                 known.assume(bare, kind == ">")
         found[comparison(value, kind)] = None
     return tuple(found)
+
+
+def screen_of(work: Workspace, lower: Lowering, assumptions: Sequence[Assumption]) -> Screen:
+    """The signs of the inputs, and those assumptions that do not follow from them."""
+    known, tests, nonnegative = Signs(), list[Expr](), list[str]()
+    used = sorted({s for a in assumptions for s in a.value.free_symbols if not s.is_Dummy}, key=str)
+    for symbol in filter(work.signs.is_nonnegative, used if len(assumptions) <= _MOST_COMPARED else ()):
+        is_strict = work.signs.is_positive(symbol)
+        known.assume(symbol, is_strict)
+        tests.append(AtLeast(-symbol) if is_strict else Above(-symbol))
+        nonnegative.append(symbol.name)
+    for a in assumptions:
+        bare = sympy.expand_mul(plain(a.value)) if nonnegative and not a.value.has(Dummy) else None
+        if bare is None or not _follows(known, bare, a.relation):
+            tests.append(violation(a))
+        elif a.relation != ">=" and a.value.has(Gap):  # within rounding, a gap is 0
+            extent = sympy.Abs(a.value.args[2], evaluate=False) if isinstance(a.value, Gap) else None
+            is_plain = extent is not None and a.relation == ">"
+            tests.append(RoughlyAbove(extent * S(2) ** -48 - bare) if is_plain else violation(a))
+    return Screen(len(assumptions), tuple(map(lower, tests)), frozenset(nonnegative))
 
 
 def _follows(known: Signs, value: Expr, kind: str) -> bool:

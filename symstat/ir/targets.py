@@ -42,6 +42,16 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Screen:
+    """Quicker tests in place of a target's first checks. A point that passes them passes those too."""
+
+    replaces: int
+    tests: tuple[int, ...]
+    #: The inputs that are not negative at such a point.
+    nonnegative: frozenset[str]
+
+
+@dataclass(frozen=True)
 class Axis:
     name: str
     start: int

@@ -67,7 +67,9 @@ def test_the_catalogue_is_not_stale(name):
     subject = Analysis.of_file(folder / "problem.toml").subject(
         (folder / "quantities.txt").read_text().split()
     )
-    source = generate_source(subject.lower, subject.targets, subject.inputs, subject.defaults, subject.loads)
+    source = generate_source(
+        subject.lower, subject.targets, subject.inputs, subject.defaults, subject.loads, subject.screen
+    )
     assert all((folder / file).read_text(encoding="utf-8") == text for file, text in source.files.items())
     assert json.loads((folder / "certificate.json").read_bytes())["source_hash"] == toolchain.source_hash(
         source.files

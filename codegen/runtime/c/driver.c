@@ -145,8 +145,11 @@ static void flag_points(const job *j, int violations, double *flags) {
     if (violations < 0) for (int i = 0; i < j->count; i++) flags[i] = 1;
     else ss_add_up(s, violations, j->count, s->columns, flags, size);
     if (violations >= 0) mark_not_finite(j->count, size, flags);
-    for (int k = 0; k < (j->sweep ? s->program->input_count : SS_COORDINATES); k++)
-        if (j->call->inputs[k].given && has_not_finite(j->count, s->columns[k])) mark_not_finite(j->count, s->columns[k], flags);
+    for (int k = 0; k < (j->sweep ? s->program->input_count : SS_COORDINATES); k++) {
+        const ss_input *input = j->call->inputs + k;
+        if (input->given && (input->data ? has_not_finite(j->count, s->columns[k]) : !isfinite(input->number)))
+            mark_not_finite(j->count, s->columns[k], flags);
+    }
 }
 
 static int hoisted_block(const job *j, int quantity, const double *flags, double *values) {
