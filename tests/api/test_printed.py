@@ -75,6 +75,26 @@ def test_a_closed_form_goes_through_lambdify_and_pickle(name, quantity, point):
     assert close(float(got), value(solution, quantity, **point), 12)
 
 
+def test_a_plate_whose_constants_stay_a_system_is_shown_with_its_value():
+    solution = symstat.Plate(
+        a=4,
+        b=3,
+        nu=0.3,
+        D=7,
+        edges={"y0": "clamped", "yb": {"type": "beam", "EI": 2}},
+        loads=[{"type": "distributed", "value": 3, "x": [1, 2], "y": [1, 2]}],
+    ).solve()
+    assert check_formulas(solution, ["w"]) == []
+    analysis = analysis_of(solution)
+    shown = analysis.quantity("w").shown(analysis.work.decide)
+    # It has as many terms as the self-check's bits, which leave 1e-8 of the series.
+    assert close(
+        analysis.work.trial(shown, {sympy.Symbol("x"): sympy.S(2), sympy.Symbol("y"): sympy.S(5) / 2}),
+        value(solution, "w", 10, x=2, y=2.5),
+        7,
+    )
+
+
 def tables(solution, names):
     """The numbers that are printed with some quantities, by the label of their line and their name."""
     passages = Formulas(analysis_of(solution)).passages(names)

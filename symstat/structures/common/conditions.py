@@ -81,7 +81,7 @@ class Constants:
         return min(exact.tidy(value, self._first), by_function(value), key=length)
 
     def _shortest(self, value: Expr) -> Expr:
-        forms = [value, exact.tidy(value, self._first)]
+        forms = [value, exact.tidy(value, self._first), by_function(value)]
         with contextlib.suppress(exact.TooLarge, ZeroDivisionError):
             forms += [exact.tidy(form, self._first) for form in identities.expanded(value, False)]
         return min(forms, key=length)

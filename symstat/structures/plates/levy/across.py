@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy
-from sympy import Expr, Function, I, S, Symbol
+from sympy import Add, Expr, Function, I, S, Symbol
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.bvp.joints import Freedom, Restraint, joint
@@ -109,7 +109,21 @@ class Across(LineSteps):
 
     def profile(self, operator: Sequence[Expr], at: Expr) -> Expr:
         """A polynomial in d/dy, applied to Y."""
-        value = self.with_constants(self.best[0].field(0, operator)).xreplace({self.x: at})
+
+        def applied(polynomial: Sequence[Expr]) -> Expr:
+            return self.with_constants(self.best[0].field(0, polynomial)).xreplace({self.x: at})
+
+        if self.best[2]:
+            value = applied(operator)
+        else:  # all quantities share the long part
+            let = self.work.sheet.let
+            value = Add(
+                *(
+                    c * let("Y" + "'" * n, applied([*[S.Zero] * n, S.One]))
+                    for n, c in enumerate(operator)
+                    if c != 0
+                )
+            )
         # On a foundation the roots may turn from real to complex as the harmonics rise.
         return Real(value) if self._is_bedded else value
 

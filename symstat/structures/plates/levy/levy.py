@@ -266,17 +266,13 @@ class Levy:
         """The plain series, with each harmonic solved in cosh and sinh."""
         cosine, operator = self.across(name)
         wave = (sympy.cos if cosine else sympy.sin)(self.alpha * at[0])
-        profiles = (profile(operator).xreplace({self._across: at[1]}) for profile in self._profiles)
+        profiles = (profile(operator, at[1]) for profile in self._profiles)
         return Series(Add(*profiles) * wave, self.index, BITS)
 
     @cached_property
-    def _profiles(self) -> list[Callable[[Sequence[Expr]], Expr]]:
-        """The loads whose constants have a short closed form each on their own, and then all others together."""
-        found, others, y = (
-            list[Callable[[Sequence[Expr]], Expr]](),
-            list[tuple[Profile, Expr]](),
-            self._across,
-        )
+    def _profiles(self) -> list[Callable[[Sequence[Expr], Expr], Expr]]:
+        """One for each load, if the constants of each have a short closed form, and else one for all."""
+        found, y = list[Callable[[Sequence[Expr], Expr], Expr]](), self._across
         groups = defaultdict[object, list[tuple[Profile, Expr]]](list)
         for k, (load, q) in enumerate(zip(self._loads, self.coefficients, strict=True)):
             groups[(q,) if isinstance(load.along_y, Couple) else k].append(
@@ -285,15 +281,18 @@ class Levy:
         for loads in groups.values():
             across, (along, q) = Across(self.plate, self.alpha, loads, self.work, y), loads[0]
             if not across.best[2]:
-                others += loads
-            elif across.has_inner_loads:  # the solver's own form is shorter on the two sides of a load
+                loads = [(load.along_y, q) for load, q in zip(self._loads, self.coefficients, strict=True)]
+                return [Across(self.plate, self.alpha, loads, self.work, y).profile]
+            if across.has_inner_loads:  # the solver's own form is shorter on the two sides of a load
                 forms = Forms(harmonic_line(self.plate, self.alpha, along, S.One, self.work, y))
-                found.append(lambda operator, q=q, forms=forms: q * forms.field(operator))  # type: ignore[misc]
+                found.append(partial(_scaled, q, forms))
             else:
-                found.append(partial(across.profile, at=y))
-        return found + (
-            [partial(Across(self.plate, self.alpha, others, self.work, y).profile, at=y)] if others else []
-        )
+                found.append(across.profile)
+        return found
+
+
+def _scaled(factor: Expr, forms: Forms, operator: Sequence[Expr], at: Expr) -> Expr:
+    return factor * forms.field(operator).xreplace({forms.line.x: at})
 
 
 def _line_of(wave: ExpPoly) -> tuple[Expr, Expr]:

@@ -150,7 +150,9 @@ class SingleSeries:
         elif self.series:
             steps += self._levy_steps(self._shown_series().transposed)
         area = (Coordinate(x, S.Zero, self.plate.a), Coordinate(y, S.Zero, self.plate.b))
-        if self.plate.is_plain:
+        if self.plate.is_plain and not any(
+            step.title == "Constants" and step.text for step in steps
+        ):  # in closed form
             steps.append(
                 Step("Result", "", [model.Line("w", self.shown("w", (x, y), self.work.decide))], area)
             )
