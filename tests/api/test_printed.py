@@ -76,23 +76,13 @@ def test_a_closed_form_goes_through_lambdify_and_pickle(name, quantity, point):
 
 
 def test_a_plate_whose_constants_stay_a_system_is_shown_with_its_value():
-    solution = symstat.Plate(
-        a=4,
-        b=3,
-        nu=0.3,
-        D=7,
-        edges={"y0": "clamped", "yb": {"type": "beam", "EI": 2}},
-        loads=[{"type": "distributed", "value": 3, "x": [1, 2], "y": [1, 2]}],
-    ).solve()
-    assert check_formulas(solution, ["w"]) == []
-    analysis = analysis_of(solution)
-    shown = analysis.quantity("w").shown(analysis.work.decide)
-    # It has as many terms as the self-check's bits, which leave 1e-8 of the series.
-    assert close(
-        analysis.work.trial(shown, {sympy.Symbol("x"): sympy.S(2), sympy.Symbol("y"): sympy.S(5) / 2}),
-        value(solution, "w", 10, x=2, y=2.5),
-        7,
-    )
+    solution = example("orthotropic-deck")
+    assert check_formulas(solution, ["My"]) == []
+    analysis, point = analysis_of(solution), {"x": 5, "y": 3}
+    shown = analysis.quantity("My").shown(analysis.work.decide)
+    # The series is cut after some 64 terms, which fall as the third power.
+    got = analysis.work.trial(shown, {sympy.Symbol(name): sympy.S(at) for name, at in point.items()})
+    assert close(got, value(solution, "My", 8, **point), 4)
 
 
 def tables(solution, names):
