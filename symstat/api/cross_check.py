@@ -52,9 +52,9 @@ class CrossCheck:
 
 def cross_check(formulas: Formulas, name: str) -> CrossCheck:
     """Raises VerificationError where they disagree."""
-    analysis, passage = formulas.analysis, formulas.passage(name)
-    if not passage.is_explicit:
+    if formulas.short(name) is None:
         return CrossCheck(name, "it has no explicit form")
+    analysis, passage = formulas.analysis, formulas.passage(name)
     formula = passage.lines[0].right
     where = [printing.line_text(line, formulas.loads, width=None) for line in passage.where]
     printed, depth = PrintedFormula(printing.text(formula, formulas.loads), where), min(_depth(formula), 2)

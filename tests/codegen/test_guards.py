@@ -4,6 +4,7 @@ import dataclasses
 import re
 import tomllib
 
+import numpy as np
 import pytest
 from helpers import EXAMPLES, example, mp
 
@@ -12,7 +13,9 @@ from symstat.api.problem import from_keys
 from symstat.api.solution import analysis_of
 from symstat.calculus.bvp import line
 from symstat.codegen.building import builder, cache
+from symstat.codegen.runtime.python import engine
 from symstat.codegen.verify.samples import Sampler
+from symstat.constants import COORDINATES
 from symstat.ir.ops import Op
 from symstat.reference import machine
 from symstat.structures.beam import theory
@@ -100,6 +103,31 @@ def test_the_certificate_catches_a_fault_on_each_route(monkeypatch, name, quanti
     with pytest.raises(symstat.VerificationError, match="the evaluator gives"):
         solution.compile(quantity)
     assert cache.find(cache.key(analysis_of(solution).description.text, (quantity,))) is None
+
+
+@pytest.mark.parametrize("route", ["lanes", "superposition"])
+def test_the_certificate_catches_a_fault_in_a_study_of_a_series(monkeypatch, route):
+    columns, superposed = engine.Engine.evaluate_columns, engine.superposed
+
+    def in_lanes(self, wanted, given, out):
+        varies = any(isinstance(column, np.ndarray) for column in given[COORDINATES:])
+        return [found * (1 + 1e-11 * varies) for found in columns(self, wanted, given, out)]
+
+    def added_up(*arguments):
+        total, doubtful = superposed(*arguments)
+        return total * (1 + 1e-11), doubtful
+
+    monkeypatch.setattr(
+        *(
+            (engine.Engine, "evaluate_columns", in_lanes)
+            if route == "lanes"
+            else (engine, "superposed", added_up)
+        )
+    )
+    loads, own = [{"type": "distributed", "value": "q"}], {"centre": "w(a/2, 1/2)"}
+    plate = symstat.Plate(a="a", b=1, D=1, nu=0, loads=loads, quantities=own, values={"a": 1, "q": 1})
+    with pytest.raises(symstat.VerificationError, match="the evaluator gives"):
+        plate.solve().compile("centre")
 
 
 def test_the_certificate_samples_every_switch():

@@ -16,7 +16,7 @@ from symstat.formula import nodes
 from symstat.formula.display import InTheLimit, Li, NearDefaults, Summed, plain
 from symstat.formula.model import Block, Decide, LinearSystem, Output
 
-_MOST_LENGTH, _MOST_UNKNOWNS, _MOST_TERMS = 4000, 8, 120
+_MOST_LENGTH, _MOST_UNKNOWNS, _MOST_TERMS, _MOST_NAMES = 4000, 8, 120, 40
 
 
 class NotExplicit(Exception):
@@ -68,6 +68,7 @@ class Explicit:
         foreign = (f for f in e.atoms(nodes.Node, Li) if not isinstance(f, Summed))
         if (
             length(e) > _MOST_LENGTH
+            or len(self.names) > _MOST_NAMES
             or any(foreign)
             or e.has(S.ImaginaryUnit, S.NaN, S.ComplexInfinity, sympy.Derivative)
         ):
