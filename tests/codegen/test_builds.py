@@ -118,8 +118,8 @@ def test_unsafe_flags_are_refused(text, monkeypatch):
 def test_a_deep_formula_on_a_thread_with_a_small_stack():
     program = """
 import threading, symstat
-chain = {f"f{i}": f"sqrt(f{i - 1} + a)" if i else "a" for i in range(3000)}
-f = symstat.Formula(quantities=chain, values={"a": 2}).solve().compile("f2999")["f2999"]
+chain = {f"f{i}": f"sqrt(f{i - 1} + a)" if i else "a" for i in range(3200)}
+f = symstat.Formula(quantities=chain, values={"a": 2}).solve().compile("f3199")["f3199"]
 threading.stack_size(2**17)
 threading.Thread(target=lambda: print(round(f(a=6.0), 9))).start()
 """

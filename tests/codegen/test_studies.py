@@ -88,4 +88,4 @@ def test_the_commands_need_no_compiler(cli, tmp_path):
     words = ["eval", "beam.toml", "M", "x=0:L:9", "--json"]
     found = json.loads(run(*words))
     exact = [float(example("propped-cantilever").reference("M", x=x)) for x in np.linspace(0, 6, 9)]
-    np.testing.assert_allclose(found["quantities"]["M"], exact, rtol=0, atol=1e-12 * max(map(abs, exact)))
+    np.testing.assert_allclose(found["M"]["value"], exact, rtol=0, atol=1e-12 * max(map(abs, exact)))
