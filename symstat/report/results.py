@@ -140,7 +140,8 @@ class Results:
         # It warns that fewer digits hold than were asked for, which is what we want to know.
         with warnings.catch_warnings(action="ignore"), contextlib.suppress(SingularError, DomainError):
             exact = self._references.value(self.quantity_of(result), result.place, 8)
-            error = float(exact.error) + abs(float(exact) - result.value)
+            miss = max(abs(float(exact) - result.value), abs(result.value) * 10.0**-quantity.digits / 2)
+            error = float(exact.error) + miss
         return replace(result, error=error)
 
     @cached_property

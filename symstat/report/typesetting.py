@@ -74,6 +74,10 @@ class Typesetter:
     def __call__(self, e: Expr | str, sign: str = "") -> Markup:
         """A long sum breaks between its terms, a long product between its factors, and regions go into rows."""
         e = Symbol(e) if isinstance(e, str) else e
+        if isinstance(e, Labelled):
+            return Markup("{}:&emsp;").format(e.args[0].name) + self(e.args[1])
+        if e.is_Symbol and " " in e.name:  # words, which may break
+            return escape(e.name)
         if isinstance(e, sympy.Piecewise):
             rows = (
                 Markup('<span class="case"><span>{}</span><span class="if">{}</span></span>').format(
@@ -103,8 +107,6 @@ class Typesetter:
         elif e.is_Pow and e.exp.is_Rational:
             power = Markup("<sup>{}</sup>").format(str(e.exp).replace("-", "−"))
             return _sign(sign) + _bracketed(self(e.base)) + power
-        elif isinstance(e, Labelled):
-            return math(rf"{printing.word(e.args[0].name)}:\quad") + self(e.args[1])
         elif isinstance(e, Summed):
             term, index, last = e.args
             head = rf"\sum_{{{self._latex(index)}=1}}^{{{self._latex(last)}}}"

@@ -134,7 +134,7 @@ class Drawing:
             ]
             shapes.append(Stroke([*curve, *self.arcs[barrel].points[::-1], curve[0]], "result", filled=True))
             shapes += [
-                Text(curve[k], figure(row[k], 3), "result")
+                Text(curve[k], f"≈ {figure(row[k], 3, rounded=True)}", "result")
                 for k in ({row.argmin(), row.argmax()} if len(values) == 1 else {abs(row).argmax()})
                 if abs(row[k]) > largest / 100
             ]

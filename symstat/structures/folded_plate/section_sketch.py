@@ -51,7 +51,8 @@ def section(
             for at, force in places
             if any(direction := (numbers(force[0]), numbers(force[1])))
         ]
-        label = load_label(load.load, numbers, DIMENSIONS[load.load.type])
+        kind = load.load.type
+        label = "self-weight " * (kind == "self_weight") + load_label(load.load, numbers, DIMENSIONS[kind])
         shapes += [
             Arrow(tuple(at), direction, label * (k == len(acting) // 2))
             for k, (at, direction) in enumerate(acting)

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy import Expr, Rational
 
-from symstat.structures.common.sketch import Mark, Numbers, Shape, Sketch, Stroke, Text
+from symstat.structures.common.sketch import Mark, Numbers, Shape, Sketch, Stroke, Text, figure
 from symstat.structures.folded_plate import section_sketch
 from symstat.structures.folded_plate.loading import Pattern
 from symstat.structures.folded_plate.section_sketch import scaled, stroke
@@ -139,7 +139,7 @@ def _results(section: Section, points: Any, numbers: Numbers) -> list[Sketch]:
             for line, curve in zip(lines, curves, strict=True)
         ]
         extremes = {np.unravel_index(k, values.shape) for k in (values.argmin(), values.argmax())}
-        shapes += [Mark("dot", tuple(curves[k]), f"{values[k]:.4g}") for k in extremes]
+        shapes += [Mark("dot", tuple(curves[k]), figure(values[k])) for k in extremes]
         found += [Sketch(f"{title} at x = {at:.4g}", shapes)] * bool(values.any())
     return found
 
