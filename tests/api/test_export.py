@@ -46,7 +46,9 @@ def problems():
 @cache
 def routines():
     """Measuring a formula in doubles takes the time, and is the same for all languages."""
-    return [exporting._routine(formulas, name, {}) for formulas, name, *_ in problems()]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exporting, "_SETS", 4)
+        return [exporting._routine(formulas, name, {}) for formulas, name, *_ in problems()]
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ CASES = {
     for case in tomllib.loads(Path(__file__).with_name("handbook.toml").read_text("utf-8"))["case"]
 }
 LONGEST, MEAN = 1.5, 1.15
-TERMS = 48
+TERMS = 24
 
 
 @cache

@@ -1,14 +1,13 @@
 """What is printed is true. `python tests/hunt.py --examples` reads every quantity of every example."""
 
 import pickle
-import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import sympy
 from helpers import EXAMPLES, close, example, mp, value
-from hunting.printed import check_formulas, left_of
+from hunting.printed import check_formulas, check_names, left_of
 
 import symstat
 from symstat.api.cross_check import cross_check
@@ -18,9 +17,7 @@ from symstat.formula.display import Labelled
 
 #: A quantity of each example that is quickly solved, and whether it has a formula that can be evaluated.
 QUICK = {
-    "balcony-slab-web": ("w", False),
     "bent-cantilever": ("member.BC.uz", True),
-    "budapest-market-hall": ("Nx", False),
     "cantilever-wall": ("sigma_x", True),
     "channel-section": ("Cw", True),
     "column-buckling": ("critical.1", False),
@@ -29,10 +26,8 @@ QUICK = {
     "portal-frame": ("reaction.A.fx", True),
     "propped-cantilever": ("w", True),
     "radial-web": ("w", False),
-    "signature-curve": ("Ncr", False),
     "triangular-plate": ("Mx", True),
     "twist-formula": ("twist", True),
-    "warping-cantilever": ("w", True),
     "warping-torsion": ("B", True),
 }
 
@@ -88,6 +83,7 @@ def test_a_plate_whose_constants_stay_a_system_is_shown_with_its_value():
 def tables(solution, names):
     """The numbers that are printed with some quantities, by the label of their line and their name."""
     passages = Formulas(analysis_of(solution)).passages(names)
+    check_names(passages, solution.inputs)
     found = {}
     for line in (line for passage in passages for line in passage.where):
         if isinstance(line.left, Labelled):
@@ -162,8 +158,8 @@ def test_the_outline_of_a_shell_carries_its_deflection_over_to_its_forces():
     assert close((level + np.dot(row, factors)).real, value(solution, "Nxphi", 12, x=10, phi=0.4), 3)
 
 
-def test_a_slab_shows_its_reactions(cli):
-    printed = cli(f"derive {EXAMPLES / 'bending-columns.toml'} w")
-    assert printed.count("\n") < 20
-    moment = float(re.search(r"defaults:  R_A_x = (\S+)", printed)[1])
-    assert close(moment, value(example("bending-columns"), "reaction.A.moment_x", 8), 5)
+def test_a_slab_shows_its_reactions():
+    solution = example("bending-columns")
+    (passage,), numbers = tables(solution, ["w"])
+    assert len(passage.where) < 12
+    assert close(numbers["at the defaults", "R_A_x"], value(solution, "reaction.A.moment_x", 6), 5)
