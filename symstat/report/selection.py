@@ -29,6 +29,8 @@ _OF_A_PART = re.compile(r"(?:member|node|plate|barrel|edge)\.[^.]+\.(\w+)|(corne
 def main_quantities(analysis: Analysis) -> tuple[str, ...]:
     """Empty if it is all of them, as their evaluator then serves other commands too."""
     minor, own = _MINOR.get(analysis.description.kind, ""), own_quantities(analysis)
+    if analysis.has_envelopes:  # theirs take long to search, and nothing is designed for them
+        minor = "|".join([minor, *ANGLES])
     names = tuple(name for name in analysis.names if name in own or not re.fullmatch(minor, name))
     return names if names != analysis.names else ()
 

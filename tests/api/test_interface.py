@@ -18,6 +18,7 @@ from helpers import EXAMPLES, example
 import symstat
 from symstat import generated
 from symstat import keys as typed
+from symstat.api.json_schema import SHARED
 from symstat.cli import cli as commands
 from symstat.codegen.runtime.python.certificate import Certificate
 from symstat.structures.kinds import KINDS, family_of
@@ -73,7 +74,7 @@ def interface():
         ],
     }
     for kind in KINDS:
-        found[kind] = [key[1:] for key in keys(family_of(kind).keys, "")]
+        found[kind] = [*SHARED, *(key[1:] for key in keys(family_of(kind).keys, ""))]
     return {part: sorted(set(names)) for part, names in found.items()}
 
 

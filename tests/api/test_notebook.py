@@ -20,4 +20,4 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     assert "192" in formula["text/latex"]
     assert "-54.0000" in reference["text/html"]
     assert "image/png" in plot
-    assert "(*, x, L='6', q='12'" in function and "M = " in function
+    assert function.startswith("(*, x, ") and "L='6', q='12'" in function and "M = " in function
