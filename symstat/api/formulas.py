@@ -114,10 +114,9 @@ class Formulas:
         if not quantity.is_linear and (is_field or not at_defaults) and quantity.value.has(Worse):
             raise NotExplicit  # an envelope reads best in the names of its parts
         explicit = Explicit(self._work, decide, roots)
+        shown = (by_constants and quantity.general) or quantity.shown
         explicit.kept |= _CONSTANTS if by_constants else set()
-        form = placing(
-            explicit.form(quantity.shown(decide) if quantity.shown else quantity.value), at_defaults
-        )
+        form = placing(explicit.form(shown(decide) if shown else quantity.value), at_defaults)
         free = [c for c in quantity.coordinates if c.symbol not in moved]
         ends = {c.symbol: [end.xreplace(placing.replaced) for end in (c.start, c.end)] for c in free}
         first = sorted({s for c in quantity.coordinates for s in c.end.free_symbols}, key=str)
@@ -143,11 +142,13 @@ class Formulas:
             )
         if (
             best.length() > _LONG_FORM
-            and explicit.has_written(_CONSTANTS)
+            and (quantity.general or explicit.has_written(_CONSTANTS))
             and not (at or by_constants or roots)
         ):
-            other = self.shortened(quantity, at, at_defaults, roots, True)
-            return other if other.form.length() < best.length() else ShortForm(best, holds)
+            with contextlib.suppress(NotExplicit, TooLarge):
+                other = self.shortened(quantity, at, at_defaults, roots, True)
+                if other.form.length() < best.length():
+                    return other
         return ShortForm(best, holds)
 
     def _agrees(self, quantity: Quantity, form: Form, placing: Placing) -> bool:

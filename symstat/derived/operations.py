@@ -40,7 +40,7 @@ class Operations:
         self._depths[symbol] = self._depth(quantity.value) if self._is_own(quantity.value) else (0, 0)
         if is_part:
             self._sheet.parts[symbol] = quantity
-        return replace(quantity, value=symbol, shown=None)
+        return replace(quantity, value=symbol, shown=None, general=None)
 
     def _is_own(self, value: Expr) -> bool:
         """A family's formula may be long, so this does not search all of it."""
@@ -132,6 +132,7 @@ class Operations:
                 if c.symbol not in places
             ),
             shown=None,
+            general=None,
             stable=None,
             assumptions=tuple(moved),
             truncation=None if quantity.truncation is None else there(quantity.truncation),
@@ -159,6 +160,7 @@ class Operations:
             quantity,
             value=value,
             shown=None,
+            general=None,
             stable=None,
             digits=min(quantity.digits, _DIGITS_IN_DOUBLES)
             if solves_in_doubles(g, root)

@@ -133,6 +133,8 @@ class Quantity:
     rational: bool = False
     #: Whether its responses to several loads add up, as a principal moment's do not.
     is_linear: bool = True
+    #: A second form for people, in the constants of the general solution. It serves where the first is long.
+    general: Callable[[Decide], Expr] | None = None
 
 
 @dataclass(frozen=True)

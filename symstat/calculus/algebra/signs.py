@@ -23,16 +23,22 @@ def _text(term: Expr) -> str:
 
 class Signs:
     def __init__(self) -> None:
-        self._forms: dict[frozenset[tuple[Expr, Fraction]], bool] = {}
+        #: For each term, the forms that hold it, by their terms without the constant. Each is the tightest one so far.
+        self._forms: dict[Expr, dict[frozenset[tuple[Expr, Fraction]], tuple[Form, bool]]] = {}
         self._signed: dict[Expr, Expr] = {}
 
     def assume(self, value: Expr, strict: bool) -> None:
         """value > 0, or value >= 0."""
         if value.is_number or not (form := _form(value)):
             return
-        size = max(map(abs, form.values()))
-        key = frozenset((term, c / size) for term, c in form.items())
-        self._forms[key] = self._forms.get(key, False) or strict
+        size = max((abs(c) for term, c in form.items() if term is not S.One), default=1)
+        form = {term: c / size for term, c in form.items()}
+        key = frozenset(item for item in form.items() if item[0] is not S.One)
+        for term, _ in key:
+            forms = self._forms.setdefault(term, {})
+            forms[key] = min(
+                forms.get(key, (form, strict)), (form, strict), key=lambda f: (f[0].get(S.One, 0), not f[1])
+            )
         (term, coefficient), *others = form.items()
         if not others and term.is_Symbol and (strict or term not in self._signed):
             stand_in = sympy.Dummy(positive=True) if strict else sympy.Dummy(nonnegative=True)
@@ -74,8 +80,9 @@ class Signs:
                 if constant > 0 or (constant == 0 and (gained or not strict)):
                     return True
                 continue
-            for known, is_strict in sorted(self._forms.items(), key=lambda item: -len(item[0])):
-                other = dict(known)
+            for other, is_strict in sorted(
+                self._forms.get(term, {}).values(), key=lambda item: -len(item[0])
+            ):
                 if other.get(term, 0) * rest[term] > 0:
                     share = rest[term] / other[term]
                     left = {t: c for t in rest | other if (c := rest.get(t, 0) - share * other.get(t, 0))}

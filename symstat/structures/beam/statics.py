@@ -84,11 +84,11 @@ class Statics(BeamFamily):
     def _is_estimated(self) -> bool:
         return isinstance(self.line, VaryingLine) and self.line.has_quadratures
 
-    def _shown(self, state: str, decide: Decide) -> Expr:
+    def _shown(self, state: str, decide: Decide, general: bool = False) -> Expr:
         if isinstance(self.line, VaryingLine):
             field = self.forms.field(state, decide)
             return self.line.with_tips(state, field, lambda functional: self.forms.value(functional, decide))
-        return self._solving.real_field(self.forms, state, decide)
+        return self._solving.real_field(self.forms, state, decide, general)
 
     def further_actions(self) -> list[Impulse]:
         """Those that are not among the keys' loads."""
@@ -121,6 +121,7 @@ class Statics(BeamFamily):
             along,
             partial(self._shown, state),
             partial(line.stable_field, state),
+            general=partial(self._shown, state, general=True),
             estimated=self._is_estimated,
         )
 

@@ -186,10 +186,10 @@ class LineSteps:
         line = Line(name, shown(self.work.decide))
         return [Step("Result", "The other quantities follow by differentiation.", [line], along)]
 
-    def real_field(self, forms: Forms, state: State, decide: Decide) -> Expr:
-        """The solver's closed form of a state, or where that is left in complex exponentials the general solution."""
+    def real_field(self, forms: Forms, state: State, decide: Decide, general: bool = False) -> Expr:
+        """The solver's closed form of a state; or the general solution, if asked or if that form is complex."""
         shown, line = forms.field(state, decide), forms.line
-        if not self._replaces(shown, line, decide):
+        if not self._replaces(shown, line, decide, general):
             return shown
         return self.with_constants(
             line.by_piece([self.best[0].field(i, state) for i in range(len(line.pieces))])
@@ -204,10 +204,10 @@ class LineSteps:
             else shown
         )
 
-    def _replaces(self, shown: Expr, line: bvp.Line, decide: Decide) -> bool:
+    def _replaces(self, shown: Expr, line: bvp.Line, decide: Decide, general: bool = False) -> bool:
         if (
             self.is_large
-            or not shown.has(Real)
+            or not (shown.has(Real) or (general and line.has_waves))
             or any(piece.operator.textbook is None for piece in line.pieces)
         ):
             return False

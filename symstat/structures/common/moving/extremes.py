@@ -111,6 +111,7 @@ class Extremes:
             value=result,
             coordinates=() if sweeps else plain.coordinates,
             shown=None,
+            general=None,
             stable=None,
             is_linear=False,
         )
