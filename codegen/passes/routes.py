@@ -46,10 +46,8 @@ def plan_routes(
     bound = {lower.graph.data[node] for node in lower.graph.needed(read, Op.INPUT)}
     free = [name for name in loads if name not in bound]
     quantities = [_plan_quantity(target, splitter, can_sweep, index, free, screen) for target in targets]
-    kernels = list(splitter.kernels)
-    return Plan(
-        lower.graph, lower.coordinates, slots, planned, quantities, kernels, splitter.terms, splitter.sums
-    )
+    kernels, terms = splitter.finished()
+    return Plan(lower.graph, lower.coordinates, slots, planned, quantities, kernels, terms, splitter.sums)
 
 
 def _plan_quantity(

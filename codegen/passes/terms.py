@@ -135,6 +135,17 @@ class TermSplitter:
             made = self._made[root, True] = self._keep(terms)
         return made
 
+    def finished(self) -> tuple[list[Kernel], list[Term]]:
+        """Without the kernels of a sum that was given up halfway."""
+        kernels = list(self.kernels)
+        used = sorted({k for term in self.terms for k in (term.kernel, term.unchecked) if k is not None})
+        new = {old: number for number, old in enumerate(used)}
+        terms = [
+            replace(t, kernel=new[t.kernel], unchecked=None if t.unchecked is None else new[t.unchecked])
+            for t in self.terms
+        ]
+        return [kernels[k] for k in used], terms
+
     def _keep(self, terms: list[Term]) -> int:
         self.sums.append(list(range(len(self.terms), len(self.terms) + len(terms))))
         self.terms += terms

@@ -33,14 +33,14 @@ class Causes:
                 raise DomainError(failed.message)
             try:
                 ball = evaluation.roughly(target, point, 50)
-                if not (ball.contains(0) or ball.rad() < 1e-12 * abs(ball)) and not target.quantity.estimated:
-                    ball = evaluation.refine(target, point, 50).ball
+                if not ball.rad() <= _SETTLED * abs(ball.mid()) and target.truncation is None:
+                    first, ball = ball, evaluation.roughly(target, point, 100)
+                    # A search that did not settle leaves a wide ball, whose middle is no value at all.
+                    if not ball.rad() <= _SETTLED * (
+                        first.rad() * 1e3 if ball.contains(0) else abs(ball.mid())
+                    ):
+                        return math.nan
             except Singular:
-                return math.nan
-            # A search that did not settle leaves a wide ball, whose middle is no value at all.
-            if ball.rad() > _SETTLED * abs(ball.mid()) and not (
-                ball.contains(0) or target.quantity.estimated
-            ):
                 return math.nan
             return 0.0 if ball.contains(0) else float(ball.mid())
 

@@ -108,11 +108,17 @@ class Interpreter:
         k: int,
     ) -> float:
         point = evaluation.place({key: Rational(float(column[k])) for key, column in points.items()})
+        place = ", ".join(f"{key}={float(column[k])!r}" for key, column in columns.items())
         if failed := evaluation.failed(target.checks, point):
-            place = ", ".join(f"{key}={float(column[k])!r}" for key, column in columns.items())
             raise DomainError(f"{failed.message} (at {place or 'the defaults'})")
         try:
             ball = evaluation.for_doubles(target, point)
         except Singular:
             return math.nan
+        size = max(abs(ball.mid()), evaluation.field_size(target))
+        is_wide = ball.rad() > size * 10.0**-target.quantity.digits and target.quantity.truncation is None
+        if is_wide and not evaluation.refine(target, point, target.bits_for_doubles).reached:
+            raise DomainError(
+                f"'{target.name}' cannot be evaluated to its digits (at {place or 'the defaults'})"
+            )
         return 0.0 if ball.contains(0) else float(ball.mid())

@@ -62,21 +62,6 @@ class KeyValues:
             {"singular": self.singular} if self.as_given is None else {"value": finite(self.as_given)}
         )
 
-    def rows(self, name: str) -> list[list[str]]:
-        def at(place: dict[str, float]) -> str:
-            return "at " + ", ".join(f"{key} = {value:.5g}" for key, value in place.items()) if place else ""
-
-        rows = [
-            [
-                key.replace("value", ""),
-                f"{e.value + 0.0: .8g}" if math.isfinite(e.value) else " singular",
-                at(e.place),
-            ]
-            for key, e in self.extremes.items()
-        ]
-        rows += [["", " singular", at(place)] for place in self.singular[:4]]
-        return [[name if i == 0 else "", *row] for i, row in enumerate(rows)]
-
 
 class Domain:
     """A field's free coordinates, as shares from 0 to 1 of each one's extent. Inputs left out take their defaults."""

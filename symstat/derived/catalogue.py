@@ -96,7 +96,8 @@ class Catalogue(Quantities):
     def steps(self) -> list[Step]:
         names = {self.part(name).value: Symbol(name) for name in self.entries}
         lines = [
-            Line(name, self.work.sheet.definitions[symbol].xreplace(names)) for symbol, name in names.items()
+            Line(name, S(self.work.sheet.definitions[symbol]).xreplace(names))
+            for symbol, name in names.items()
         ]
         own = [
             Step("Definitions", "The formulas are taken as given, so there is no residual to check.", lines)

@@ -125,7 +125,7 @@ def _raised(text: str, exponent: str | None) -> str:
 
 def word(name: str) -> str:
     """A name in upright type. Nothing in it can become a command."""
-    return r"\mathrm{" + re.sub(r"[^\w.' ,()=-]", "?", name).replace("_", r"\_").replace(" ", r"\ ") + "}"
+    return r"\mathrm{" + re.sub(r"[^\w.' ,()=/+*-]", "?", name).replace("_", r"\_").replace(" ", r"\ ") + "}"
 
 
 def text(expression: Expr, loads: Sequence[Symbol] = ()) -> str:

@@ -151,17 +151,19 @@ class Derivatives:
                 return total
             case "extreme":
                 (t, centre, spread, probe), (_, place, edge, inside, middle) = groups["variables"], results
-                total = self._at_top(groups["coefficients"][0], [(t, edge, groups["cuts"])])
+                change = self._at_top(groups["coefficients"][0], [(t, edge, groups["cuts"])])
                 there = {centre: place, spread: g.zero, probe: inside}
                 # By the mean value theorem, as the place's error would grow in every term that cancels.
-                rise = Substitution(g, there | {t: place})(self._by(t)(total))
-                return [g.add(Substitution(g, there | {t: middle})(total), g.mul(rise, g.sub(place, middle)))]
+                rise = Substitution(g, there | {t: place})(self._by(t)(change))
+                return [
+                    g.add(Substitution(g, there | {t: middle})(change), g.mul(rise, g.sub(place, middle)))
+                ]
             case "summit":
                 shares, cuts = groups["variables"], (groups["first_cuts"], groups["second_cuts"])
-                total = self._at_top(
+                change = self._at_top(
                     groups["functions"][1], list(zip(shares, results[3:], cuts, strict=True))
                 )
-                return [Substitution(g, dict(zip(shares, results[1:], strict=False)))(total)]
+                return [Substitution(g, dict(zip(shares, results[1:], strict=False)))(change)]
         raise NoRule
 
     def _at_top(self, function: int, axes: list[tuple[int, int, Sequence[int]]]) -> int:

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, S
 
 from symstat.formula.display import InTheLimit, NearDefaults
-from symstat.formula.model import Assumption, Coordinate, Quantity
+from symstat.formula.model import Assumption, Coordinate, Output, Quantity
 from symstat.formula.nodes import Above, AtLeast, Gap, IsZero
 from symstat.ir.lowering import Lowering
 from symstat.ir.ops import Op
@@ -159,10 +159,22 @@ def _closed_root(lower: Lowering, quantity: Quantity, built: int) -> int | None:
     if kinds != {"linear"} or g.needed([built], Op.SUM) or not quantity.shown:
         return None
     shown = sympy.sympify(quantity.shown(lambda condition: condition), strict=True)
-    if shown.has(NearDefaults):
+    if shown.has(NearDefaults) or _holds_block(lower, shown, set()):
         return None
     root = lower(shown.xreplace({limit: limit.args[0] for limit in shown.atoms(InTheLimit)}))
     return None if g.needed([root], Op.BLOCK, Op.SUM) else root
+
+
+def _holds_block(lower: Lowering, e: Expr, seen: set[Expr]) -> bool:
+    """Without lowering it, as a form for people may hold a block that only explains itself."""
+    for name in e.atoms(sympy.Dummy) - seen:
+        seen.add(name)
+        definition = lower.sheet.definitions.get(name)
+        if isinstance(definition, Output) or (
+            definition is not None and _holds_block(lower, definition, seen)
+        ):
+            return True
+    return False
 
 
 def limits_of(c: Coordinate) -> list[Assumption]:

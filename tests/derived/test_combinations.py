@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from helpers import close, value
+from helpers import close, example, value
 
 import symstat
 from symstat.api.doubles import Doubles
@@ -37,6 +37,11 @@ def test_an_envelope_is_the_worst_of_all_patterns():
         assert close(value(whole, f"lower.{name}", **at), min(values))
     assert close(value(whole, "max.w"), max(value(each, "max.w") for each in tried))
     assert close(value(whole, "combination.ULS.M", x=4), value(tried[-1], "M", x=4))
+
+
+def test_a_kink_in_the_very_middle_does_not_end_the_search():
+    solution = example("floor-beam")
+    assert close(value(solution, "max.slope", digits=20), value(solution, "upper.slope", x=0), 19)
 
 
 def test_key_values_name_what_governs():

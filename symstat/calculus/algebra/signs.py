@@ -53,8 +53,10 @@ class Signs:
     def _proves(self, value: Expr, strict: bool) -> bool:
         if value.is_Rational:
             return bool(value > 0 if strict else value >= 0)
-        if self._combines(_form(value), strict):
+        if self._combines(form := _form(value), strict):
             return True
+        if all(term.is_Atom for term in form) and not value.has(sympy.Dummy, sympy.NumberSymbol):
+            return False  # nothing below could add to that
         if value.is_Mul or value.is_Pow:
             coefficient, rest = value.as_coeff_Mul()
             factors = [f for f in sympy.Mul.make_args(rest) if strict or not (f.is_Pow and f.exp.is_even)]

@@ -314,9 +314,10 @@ class Shortener:
         return form
 
     def _with_named_repeats(self, form: Form) -> Form:
+        constants = [name for name in form.names if name.name.startswith("C")]
         for _ in range(6):
             values = (part for value in _values(form.value) for part in _outside_functions(value))
-            counts = Counter(part for part in values if part.is_Add and not part.has(*_HOLDERS))
+            counts = Counter(part for part in values if part.is_Add and not part.has(*_HOLDERS, *constants))
             gains = {part: (n - 1) * (length(part) - 1) - 4 - 2 * _BURDEN for part, n in counts.items()}
             part = max(sorted(gains, key=str), key=gains.__getitem__, default=None)
             if part is None or gains[part] <= 0:

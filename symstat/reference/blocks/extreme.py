@@ -118,9 +118,10 @@ class _Search:
                     return
                 if high - low < half and half > self._tiny:
                     return self.open.append(Cell(low, high, cell.probe))
-            at_centre = c if no_jump and no_kink else self._taylor(centre, _ZERO, cell.probe)
-            noise = 8 * poly.at([term.rad() for term in at_centre[:-1]], half) + self._tiny * self._size
-            if not half > self._tiny or reach.rad() <= noise:
+            # What rounding alone leaves open. At a kink the slopes of both sides are open too, so the value must do.
+            known = c[:-1] if no_jump and no_kink else self._taylor(centre, _ZERO, cell.probe)[:1]
+            noise = 8 * poly.at([term.rad() for term in known], half) + self._tiny * self._size
+            if not half > self._tiny or (no_jump and reach.rad() <= noise):
                 return self._kept.append(cell._replace(value=reach))
             if no_jump and not poly.at(slope, spread).contains(0):
                 return

@@ -59,10 +59,10 @@ static void extreme_examine(extreme_search *s, int index) {
             if (is_before(high, low)) return;
             if (is_wide && is_before(sub(high, low), half)) return extreme_push(s, (extreme_cell){low, high, cell.probe, reach, -1});
         }
-        if (!no_jump || !no_kink) extreme_taylor(s, centre, exactly(0), cell.probe, &c);
+        if (no_jump && !no_kink) extreme_taylor(s, centre, exactly(0), cell.probe, &c);
         for (int k = 0; k < s->order; k++) c.c[k] = error_of(c.c[k]);
-        const real noise = add(times_two_to(polynomial_at(c.c, s->order, half), 3), mul(s->tiny, s->size));
-        if (!is_wide || (is_finite(noise) && !is_before(noise, error_of(reach)))) {
+        const real noise = add(times_two_to(polynomial_at(c.c, no_kink ? s->order : 1, half), 3), mul(s->tiny, s->size));
+        if (!is_wide || (no_jump && is_finite(noise) && !is_before(noise, error_of(reach)))) {
             s->cells[index].value = reach, s->cells[index].edge = 0;
             return;
         }
