@@ -23,11 +23,12 @@ class Contradiction(Exception):
 
 
 def dimension_of(e: Expr, known: Mapping[str, Dimension], is_strict: bool = False) -> Dimension | None:
-    """None fits any. So does a bare number, and so a product with one, unless `is_strict`."""
+    """None fits any. So does a bare number, and so a product with one, unless it is small and `is_strict`."""
     if e.is_Symbol:
         return known.get(e.name)
     if e.is_number:
-        return S.One if is_strict or e in (1, -1) or not e.is_Rational else None
+        is_plain = not e.is_Rational or e in (1, -1) or (is_strict and max(abs(e.p), e.q) <= 12)
+        return S.One if is_plain else None
     parts = [dimension_of(part, known, is_strict) for part in e.args]
     if e.is_Mul:
         return None if None in parts else sympy.Mul(*parts)
@@ -85,7 +86,9 @@ class Dimensions:
             )
             is_names = name == "nodes" and parent == "members"
             expected = (
-                None if is_table or is_names else key_dimensions(self.kind, parent, data.get("type"), name)
+                None
+                if is_table or is_names
+                else key_dimensions(self.kind, parent, data.get("type"), name, "at" in data)
             )
             below = "" if parent in _BY_NAME else name
             found[key] = self._entry(value, inner, expected) if expected else self.keys(value, inner, below)

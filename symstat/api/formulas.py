@@ -335,6 +335,18 @@ class Formulas:
         with exclusive():
             return stated(self._work, self.analysis.assumptions)
 
+    def assumed(self, at: Mapping[str, Expr]) -> Sequence[Expr]:
+        """Those that are still open once these inputs are replaced."""
+        placing = Placing.of(self._work, at)
+        left = (a for a in self.assumptions if not a.has(*placing.limits))
+        placed = (a.func(*(side.xreplace(placing.replaced) for side in a.args), evaluate=False) for a in left)
+        with exclusive():
+            return [
+                a
+                for a in dict.fromkeys(placed)
+                if a in self.assumptions or branch_conditions(self._work, [a])
+            ]
+
 
 def _listed(at: Mapping[str, Expr]) -> str:
     return ", ".join(f"{name} = {printing.decimals(value)}" for name, value in at.items())

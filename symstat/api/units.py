@@ -58,7 +58,7 @@ class Units:
         return quantity_dimension(self._dimensions.kind, name)
 
     def _of_formula(self, typed: Typed, inputs: Mapping[str, Dimension], is_strict: bool) -> Dimension | None:
-        """If `is_strict`, bare numbers have no dimension."""
+        """If `is_strict`, small bare numbers have no dimension."""
         found: dict[str, Dimension | None] = dict(inputs)
         found |= {name: self._dimension(name) for name in typed.symbols() if name not in self._inputs}
 

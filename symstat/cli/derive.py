@@ -80,11 +80,11 @@ def derive(file: str, words: tuple[str, ...], form: str, steps: bool, as_json: b
             return output.print_json(data, by_quantity=True)
         passages = formulas.passages(wanted, at, after_steps=steps)
         if form == "latex":
-            assumed = r",\quad ".join(map(printing.latex, formulas.assumptions))
+            assumed = r",\quad ".join(map(printing.latex, formulas.assumed(at)))
             parts = [derivation.latex(), *(printing.passage_latex(p, formulas.loads) for p in passages)]
             parts.append(assumed and rf"Assumed: \( {assumed} \)")
         else:
-            assumed = ", ".join(assumptions(formulas.assumptions))
+            assumed = ", ".join(assumptions(formulas.assumed(at)))
             parts = [str(derivation), *(printing.passage_text(p, formulas.loads) for p in passages)]
             parts += [assumed and f"Assumed: {assumed}", *([] if steps else formulas.analysis.work.notes)]
     click.echo("\n\n".join(filter(None, parts)))

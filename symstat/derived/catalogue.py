@@ -210,6 +210,8 @@ class Catalogue(Quantities):
         names = [each for each in names if asked != "at" or self.get(f"{each}.at")]
         if not names or (asked and self.get(f"{names[0]}.{asked}") is None):
             return None
+        if len(names) == 1:
+            return self.get(f"{names[0]}.{asked}" if asked else names[0])
         sign, values = SIGNS[kind], [self.part(each) for each in names]
         places = [self.part(f"{each}.{asked}") for each in names] if asked else values
         worst, place = sign * values[0].value, places[0].value

@@ -14,6 +14,8 @@ from symstat.formula.model import Block, Decide, Line, LinearSystem, Output, She
 
 #: A system with more unknowns than this is named and not written out.
 _LISTED_UNKNOWNS = 16
+#: A second ratio called k_2 would read like a second spring.
+_SPELLINGS = {"k": ["k", "rho", "eta", "psi"]}
 
 
 class Li(nodes.Node):
@@ -223,7 +225,10 @@ class Glossary:
             if symbol not in self._renamed:
                 # Indices and unknowns of one name never meet, so they may share it; but not with a defined name.
                 is_defined = symbol in self._sheet.definitions or symbol in self._given
-                names = itertools.chain([symbol.name], (f"{symbol.name}_{k}" for k in itertools.count(2)))
+                names = itertools.chain(
+                    _SPELLINGS.get(symbol.name, [symbol.name]),
+                    (f"{symbol.name}_{k}" for k in itertools.count(2)),
+                )
                 free = (
                     n
                     for n in names

@@ -158,13 +158,18 @@ class Derivatives:
                 return [
                     g.add(Substitution(g, there | {t: middle})(change), g.mul(rise, g.sub(place, middle)))
                 ]
-            case "summit":
+            case "summit" if not self._needs_exact_places(groups["functions"][1]):
                 shares, cuts = groups["variables"], (groups["first_cuts"], groups["second_cuts"])
                 change = self._at_top(
                     groups["functions"][1], list(zip(shares, results[3:], cuts, strict=True))
                 )
                 return [Substitution(g, dict(zip(shares, results[1:], strict=False)))(change)]
         raise NoRule
+
+    def _needs_exact_places(self, function: int) -> bool:
+        return any(
+            self.g.data[node].kind in ("peak", "cover") for node in self.g.needed([function], Op.BLOCK)
+        )
 
     def _at_top(self, function: int, axes: list[tuple[int, int, Sequence[int]]]) -> int:
         """A greatest value changes as the function does at its place, which counts only where a cut carries it along."""

@@ -12,7 +12,8 @@ def _table(*rows: tuple[Dimension | None, str]) -> dict[str, Dimension | None]:
     return {name: dimension for dimension, names in rows for name in names.split()}
 
 
-#: A key is looked up as `parent.type.key`, `parent.key`, `type.key` and `key`.
+#: A key is looked up as `parent.at.key` in an item that stands at a point, and then as
+#: `parent.key`, `type.key` and `key`.
 _KEYS = _table(
     (
         L,
@@ -44,7 +45,7 @@ _KEYS_BY_KIND = {
     "frame": _table((_ONE, "point.at moment.at")),
     "torsion": _table((F * L, "point.value k"), (F, "distributed.value")),
     # A support's spring is per length on a line, and whole on a column.
-    "plate": _PLATE | _table((None, "supports.k"), (F * L, "supports.kr frame.kr")),
+    "plate": _PLATE | _table((F / L, "supports.at.k"), (F * L, "supports.kr frame.kr")),
     "circular-plate": _PLATE,
     "triangular-plate": _PLATE,
     "folded-plate": _SURFACE,
@@ -97,9 +98,11 @@ _FIRST = {
 _FIRST |= {"critical", "frequency", "Ncr", "marcus", "marcus1924"}
 
 
-def key_dimensions(kind: str, parent: str, type_: object, key: str) -> tuple[Dimension | None, ...] | None:
+def key_dimensions(
+    kind: str, parent: str, type_: object, key: str, is_at: bool = False
+) -> tuple[Dimension | None, ...] | None:
     """One dimension, or one for each entry of a pair. None if the key holds no number with a dimension."""
-    for name in (f"{parent}.{type_}.{key}", f"{type_}.{key}", f"{parent}.{key}", key):
+    for name in (*[f"{parent}.at.{key}"] * is_at, f"{type_}.{key}", f"{parent}.{key}", key):
         if (kind, name) in _PAIRS:
             return _PAIRS[kind, name]
         for table in (_KEYS_BY_KIND.get(kind, {}), _KEYS):

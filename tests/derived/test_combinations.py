@@ -44,6 +44,29 @@ def test_a_kink_in_the_very_middle_does_not_end_the_search():
     assert close(value(solution, "max.slope", digits=20), value(solution, "upper.slope", x=0), 19)
 
 
+def test_suction_on_two_spans():
+    supports = [{"type": "pinned", "at": at} for at in (0, 6, 12)]
+    solution = beam(
+        length=12,
+        supports=supports,
+        loads=[{"type": "distributed", "value": -12, "pattern": True}],
+        combinations={},
+    )
+    assert close(value(solution, "max.M"), 54)
+
+
+def test_the_derivative_by_the_factor_on_wheels():
+    solution = beam(
+        length=8,
+        supports=[{"type": "pinned", "at": at} for at in (0, 8)],
+        loads=[DEAD],
+        moving={"at": "a", "case": "K", "loads": [{"value": 50}]},
+        combinations={"U": {"G": [1, 1.35], "K": "f"}},
+        values={"f": 1.5},
+    )
+    assert close(value(solution, "diff(max.M, f)", digits=8), 100, 7)
+
+
 def test_key_values_name_what_governs():
     found = key_values(Doubles(beam()._formulas, ["M"]))["M"].extremes["max"]
     assert found.cause == "ULS; 1.35 G; Q: load 2 from x = 5 to 12"

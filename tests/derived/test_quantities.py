@@ -92,6 +92,23 @@ def test_both_sides_of_a_jump_compete_and_the_first_of_equals_wins():
     assert close(value(level, "max.M.x"), 2)
 
 
+@pytest.mark.parametrize(
+    ("name", "keys", "want"),
+    [
+        ("max.M", {"loads": [{"type": "point", "value": "P", "at": "L/2"}]}, "P*L/4"),
+        ("min.M", {"loads": [{"type": "moment", "value": "P", "at": "L/2"}]}, "-P/2"),
+        ("min.M", {"loads": LOADS[:1], "supports": [*PINS, {"type": "pinned", "at": "L/2"}]}, "-q*L^2/32"),
+    ],
+)
+def test_the_formula_of_an_extreme_on_a_mark_in_the_middle(name, keys, want):
+    assert same_formula(beam(**keys).formula(name, L="L"), want)
+
+
+def test_a_kink_is_not_printed_as_a_root():
+    passage = beam({"u": "min(M, V*L)"}, loads=LOADS[:1])._formulas.passage("max.u")
+    assert str(passage.lines[0].right).startswith("max_over")
+
+
 def test_a_narrow_peak_is_not_missed():
     """A grid of a million points would step over it."""
     solution = beam({"f": "M + 100*exp(-(1e8*(x - 1.234567891))^2)"})

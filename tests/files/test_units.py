@@ -130,3 +130,9 @@ def test_every_key_with_a_number_has_a_dimension(kind):
 def test_every_default_quantity_has_a_dimension(name):
     solution = example(name)
     assert [each for each in solution.quantities if not quantity_dimension(solution.problem.kind, each)] == []
+
+
+@pytest.mark.parametrize(("place", "wrong"), [({"at": [1, 1]}, "9 kN/m^2"), ({"x": 1}, "9 kN/m")])
+def test_a_slabs_spring_is_whole_on_a_column_and_per_length_on_a_line(place, wrong):
+    with pytest.raises(symstat.ProblemError, match="dimension"):
+        symstat.Plate(units=UNITS, a=4, b=4, D=1, nu=0, supports=[{"type": "spring", "k": wrong, **place}])

@@ -101,9 +101,20 @@ class Top:
         gaps = (relation.lhs - relation.rhs for relation in sorted(self._relations, key=str))
         marks = [sympy.expand_mul(x - gap * gap.diff(x)) for gap in gaps if gap.diff(x) in (1, -1)]
         return next(
-            (p for p in (start, end, (start + end) / 2, *marks) if fits(p) and self._lasts(x, p, start, end)),
+            (
+                p
+                for p in (start, end, (start + end) / 2, *marks)
+                if fits(p) and self._lasts(x, p, start, end, marks)
+            ),
             None,
         )
+
+    def is_stationary(self, x: Expr, extent: Expr) -> bool:
+        """Whether the branch's slope has a root at the place. At a kink it only changes its sign."""
+        assert self.branch is not None
+        rise = self.branch.diff(x)
+        is_small = abs(self._number(rise * extent, self.found)) <= 1e-8 * (abs(self.value) or 1)
+        return is_small and rise.has(x) and not rise.has(sympy.Heaviside, sympy.Derivative, sympy.sign)
 
     def _roots(self, x: Expr) -> Iterator[Expr]:
         if self.branch is None or len(self.found) > 1 or not self.branch.is_polynomial(x):
@@ -111,7 +122,7 @@ class Top:
         for factor in Mul.make_args(exact.tidy(self.branch.diff(x))):
             yield from low_roots(factor.as_base_exp()[0], x)
 
-    def _lasts(self, x: Expr, place: Expr, start: Expr, end: Expr) -> bool:
+    def _lasts(self, x: Expr, place: Expr, start: Expr, end: Expr, marks: list[Expr]) -> bool:
         """Whether the extreme stays there as the inputs change, and does not just pass by at the defaults."""
         if place in (start, end):
             return True
@@ -120,9 +131,7 @@ class Top:
         rise = At(
             work.sheet.name("f", Rate(name, end - start, x, 1)), *(p for pair in others.items() for p in pair)
         )
-        if place != (start + end) / 2 and abs(work.rough(rise) * self._number(end - start)) > 1e-6 * abs(
-            self.value
-        ):
+        if place in marks and abs(work.rough(rise) * self._number(end - start)) > 1e-6 * abs(self.value):
             return True
         return work.vanishes(rise)
 

@@ -133,7 +133,11 @@ class Explicit:
         places = {x: top.closed(x, self._written(a), self._written(b)) for x, a, b, _ in search.axes()}
         self.is_local = True
         for x in (x for x, place in places.items() if place is None):
-            if self._roots is None or len(places) > 1:
+            if (
+                self._roots is None
+                or len(places) > 1
+                or not top.is_stationary(x, self._written(search.axes()[0][2]))
+            ):
                 raise NotExplicit
             places[x] = Dummy(f"{x.name}_m")
             self._roots[places[x]] = self._adopted(Form(top.branch.diff(x), field.names)).xreplace(places)

@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from sympy import Dummy, Expr, Function, Integral, Max, Min, S, Symbol
+from sympy import Dummy, Expr, Function, Integral, Max, Min, S, Symbol, Tuple
 
 from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.workspace import Workspace
 from symstat.errors import ProblemError
-from symstat.formula.model import Block, Line, Quantity
+from symstat.formula.model import Block, Decide, Line, Quantity
 from symstat.ir.searches import degree
 from symstat.structures.common.base import Travel
 from symstat.structures.common.moving.governing import Candidates, governing
 from symstat.structures.common.moving.keys import Train
+from symstat.structures.common.outline import in_words
 
 _SIGNS = {"upper": 1, "max": 1, "lower": -1, "min": -1}
 _MAX_DEGREE = 12
@@ -96,21 +97,27 @@ class Extremes:
             )
         if sweeps and subject.rpartition(".")[2] not in ("N", "V", "M", "Vy", "Vz", "T", "My", "Mz"):
             return None
-        value, position, section = (
-            self._peak(subject, _SIGNS[kind], sweeps) if self._train.loads else (plain.value, S.Zero, S.Zero)
+        found, closed = (
+            self._peak(subject, _SIGNS[kind], sweeps) if self._train.loads else ([plain.value] * 3, None)
         )
+        value, position, section = found
         if not part and self._influence:
             value += self._crowd(subject, _SIGNS[kind])
         extreme = f"{'greatest' if _SIGNS[kind] > 0 else 'least'} value of {subject} under the moving loads"
         meaning, result = {"": (extreme, value), "at": (f"position for the {extreme}", position)}.get(
             part, (f"section with the {extreme}", section)
         )
+
+        def shown(_: Decide) -> Expr:
+            assert closed
+            return closed()[{"": 0, "at": 1}.get(part, 2)]
+
         return replace(
             plain,
             meaning=meaning,
             value=result,
             coordinates=() if sweeps else plain.coordinates,
-            shown=None,
+            shown=shown if closed and not self._influence else None,
             general=None,
             stable=None,
             is_linear=False,
@@ -147,7 +154,9 @@ class Extremes:
         (covered,) = self._work.sheet.outputs(block, ["crowd"])
         return sign * covered
 
-    def _search(self, subject: str, sign: int, sweeps: bool) -> tuple[Expr, Expr, Expr]:
+    def _search(
+        self, subject: str, sign: int, sweeps: bool
+    ) -> tuple[Sequence[Expr], Callable[[], Sequence[Expr]]]:
         plain = self._plain(subject)
         assert plain is not None and self._train.at is not None
         section = self._section(subject) if plain.coordinates else SearchPath((), None)
@@ -175,9 +184,19 @@ class Extremes:
         degrees = (self._degree(subject, value, _POSITION), self._degree(subject, value, _SHARE))
 
         def shown() -> list[Line]:
+            over = Tuple(self._train.at, *(c.symbol for c in plain.coordinates if sweeps))
+            return [
+                Line(peak, Function("max_over")(over, sign * Symbol(subject))),
+                in_words(
+                    [position, *[share] * sweeps],
+                    "the position" + " and the share of the length" * sweeps + " at that peak",
+                ),
+            ]
+
+        def closed() -> Sequence[Expr]:
             wheels = [(line + rate * self._train.at) * extent for line in lines]
             candidates = Candidates(self._train.at, breaks, [*marks, *wheels] if sweeps else [])
-            return governing(self._work, subject, sign, plain, candidates, (peak, position, share * extent))
+            return governing(self._work, plain, candidates, found)
 
         options = (*degrees, len(breaks), len(shares), len(lines))
         block = Block(
@@ -186,4 +205,5 @@ class Extremes:
         peak, position, share = self._work.sheet.outputs(
             block, ["peak", f"{self._train.at}_peak", "share_peak"]
         )
-        return sign * peak, position, share * extent
+        found = sign * peak, position, share * extent
+        return found, cache(closed)

@@ -12,8 +12,8 @@ from symstat.calculus.algebra.exact import tidy
 from symstat.calculus.rebinding import Rebinding
 from symstat.calculus.simplify.derived import low_roots
 from symstat.calculus.workspace import Workspace
-from symstat.formula.display import plain
-from symstat.formula.model import Line, Quantity
+from symstat.formula.display import NearDefaults, plain
+from symstat.formula.model import Quantity
 
 _MOST_OPERATIONS = 400
 #: Steps off a jump, as shares of the position's and the section's range. Both sides are tried.
@@ -33,23 +33,13 @@ class Candidates:
 
 
 def governing(
-    work: Workspace,
-    subject: str,
-    sign: int,
-    quantity: Quantity,
-    candidates: Candidates,
-    found: Sequence[Expr],
-) -> list[Line]:
-    """`found` holds the search's results: the greatest value of sign times the quantity, its position and section."""
-    over = [candidates.position, *(c.symbol for c in quantity.coordinates if candidates.sections)]
-    lines = [Line(found[0], sympy.Function("max_over")(sympy.Tuple(*over), sign * Symbol(subject)))]
-    if quantity.shown and not work.missing(found[0]):
-        closed = next(_Governing(work, quantity, candidates, sign * found[0], *found[1:]).forms(), ())
-        labels = (subject, *(symbol.name for symbol in over))
-        lines += [
-            Line(f"near the defaults, {label}", form) for label, form in zip(labels, closed, strict=False)
-        ]
-    return lines
+    work: Workspace, quantity: Quantity, candidates: Candidates, found: Sequence[Expr]
+) -> Sequence[Expr]:
+    """The value, the position and the section that the search has `found`, in closed form if they have one."""
+    if not quantity.shown or work.missing(found[0]):
+        return found
+    closed = next(_Governing(work, quantity, candidates, *found).forms(), ())
+    return [*map(NearDefaults, closed), *found[len(closed) :]]
 
 
 class _Governing:
