@@ -61,14 +61,14 @@ def test_an_influence_line_is_piecewise_and_holds_off_the_span():
     assert [reaction.subs({"a": a, "l": 4}) for a in (-1, 0, 5)] == [0, 1, 0]
 
 
-def test_a_bedded_beam_has_influence_lines_but_no_extremes():
+def test_a_bedded_beam_has_influence_lines_and_envelopes():
     keys = {"length": 6, "EI": 1, "foundation": 3}
     rail = symstat.Beam(**keys, moving={"at": "a", "loads": [{"value": 1}]}, values={"a": -2}).solve()
     fixed = symstat.Beam(**keys, loads=[{"type": "point", "value": 1, "at": 2}]).solve()
     assert close(value(rail, "M", x=1, a=2), value(fixed, "M", x=1))
     assert value(rail, "M", x=1) == 0
-    with pytest.raises(symstat.ProblemError, match="unsupported"):
-        rail.reference("max.M")
+    assert close(value(rail, "upper.M", digits=15, x=3), value(rail, "M", x=3, a=3), 14)
+    assert close(value(rail, "upper.M", digits=10, x=0), 0, 20, scale=1)
 
 
 def test_the_position_is_used_nowhere_else():

@@ -27,6 +27,8 @@ class Cell(NamedTuple):
     probe: arb
     value: arb = _ZERO
     edge: int = 0
+    #: Whether the function was level at the centre of the interval that this is half of.
+    was_level: bool = False
 
 
 def pieces(machine: Machine, nodes: Sequence[int]) -> list[tuple[tuple[arb, int], ...]] | None:
@@ -105,11 +107,16 @@ class _Search:
         half = (cell.high - centre).union(centre - cell.low).abs_upper()
         spread = arb(0, half)
         c = self._taylor(centre, spread, cell.probe)
+        is_level = False
         if (reach := poly.at(c, spread)).is_finite():
             self._note(c[0])
             if reach < self._best:
                 return
             no_jump, no_kink = (self._machine.value(node).is_exact() for node in self._conditions)
+            # Waves that cancel to a constant have a remainder that would take countless intervals to bound.
+            is_level = no_jump and no_kink and len(c) > 3 and all(term.contains(0) for term in c[1:])
+            if is_level and cell.was_level:
+                return self._kept.append(cell._replace(value=poly.at(c[:-1], spread)))
             slope = poly.derivative(c)
             if no_jump and not (bend := poly.at(poly.derivative(slope), spread)).contains(0):
                 root = centre - c[1] / bend
@@ -127,7 +134,8 @@ class _Search:
                 return
         elif half < 2.0**-40:
             self.failed = True
-        self.open += [Cell(cell.low, centre, cell.probe), Cell(centre, cell.high, cell.probe)]
+        halves = (cell.low, centre), (centre, cell.high)
+        self.open += [Cell(*ends, cell.probe, was_level=is_level) for ends in halves]
 
     def results(self) -> list[arb] | None:
         """Values that cannot be told apart are equal. The first stretch of them wins, and on it a cut."""

@@ -2,7 +2,7 @@
 #include "blocks/pieces.h"
 
 /* `edge` is the number of a cut, 0 for an interval that is kept, and -1 for any other. */
-typedef struct { real low, high, probe, value; int edge; } extreme_cell;
+typedef struct { real low, high, probe, value; int edge, was_level; } extreme_cell;
 
 typedef struct {
     machine *m;
@@ -43,12 +43,20 @@ static void extreme_examine(extreme_search *s, int index) {
     const real spread = zero_give_or_take(half);
     const int is_wide = is_before(s->tiny, half);
     polynomial c, slope, bend;
+    int is_level = 0;
     extreme_taylor(s, centre, spread, cell.probe, &c);
     const real reach = polynomial_at(c.c, c.length, spread);
     if (is_finite(reach)) {
         extreme_note(s, c.c[0]);
         if (exceeds(s->best, reach)) return;
         const int no_jump = is_exact(value(s->m, s->operands[4])), no_kink = is_exact(value(s->m, s->operands[5]));
+        /* Waves may cancel to a constant. A far smaller error may be a narrow peak's underflow. */
+        is_level = no_jump && no_kink && s->order > 2 && approximately(error_of(c.c[1])) > 1e-250;
+        for (int k = 1; k <= s->order; k++) is_level &= may_be_zero(c.c[k]);
+        if (is_level && cell.was_level) {
+            s->cells[index].value = polynomial_at(c.c, s->order, spread), s->cells[index].edge = 0;
+            return;
+        }
         polynomial_slope(&c, &slope), polynomial_slope(&slope, &bend);
         const real curvature = polynomial_at(bend.c, bend.length, spread), root = sub(centre, divide(c.c[1], curvature));
         if (no_jump && is_finite(root)) {
@@ -68,8 +76,8 @@ static void extreme_examine(extreme_search *s, int index) {
         }
         if (no_jump && certain_sign(polynomial_at(slope.c, slope.length, spread))) return;
     } else if (approximately(half) < 0x1p-40) s->failed = 1;
-    extreme_push(s, (extreme_cell){cell.low, centre, cell.probe, reach, -1});
-    extreme_push(s, (extreme_cell){centre, cell.high, cell.probe, reach, -1});
+    extreme_push(s, (extreme_cell){cell.low, centre, cell.probe, reach, -1, is_level});
+    extreme_push(s, (extreme_cell){centre, cell.high, cell.probe, reach, -1, is_level});
 }
 
 static void extreme_results(extreme_search *s, real *results) {
