@@ -199,25 +199,36 @@ def reference() -> Iterator[Row]:
 
 
 def processes() -> Iterator[Row]:
-    def command(cache: str) -> None:
-        words = [sys.executable, "-m", "symstat", "eval", str(EXAMPLES / "propped-cantilever.toml"), "x=1"]
-        subprocess.run(words, check=True, capture_output=True, env=os.environ | {"SYMSTAT_CACHE": cache})
+    """Whole commands, each set against `derive` of the same beam."""
+    beam = str(EXAMPLES / "propped-cantilever.toml")
+
+    def taken(cache: str, *words: str) -> float:
+        started = time.perf_counter()
+        subprocess.run(
+            [sys.executable, *words],
+            check=True,
+            capture_output=True,
+            env=os.environ | {"SYMSTAT_CACHE": cache},
+        )
+        return time.perf_counter() - started
 
     with tempfile.TemporaryDirectory() as cache:
-        started = time.perf_counter()
-        command(cache)
-        yield (
-            "A beam from file to values, with an empty cache",
-            f"{time.perf_counter() - started:.2g} s",
-            "",
-            "",
-        )
-        yield (
-            "`symstat eval` from the cache, whole process",
-            f"{race({'': partial(command, cache)})['']:.2g} s",
-            "",
-            "",
-        )
+        command = partial(taken, cache, "-m", "symstat")
+        derive = min(command("derive", beam) for _ in range(3))
+        times = {
+            "A first `eval` of a beam at 100 points": min(
+                command("eval", beam, "x=0:L:100") for _ in range(3)
+            ),
+            "The README's `run`, with an empty cache": command(
+                "run", str(EXAMPLES / "warping-cantilever.toml")
+            ),
+            "Compiling and certifying a further beam": taken(
+                cache, "-c", f"import symstat; symstat.load({beam!r}).solve().compile()"
+            ),
+            "`eval` of that from the cache": min(command("eval", beam, "x=1") for _ in range(3)),
+        }
+    for work, seconds in times.items():
+        yield work, f"{seconds:.2g} s, {seconds / derive:.2g} times a `derive`", "", ""
 
 
 def memory() -> Iterator[Row]:

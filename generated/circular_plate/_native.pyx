@@ -95,12 +95,12 @@ cdef Dispatched w_term_4(int count, const ss_constant* c, Columns inputs, Result
 
 
 # w += (if([r == 0], if([1/(R*R)*C_2 == 0], 0, if([-3 - n >= 0], if([n + 3 == 0], 1/(R*R)*C_2*if([R == 0],
-#     if([-1 - n >= 0], [-1 - n == 0], 0/0), if([R > 0], exp((-1 - n)*log(abs(R))), if([-1 + (-floor(-1/2 -
-#     n)) - n == 0], exp((-1 - n)*log(abs(R)))*(1 + -2*floor(-1/2 - n) + 4*floor(1/4 + 1/2*floor(-1/2 - n))),
-#     0/0))), 0/0), 0)), 1/(R*R)*C_2*r*r*exp((1 + n)*log(r*1/R))) + if([r == 0], if([C_1 == 0], 0, if([-1 - n
-#     >= 0], if([1 + n == 0], if([R == 0], if([-1 - n >= 0], [-1 - n == 0], 0/0), if([R > 0], exp((-1 -
-#     n)*log(abs(R))), if([-1 + (-floor(-1/2 - n)) - n == 0], exp((-1 - n)*log(abs(R)))*(1 + -2*floor(-1/2 -
-#     n) + 4*floor(1/4 + 1/2*...)), ...)))*C_1, ...), 0)), ...))*...
+#     if([-1 - n >= 0], [-1 - n == 0], 0/0), if([R > 0], exp((-1 - n)*log(abs(R))), exp((-1 -
+#     n)*log(abs(R)))*if([-1 + (-floor(-1/2 - n)) - n == 0], 1 + -2*floor(-1/2 - n) + 4*floor(1/4 +
+#     1/2*floor(-1/2 - n)), 0/0))), 0/0), 0)), 1/(R*R)*C_2*r*r*exp((1 + n)*log(r*1/R))) + if([r == 0], if([C_1
+#     == 0], 0, if([-1 - n >= 0], if([1 + n == 0], if([R == 0], if([-1 - n >= 0], [-1 - n == 0], 0/0), if([R >
+#     0], exp((-1 - n)*log(abs(R))), exp((-1 - n)*log(abs(R)))*if([-1 + (-floor(-1/2 - n)) - n == 0], 1 +
+#     -2*floor(-1/2 - n) + 4*floor(1/4 + 1/2*...), ...)))*C_1, ...), 0)), ...))*...
 #   c[0] = if([1/(R*R)*C_2 == 0], 0, if([-3 - n >= 0], if([n + 3 == 0], 1/(R*R)*C_2*if(..., ..., ...), ...),
 #     0))
 #   c[1] = 1/(R*R)*C_2
@@ -496,8 +496,8 @@ cdef Dispatched Mr_term_1(int count, const ss_constant* c, Columns inputs, Resul
 
 # Mr += cos(theta*(1 + n))*(if([r == 0], if([n*C_1*(1 + n)*D*-7/10 == 0], 0, if([1 - n >= 0], if([-1 + n ==
 #     0], n*C_1*(1 + n)*if([R == 0], if([-1 - n >= 0], [-1 - n == 0], 0/0), if([R > 0], exp((-1 -
-#     n)*log(abs(R))), if([-1 + (-floor(-1/2 - n)) - n == 0], exp((-1 - n)*log(abs(R)))*(1 + -2*floor(-1/2 -
-#     n) + 4*floor(1/4 + 1/2*floor(-1/2 - n))), 0/0)))*D*-7/10, 0/0), 0)), n*C_1*(1 + n)*D*-7/10*exp((1 +
+#     n)*log(abs(R))), exp((-1 - n)*log(abs(R)))*if([-1 + (-floor(-1/2 - n)) - n == 0], 1 + -2*floor(-1/2 - n)
+#     + 4*floor(1/4 + 1/2*floor(-1/2 - n)), 0/0)))*D*-7/10, 0/0), 0)), n*C_1*(1 + n)*D*-7/10*exp((1 +
 #     n)*log(r*1/R))*1/r*1/r) + if([r == 0], if([1/(R*R)*C_2*(33 + n*7)*(2 + n)*D*-1/10 == 0], 0, if([-1 - n
 #     >= 0], if([1 + n == 0], 1/(R*R)*C_2*(33 + n*7)*(2 + n)*if([R == 0], if([-1 - n >= 0], [-1 - n == 0],
 #     ...), ...)*..., ...), 0)), ...))

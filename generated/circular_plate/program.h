@@ -166,8 +166,8 @@ static const ss_node NODES[] = {
     {OP_MUL, 2, -1, 37, 157, 0},
     {OP_ADD, 2, -1, 153, 158, 0},
     {OP_ADD, 2, -1, 0, 159, 0},
-    {OP_MUL, 2, -1, 146, 160, 0},
-    {OP_SELECT, 2, -1, 152, 161, 140},
+    {OP_SELECT, 2, -1, 152, 160, 140},
+    {OP_MUL, 2, -1, 146, 161, 0},
     {OP_SELECT, 2, -1, 142, 146, 162},
     {OP_SELECT, 2, -1, 137, 141, 163},
     {OP_MUL, 2, -1, 105, 164, 0},
@@ -627,24 +627,31 @@ static const ss_default DEFAULTS[] = {
 
 static const ss_quantity QUANTITIES[] = {
     /* w */
-    { .root = 254, .varies = 1, .costly = 1, .estimated = 1, .nudged = 1, .value.hoisted = 16, .value.sweep = -1,
-      .violations.hoisted = 17, .violations.sweep = -1, .checks = {0, 7}, .axes = {7, 2}, .probes = {9, 18}, .box =
-      {27, 4}, .marks = {31, 0}, .sweep_ends = {31, 0}, .products = {31, 0}, .tolerance = 1e-12 },
+    { .root = 254, .varies = 1, .costly = 1, .estimated = 1, .nudged = 1, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 16, .value.sweep = -1, .violations.hoisted = 17, .violations.sweep = -1, .checks = {0, 7},
+      .axes = {7, 2}, .probes = {9, 18}, .box = {27, 4}, .marks = {31, 0}, .sweep_ends = {31, 0}, .products = {31,
+      0}, .tolerance = 1e-12 },
     /* Mr */
-    { .root = 429, .varies = 1, .costly = 1, .estimated = 1, .nudged = 1, .value.hoisted = 22, .value.sweep = -1,
-      .violations.hoisted = 17, .violations.sweep = -1, .checks = {31, 7}, .axes = {38, 2}, .probes = {40, 18}, .box
-      = {58, 4}, .marks = {62, 0}, .sweep_ends = {62, 0}, .products = {62, 0}, .tolerance = 1e-12 },
+    { .root = 429, .varies = 1, .costly = 1, .estimated = 1, .nudged = 1, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 22, .value.sweep = -1, .violations.hoisted = 17, .violations.sweep = -1, .checks = {31, 7},
+      .axes = {38, 2}, .probes = {40, 18}, .box = {58, 4}, .marks = {62, 0}, .sweep_ends = {62, 0}, .products = {62,
+      0}, .tolerance = 1e-12 },
     /* Mt */
-    { .root = 487, .varies = 1, .costly = 1, .estimated = 1, .nudged = 1, .value.hoisted = 23, .value.sweep = -1,
-      .violations.hoisted = 17, .violations.sweep = -1, .checks = {62, 7}, .axes = {69, 2}, .probes = {71, 18}, .box
-      = {89, 4}, .marks = {93, 0}, .sweep_ends = {93, 0}, .products = {93, 0}, .tolerance = 1e-12 },
+    { .root = 487, .varies = 1, .costly = 1, .estimated = 1, .nudged = 1, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 23, .value.sweep = -1, .violations.hoisted = 17, .violations.sweep = -1, .checks = {62, 7},
+      .axes = {69, 2}, .probes = {71, 18}, .box = {89, 4}, .marks = {93, 0}, .sweep_ends = {93, 0}, .products = {93,
+      0}, .tolerance = 1e-12 },
 };
+
+static const double *const POLYLOGS[] = { NULL };
 
 static ss_kernel *KERNELS[26];
 
 static const ss_program PROGRAM = {
     .node_count = 490, .register_count = 490, .group_count = 8, .memo_count = 13,
     .input_count = 9, .default_count = 5, .sum_count = 24, .term_count = 40, .quantity_count = 3,
+    .spectrum = -1,
+    .extreme = -1,
     .nodes = NODES, .masks = MASKS, .numbers = NUMBERS, .pool = POOL, .terms = TERMS, .sums = SUMS,
-    .quantities = QUANTITIES, .defaults = DEFAULTS, .kernels = KERNELS,
+    .quantities = QUANTITIES, .defaults = DEFAULTS, .polylogs = POLYLOGS, .kernels = KERNELS,
 };

@@ -15,8 +15,639 @@
 include "kernel.pxi"
 
 
-# w += tail(c)
-#   c[0] = tail(c)
+# w += if([L > a]*[x >= a], (cos(beta*(a - x))*(1/2*expm1(beta*(a + L*2 - x)) + -1/2*expm1((-beta)*(a + L*2 -
+#     x)) + -2*(1/2*expm1(beta*(a - x)) + -1/2*expm1((-beta)*(a - x))) + 2*(1/2*expm1(beta*(a + x)) +
+#     -1/2*expm1((a + x)*(-beta))) + 2*(1/2*expm1(beta*(L*2 - a - x)) + -1/2*expm1((L*2 - a - x)*(-beta)))) +
+#     (1/2*exp(beta*(a - x)) + 1/2*exp((-beta)*(a - x)))*(-2*sin(beta*(a + x)) - sin(beta*(a + L*2 - x)) +
+#     -2*sin(beta*(L*2 - a - x)) + 2*sin(beta*(a - x))) + cos(beta*(a + x))*(1/2*expm1(beta*(L*2 - a - x)) +
+#     -1/2*expm1((L*2 - a - x)*(-beta))) + cos(...)*... + ...)*..., ...)
+cdef Dispatched w_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef const double* L_2 = inputs[6]
+    cdef const double* a_3 = inputs[8]
+    cdef const double* x_7 = inputs[0]
+    cdef const double* k_12 = inputs[5]
+    cdef const double* EI_13 = inputs[4]
+    cdef const double* P_449 = inputs[7]
+    cdef double v19, v452, v4, v5, v6, v8, v9, v10, v14, v15, v16, v17
+    cdef double v21, v22, v29, v30, s59, v64, s104, s111, beta_453, v454, s470, v37
+    cdef double s38, s41, s42, s43, s44, s45, v46, s47, s49, s50, s51, s52
+    cdef double s53, v54, s55, s61, s63, s70, s71, s74, s75, v76, s77, s78
+    cdef double s79, s80, s81, s82, s83, v84, s85, s86, s87, s88, s89, s90
+    cdef double s91, v92, s93, v94, s95, s99, s100, s106, s107, s113, s114, v115
+    cdef double s116, s117, s118, s119, s120, s121, s122, v123, s124, s125, s126, s127
+    cdef double s128, s129, s130, v131, s132, v133, s134, v135, s136, v138, s139, s140
+    cdef double s141, v142, s143, v144, s145, v146, s147, s148, s149, v150, s151, v152
+    cdef double s153, v154, s155, v156, s157, v158, s159, v160, s161, s162, s163, s164
+    cdef double s165, v166, s167, v168, s169, v170, s171, s172, s173, v174, s175, v176
+    cdef double s177, v178, s179, v180, s181, v182, s183, s184, s185, v186, s187, s188
+    cdef double s189, s190, s191, s192, v193, s194, v195, s196, v197, s198, s199, s200
+    cdef double s201, s202, v203, s204, s205, s206, s207, s208, s209, v210, s211, v212
+    cdef double s213, v214, s215, v216, s217, v218, s219, v220, s221, v222, s223, s224
+    cdef double s225, s226, s227, s228, s229, v230, s231, v232, s233, v234, s235, v236
+    cdef double s238, s239, s240, s241, v242, s243, s244, s245, v246, s247, v248, s249
+    cdef double v253, s254, s256, s257, s258, s259, v260, s261, s263, s264, s265, s266
+    cdef double v267, s268, v269, s270, s271, s272, s273, s274, s275, v276, s277, s278
+    cdef double s279, v280, s281, s282, s283, v284, s285, s286, v287, s288, s289, s290
+    cdef double s291, s292, s293, v294, s295, v296, s297, v298, v299, s300, s301, s302
+    cdef double s303, v304, s305, v306, s307, s308, s309, s310, v311, s312, v313, s314
+    cdef double s315, s316, s318, s319, s320, s321, v322, s323, v324, s325, v326, s327
+    cdef double v328, s329, v330, s331, s332, s333, s334, s335, s336, s337, v338, s339
+    cdef double s340, s341, s342, s343, s344, s345, v346, s347, v348, s349, s350, s351
+    cdef double s352, s353, s354, s355, v356, s357, s358, s359, s360, s361, v362, s363
+    cdef double s364, s365, v366, s367, v368, s369, s370, s371, s372, s373, s374, s375
+    cdef double v376, s377, v378, s379, v380, s381, s382, s383, s384, v385, s386, s387
+    cdef double v388, s389, v390, s391, s392, s393, s394, s395, s396, s397, v398, s399
+    cdef double v400, s401, v402, s403, v404, s405, s406, s407, s408, s409, s410, s411
+    cdef double v412, s413, v414, s415, v416, s417, v418, s419, v420, s421, s422, s423
+    cdef double s424, s425, s426, s427, v428, s429, v430, s431, v432, s433, v434, s435
+    cdef double s436, s437, s438, s439, s440, s441, v442, v443, s444, v445, s446, v447
+    cdef double s448, v456, s457, v458, s459, v460, s461, v462, v464, s465, v466, s468
+    cdef double v469, s473, v474, v475, s477, s478, s479, s480, s481, s482, s483, v484
+    cdef double s485, s486, s487, v488, s489, v490, v491, s492, v493, v494, v495, s496
+    cdef double v497, s498, s499, s500, s501, s502, s503, v504, v505, s506, s507, s508
+    cdef double v509, s510, v511, s512, v513, s514, s515, s516, v517, s518, v519, s520
+    cdef double v521, s522, v523, s524, v525, v526, s527, v528, s529, v530, s531, s532
+    cdef double s533, s534, s535, s536, v537, s538, s539, s540, s541, s542, s543, v544
+    cdef double s545, v546, s547, s548, s549, s550, s551, s552, v553, s554, v555, s556
+    cdef double v557, s558, v559, s560, v561, s562, v563, s564, v565, s566, s567, s568
+    cdef double s569, s570, s571, v572, v573, s574, v575, s576, v577, s578, v581, s583
+    cdef double s584, s585, s586, s587, v588, s589, v590, s591
+    cdef Block v11, v23, v25, v26, s27, s28, v31, v33, v34, s35, s36, s40
+    cdef Block s48, v56, v58, s60, v65, v67, s68, s69, v73, v98, v101, v103
+    cdef Block s105, v108, v110, s112, s237, v251, v252, s255, s262, s317, v451, v455
+    cdef Block s463, s467, s472, s476, v580, s582
+    v19 = sqrt(2.0)
+    v452 = v19 * 0.5
+    for i in range(count):
+        v4 = L_2[i] - a_3[i]
+        v5 = ss_snap(v4, L_2[i])
+        v6 = ss_above(v5)
+        v8 = x_7[i] - a_3[i]
+        v9 = ss_snap(v8, L_2[i])
+        v10 = ss_at_least(v9)
+        v11[i] = v6 * v10
+        v14 = 1.0 / EI_13[i]
+        v15 = k_12[i] * v14
+        v16 = sqrt(v15)
+        v17 = sqrt(v16)
+        v21 = a_3[i] * 0.5
+        v22 = v19 * v21
+        v23[i] = v17 * v22
+        s27[i] = fabs(v23[i])
+        s28[i] = 1.0 + s27[i]
+        v29 = x_7[i] * 0.5
+        v30 = v19 * v29
+        v31[i] = v17 * v30
+        s35[i] = fabs(v31[i])
+        s36[i] = 1.0 + s35[i]
+        s40[i] = s36[i] * 1.1102230246251565e-16
+        s48[i] = s35[i] * 1.1102230246251565e-16
+        v56[i] = -v31[i]
+        s59 = fabs(v56[i])
+        s60[i] = 1.0 + s59
+        v64 = L_2[i] * v19
+        v65[i] = v17 * v64
+        s68[i] = fabs(v65[i])
+        s69[i] = 1.0 + s68[i]
+        v101[i] = -v65[i]
+        s104 = fabs(v101[i])
+        s105[i] = 1.0 + s104
+        v108[i] = -v23[i]
+        s111 = fabs(v108[i])
+        s112[i] = 1.0 + s111
+        s237[i] = s27[i] * 1.1102230246251565e-16
+        s255[i] = 1.1102230246251565e-16 * s68[i]
+        s262[i] = 1.1102230246251565e-16 * s69[i]
+        s317[i] = s28[i] * 1.1102230246251565e-16
+        v451[i] = P_449[i] * 0.125
+        beta_453 = v17 * v452
+        v454 = beta_453 * beta_453
+        v455[i] = beta_453 * v454
+        s463[i] = 2.0 + s69[i]
+        s467[i] = fabs(EI_13[i])
+        s470 = fabs(v455[i])
+        s472[i] = s470 * 2.83
+        s476[i] = fabs(v451[i])
+        v580[i] = P_449[i] * (-0.125)
+        s582[i] = fabs(v580[i])
+    ss_sincos(count, v23, v25, v26)
+    ss_sincos(count, v31, v33, v34)
+    ss_fading(count, v56, v58)
+    ss_fading(count, v65, v67)
+    ss_fading(count, v23, v73)
+    ss_fading(count, v31, v98)
+    ss_fading(count, v101, v103)
+    ss_fading(count, v108, v110)
+    ss_sincos(count, v65, v251, v252)
+    for i in range(count):
+        v37 = v26[i] * v34[i]
+        s38 = fabs(v34[i])
+        s41 = s38 + s40[i]
+        s42 = s28[i] * s41
+        s43 = fabs(v26[i])
+        s44 = s36[i] * s43
+        s45 = s42 + s44
+        v46 = v25[i] * v33[i]
+        s47 = fabs(v33[i])
+        s49 = s47 + s48[i]
+        s50 = s27[i] * s49
+        s51 = fabs(v25[i])
+        s52 = s35[i] * s51
+        s53 = s50 + s52
+        v54 = v37 + v46
+        s55 = s45 + s53
+        s61 = v58[i] * s60[i]
+        s63 = s61 + 1e-36
+        s70 = v67[i] * s69[i]
+        s71 = 1e-36 + s70
+        s74 = s28[i] * v73[i]
+        s75 = 1e-36 + s74
+        v76 = v67[i] * v73[i]
+        s77 = fabs(v73[i])
+        s78 = 1.1102230246251565e-16 * s75
+        s79 = s77 + s78
+        s80 = s71 * s79
+        s81 = fabs(v67[i])
+        s82 = s75 * s81
+        s83 = s80 + s82
+        v84 = v58[i] * v76
+        s85 = fabs(v76)
+        s86 = 1.1102230246251565e-16 * s83
+        s87 = s85 + s86
+        s88 = s63 * s87
+        s89 = fabs(v58[i])
+        s90 = s83 * s89
+        s91 = s88 + s90
+        v92 = (-1.0) + v84
+        s93 = 1.0 + s91
+        v94 = 0.5 * v92
+        s95 = 0.5 * s93
+        s99 = s36[i] * v98[i]
+        s100 = 1e-36 + s99
+        s106 = v103[i] * s105[i]
+        s107 = 1e-36 + s106
+        s113 = v110[i] * s112[i]
+        s114 = 1e-36 + s113
+        v115 = v103[i] * v110[i]
+        s116 = fabs(v110[i])
+        s117 = 1.1102230246251565e-16 * s114
+        s118 = s116 + s117
+        s119 = s107 * s118
+        s120 = fabs(v103[i])
+        s121 = s114 * s120
+        s122 = s119 + s121
+        v123 = v98[i] * v115
+        s124 = fabs(v115)
+        s125 = 1.1102230246251565e-16 * s122
+        s126 = s124 + s125
+        s127 = s100 * s126
+        s128 = fabs(v98[i])
+        s129 = s122 * s128
+        s130 = s127 + s129
+        v131 = (-1.0) + v123
+        s132 = 1.0 + s130
+        v133 = (-0.5) * v131
+        s134 = 0.5 * s132
+        v135 = v94 + v133
+        s136 = s95 + s134
+        v138 = v58[i] * v73[i]
+        s139 = s63 * s79
+        s140 = s75 * s89
+        s141 = s139 + s140
+        v142 = (-1.0) + v138
+        s143 = 1.0 + s141
+        v144 = 0.5 * v142
+        s145 = 0.5 * s143
+        v146 = v98[i] * v110[i]
+        s147 = s100 * s118
+        s148 = s114 * s128
+        s149 = s147 + s148
+        v150 = (-1.0) + v146
+        s151 = 1.0 + s149
+        v152 = (-0.5) * v150
+        s153 = 0.5 * s151
+        v154 = v144 + v152
+        s155 = s145 + s153
+        v156 = (-2.0) * v154
+        s157 = 2.0 * s155
+        v158 = v135 + v156
+        s159 = s136 + s157
+        v160 = v73[i] * v98[i]
+        s161 = 1.1102230246251565e-16 * s100
+        s162 = s128 + s161
+        s163 = s75 * s162
+        s164 = s77 * s100
+        s165 = s163 + s164
+        v166 = (-1.0) + v160
+        s167 = 1.0 + s165
+        v168 = 0.5 * v166
+        s169 = 0.5 * s167
+        v170 = v58[i] * v110[i]
+        s171 = s63 * s118
+        s172 = s89 * s114
+        s173 = s171 + s172
+        v174 = (-1.0) + v170
+        s175 = 1.0 + s173
+        v176 = (-0.5) * v174
+        s177 = 0.5 * s175
+        v178 = v168 + v176
+        s179 = s169 + s177
+        v180 = 2.0 * v178
+        s181 = 2.0 * s179
+        v182 = v67[i] * v110[i]
+        s183 = s71 * s118
+        s184 = s81 * s114
+        s185 = s183 + s184
+        v186 = v58[i] * v182
+        s187 = fabs(v182)
+        s188 = 1.1102230246251565e-16 * s185
+        s189 = s187 + s188
+        s190 = s63 * s189
+        s191 = s89 * s185
+        s192 = s190 + s191
+        v193 = (-1.0) + v186
+        s194 = 1.0 + s192
+        v195 = 0.5 * v193
+        s196 = 0.5 * s194
+        v197 = v73[i] * v103[i]
+        s198 = 1.1102230246251565e-16 * s107
+        s199 = s120 + s198
+        s200 = s75 * s199
+        s201 = s77 * s107
+        s202 = s200 + s201
+        v203 = v98[i] * v197
+        s204 = fabs(v197)
+        s205 = 1.1102230246251565e-16 * s202
+        s206 = s204 + s205
+        s207 = s100 * s206
+        s208 = s128 * s202
+        s209 = s207 + s208
+        v210 = (-1.0) + v203
+        s211 = 1.0 + s209
+        v212 = (-0.5) * v210
+        s213 = 0.5 * s211
+        v214 = v195 + v212
+        s215 = s196 + s213
+        v216 = 2.0 * v214
+        s217 = 2.0 * s215
+        v218 = v180 + v216
+        s219 = s181 + s217
+        v220 = v158 + v218
+        s221 = s159 + s219
+        v222 = v54 * v220
+        s223 = fabs(v220)
+        s224 = 1.1102230246251565e-16 * s221
+        s225 = s223 + s224
+        s226 = s55 * s225
+        s227 = fabs(v54)
+        s228 = s221 * s227
+        s229 = s226 + s228
+        v230 = 0.5 * v138
+        s231 = 0.5 * s141
+        v232 = 0.5 * v146
+        s233 = 0.5 * s149
+        v234 = v230 + v232
+        s235 = s231 + s233
+        v236 = v25[i] * v34[i]
+        s238 = s51 + s237[i]
+        s239 = s36[i] * s238
+        s240 = s27[i] * s38
+        s241 = s239 + s240
+        v242 = v26[i] * v33[i]
+        s243 = s28[i] * s49
+        s244 = s35[i] * s43
+        s245 = s243 + s244
+        v246 = v236 + v242
+        s247 = s241 + s245
+        v248 = (-2.0) * v246
+        s249 = 2.0 * s247
+        v253 = v26[i] * v251[i]
+        s254 = fabs(v251[i])
+        s256 = s254 + s255[i]
+        s257 = s28[i] * s256
+        s258 = s43 * s68[i]
+        s259 = s257 + s258
+        v260 = v25[i] * v252[i]
+        s261 = fabs(v252[i])
+        s263 = s261 + s262[i]
+        s264 = s27[i] * s263
+        s265 = s51 * s69[i]
+        s266 = s264 + s265
+        v267 = v253 + v260
+        s268 = s259 + s266
+        v269 = v34[i] * v267
+        s270 = fabs(v267)
+        s271 = 1.1102230246251565e-16 * s268
+        s272 = s270 + s271
+        s273 = s36[i] * s272
+        s274 = s38 * s268
+        s275 = s273 + s274
+        v276 = v26[i] * v252[i]
+        s277 = s28[i] * s263
+        s278 = s43 * s69[i]
+        s279 = s277 + s278
+        v280 = v25[i] * v251[i]
+        s281 = s27[i] * s256
+        s282 = s51 * s68[i]
+        s283 = s281 + s282
+        v284 = v276 - v280
+        s285 = s279 + s283
+        s286 = -v284
+        v287 = v33[i] * v284
+        s288 = fabs(s286)
+        s289 = 1.1102230246251565e-16 * s285
+        s290 = s288 + s289
+        s291 = s35[i] * s290
+        s292 = s47 * s285
+        s293 = s291 + s292
+        v294 = v269 - v287
+        s295 = s275 + s293
+        v296 = v248 - v294
+        s297 = s249 + s295
+        v298 = v253 - v260
+        v299 = v34[i] * v298
+        s300 = fabs(v298)
+        s301 = s271 + s300
+        s302 = s36[i] * s301
+        s303 = s274 + s302
+        v304 = v276 + v280
+        s305 = -v304
+        v306 = v33[i] * v304
+        s307 = fabs(s305)
+        s308 = s289 + s307
+        s309 = s35[i] * s308
+        s310 = s292 + s309
+        v311 = v299 - v306
+        s312 = s303 + s310
+        v313 = (-2.0) * v311
+        s314 = 2.0 * s312
+        s315 = -v26[i]
+        s316 = fabs(s315)
+        s318 = s316 + s317[i]
+        s319 = s35[i] * s318
+        s320 = s28[i] * s47
+        s321 = s319 + s320
+        v322 = v236 - v242
+        s323 = s241 + s321
+        v324 = 2.0 * v322
+        s325 = 2.0 * s323
+        v326 = v313 + v324
+        s327 = s314 + s325
+        v328 = v296 + v326
+        s329 = s297 + s327
+        v330 = v234 * v328
+        s331 = fabs(v328)
+        s332 = 1.1102230246251565e-16 * s329
+        s333 = s331 + s332
+        s334 = s235 * s333
+        s335 = fabs(v234)
+        s336 = s329 * s335
+        s337 = s334 + s336
+        v338 = v222 + v330
+        s339 = s229 + s337
+        s340 = -v25[i]
+        s341 = fabs(s340)
+        s342 = s237[i] + s341
+        s343 = s35[i] * s342
+        s344 = s27[i] * s47
+        s345 = s343 + s344
+        v346 = v37 - v46
+        s347 = s45 + s345
+        v348 = v214 * v346
+        s349 = fabs(v346)
+        s350 = 1.1102230246251565e-16 * s347
+        s351 = s349 + s350
+        s352 = s215 * s351
+        s353 = fabs(v214)
+        s354 = s347 * s353
+        s355 = s352 + s354
+        v356 = v34[i] * v284
+        s357 = fabs(v284)
+        s358 = s289 + s357
+        s359 = s36[i] * s358
+        s360 = s38 * s285
+        s361 = s359 + s360
+        v362 = v33[i] * v267
+        s363 = s35[i] * s272
+        s364 = s47 * s268
+        s365 = s363 + s364
+        v366 = v356 + v362
+        s367 = s361 + s365
+        v368 = v154 * v366
+        s369 = fabs(v366)
+        s370 = 1.1102230246251565e-16 * s367
+        s371 = s369 + s370
+        s372 = s155 * s371
+        s373 = fabs(v154)
+        s374 = s367 * s373
+        s375 = s372 + s374
+        v376 = v348 + v368
+        s377 = s355 + s375
+        v378 = v338 + v376
+        s379 = s339 + s377
+        v380 = v34[i] * v304
+        s381 = fabs(v304)
+        s382 = s289 + s381
+        s383 = s36[i] * s382
+        s384 = s360 + s383
+        v385 = v33[i] * v298
+        s386 = s35[i] * s301
+        s387 = s364 + s386
+        v388 = v380 + v385
+        s389 = s384 + s387
+        v390 = v178 * v388
+        s391 = fabs(v388)
+        s392 = 1.1102230246251565e-16 * s389
+        s393 = s391 + s392
+        s394 = s179 * s393
+        s395 = fabs(v178)
+        s396 = s389 * s395
+        s397 = s394 + s396
+        v398 = 0.5 * v160
+        s399 = 0.5 * s165
+        v400 = 0.5 * v170
+        s401 = 0.5 * s173
+        v402 = v398 + v400
+        s403 = s399 + s401
+        v404 = v311 * v402
+        s405 = fabs(v402)
+        s406 = 1.1102230246251565e-16 * s403
+        s407 = s405 + s406
+        s408 = s312 * s407
+        s409 = fabs(v311)
+        s410 = s403 * s409
+        s411 = s408 + s410
+        v412 = v390 - v404
+        s413 = s397 + s411
+        v414 = 0.5 * v84
+        s415 = 0.5 * s91
+        v416 = 0.5 * v123
+        s417 = 0.5 * s130
+        v418 = v414 + v416
+        s419 = s415 + s417
+        v420 = v322 * v418
+        s421 = fabs(v418)
+        s422 = 1.1102230246251565e-16 * s419
+        s423 = s421 + s422
+        s424 = s323 * s423
+        s425 = fabs(v322)
+        s426 = s419 * s425
+        s427 = s424 + s426
+        v428 = 0.5 * v186
+        s429 = 0.5 * s192
+        v430 = 0.5 * v203
+        s431 = 0.5 * s209
+        v432 = v428 + v430
+        s433 = s429 + s431
+        v434 = v246 * v432
+        s435 = fabs(v432)
+        s436 = 1.1102230246251565e-16 * s433
+        s437 = s435 + s436
+        s438 = s247 * s437
+        s439 = fabs(v246)
+        s440 = s433 * s439
+        s441 = s438 + s440
+        v442 = -v434
+        v443 = v442 - v420
+        s444 = s427 + s441
+        v445 = v412 + v443
+        s446 = s413 + s444
+        v447 = v378 + v445
+        s448 = s379 + s446
+        v456 = 0.5 * v103[i]
+        s457 = 0.5 * s107
+        v458 = 0.5 * v67[i]
+        s459 = 0.5 * s71
+        v460 = v456 + v458
+        s461 = s457 + s459
+        v462 = (-2.0) + v252[i]
+        v464 = v460 + v462
+        s465 = s461 + s463[i]
+        v466 = EI_13[i] * v464
+        s468 = s465 * s467[i]
+        v469 = v455[i] * v466
+        s473 = s468 * s472[i]
+        v474 = 1.0 / v469
+        v475 = v451[i] * v474
+        s477 = fabs(v475)
+        s478 = s473 * s477
+        s479 = s476[i] + s478
+        s480 = fabs(v474)
+        s481 = s479 * s480
+        s482 = ss_unless_signed(v469, s473)
+        s483 = s481 + s482
+        v484 = v447 * v475
+        s485 = s448 * s483
+        s486 = s35[i] * s382
+        s487 = s292 + s486
+        v488 = v299 + v306
+        s489 = s303 + s487
+        v490 = 2.0 * v246
+        v491 = v488 + v490
+        s492 = s249 + s489
+        v493 = 2.0 * v311
+        v494 = v324 + v493
+        v495 = v491 + v494
+        s496 = s327 + s492
+        v497 = v234 * v495
+        s498 = fabs(v495)
+        s499 = 1.1102230246251565e-16 * s496
+        s500 = s498 + s499
+        s501 = s235 * s500
+        s502 = s335 * s496
+        s503 = s501 + s502
+        v504 = (-2.0) * v178
+        v505 = v98[i] * v182
+        s506 = s100 * s189
+        s507 = s128 * s185
+        s508 = s506 + s507
+        v509 = (-1.0) + v505
+        s510 = 1.0 + s508
+        v511 = 0.5 * v509
+        s512 = 0.5 * s510
+        v513 = v58[i] * v197
+        s514 = s63 * s206
+        s515 = s89 * s202
+        s516 = s514 + s515
+        v517 = (-1.0) + v513
+        s518 = 1.0 + s516
+        v519 = (-0.5) * v517
+        s520 = 0.5 * s518
+        v521 = v511 + v519
+        s522 = s512 + s520
+        v523 = v504 - v521
+        s524 = s181 + s522
+        v525 = (-2.0) * v214
+        v526 = v156 + v525
+        s527 = s157 + s217
+        v528 = v523 + v526
+        s529 = s524 + s527
+        v530 = v54 * v528
+        s531 = fabs(v528)
+        s532 = 1.1102230246251565e-16 * s529
+        s533 = s531 + s532
+        s534 = s55 * s533
+        s535 = s227 * s529
+        s536 = s534 + s535
+        v537 = v497 + v530
+        s538 = s503 + s536
+        s539 = -v298
+        s540 = fabs(s539)
+        s541 = s271 + s540
+        s542 = s35[i] * s541
+        s543 = s364 + s542
+        v544 = v380 - v385
+        s545 = s384 + s543
+        v546 = v154 * v544
+        s547 = fabs(v544)
+        s548 = 1.1102230246251565e-16 * s545
+        s549 = s547 + s548
+        s550 = s155 * s549
+        s551 = s373 * s545
+        s552 = s550 + s551
+        v553 = v404 + v546
+        s554 = s411 + s552
+        v555 = v537 + v553
+        s556 = s538 + s554
+        v557 = v434 - v348
+        s558 = s355 + s441
+        v559 = 0.5 * v505
+        s560 = 0.5 * s508
+        v561 = 0.5 * v513
+        s562 = 0.5 * s516
+        v563 = v559 + v561
+        s564 = s560 + s562
+        v565 = v322 * v563
+        s566 = fabs(v563)
+        s567 = 1.1102230246251565e-16 * s564
+        s568 = s566 + s567
+        s569 = s323 * s568
+        s570 = s425 * s564
+        s571 = s569 + s570
+        v572 = -v565
+        v573 = v572 - v390
+        s574 = s397 + s571
+        v575 = v557 + v573
+        s576 = s558 + s574
+        v577 = v555 + v575
+        s578 = s556 + s576
+        v581 = v474 * v580[i]
+        s583 = fabs(v581)
+        s584 = s473 * s583
+        s585 = s582[i] + s584
+        s586 = s480 * s585
+        s587 = s482 + s586
+        v588 = v577 * v581
+        s589 = s578 * s587
+        v590 = ss_pick(v11[i], v484, v588)
+        s591 = ss_pick(v11[i], s485, s589)
+        total[i] += v590
+        size[i] += s591
+
+
+# w += tail(left_out)
+#   c[0] = tail(left_out)
 cdef Dispatched w_term_unchecked_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* before_1 = inputs[0]
@@ -26,8 +657,8 @@ cdef Dispatched w_term_unchecked_1(int count, const ss_constant* c, Columns inpu
         total[i] = before_1[i] + v0
 
 
-# w += tail(c)
-#   c[0] = tail(c)
+# w += tail(left_out)
+#   c[0] = tail(left_out)
 cdef Dispatched w_term_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef double v0, s1
@@ -38,199 +669,120 @@ cdef Dispatched w_term_1(int count, const ss_constant* c, Columns inputs, Result
         size[i] += s1
 
 
-# w += (c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x -
-#     c)*(c + c*(x - c))))))))))*cos(c*(x - c))*exp(c*(x - c))
-#   c[0] = result 69 of waves regrouped for doubles
-#   c[1] = result 68 of waves regrouped for doubles
-#   c[2] = L
-#   c[3] = result 70 of waves regrouped for doubles
-#   c[4] = result 71 of waves regrouped for doubles
-#   c[5] = result 72 of waves regrouped for doubles
-#   c[6] = result 73 of waves regrouped for doubles
-#   c[7] = result 74 of waves regrouped for doubles
-#   c[8] = result 75 of waves regrouped for doubles
-#   c[9] = result 76 of waves regrouped for doubles
-#   c[10] = result 77 of waves regrouped for doubles
-#   c[11] = result 78 of waves regrouped for doubles
-#   c[12] = result 67 of waves regrouped for doubles
-#   c[13] = result 66 of waves regrouped for doubles
+# w += amplitude_re*exp((x - a)*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
+#   c[2] = a
+#   c[3] = L
+cdef Dispatched w_term_unchecked_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef const double* x_2 = inputs[0]
+    cdef const double* before_14 = inputs[2]
+    cdef double amplitude_re_0, rate_1, v3, v4, v5, v7, v8, v6, v9, v10, v11, v12
+    cdef double v13
+    amplitude_re_0 = c[0].value
+    rate_1 = c[1].value
+    v3 = c[2].value
+    v4 = c[3].value
+    v5 = -v3
+    v7 = c[2].rest
+    v8 = -v7
+    for i in range(count):
+        v6 = x_2[i] + v5
+        v9 = v6 + v8
+        v10 = ss_snap(v9, v4)
+        v11 = rate_1 * v10
+        v12 = ss_exp_of(v11)
+        v13 = amplitude_re_0 * v12
+        total[i] = before_14[i] + v13
+
+
+# w += amplitude_re*exp((x - a)*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
+#   c[2] = a
+#   c[3] = L
 cdef Dispatched w_term_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
-    cdef const double* x_3 = inputs[0]
-    cdef double c_1, s2, c_4, v5, v6, v8, v9, s11, s12, s14, s15, c_17
-    cdef double s18, c_19, s20, c_21, s22, c_23, s24, c_25, s26, c_27, s28, c_29
-    cdef double s30, c_31, s32, c_33, s34, c_72, s73, c_81, s82, v7, v10, v16
-    cdef double v35, s36, s37, v38, s39, v40, s41, v42, s43, v44, s45, v46
-    cdef double s47, v48, s49, v50, s51, v52, s53, v54, s55, v56, s57, v58
-    cdef double s59, v60, s61, v62, s63, v64, s65, v66, s67, v68, s69, s71
-    cdef double s75, s78, s84, s91, s92, s94, v79, s88, s90, s96, v97, s98
-    cdef double s99
-    cdef Block v70, v74, v77, s80, v83, v86, s87, s95, unused_0
-    c_1 = c[0].value
+    cdef const double* x_5 = inputs[0]
+    cdef double amplitude_re_1, s2, rate_3, s4, v6, v7, v8, v10, v11, s13, s14, s16
+    cdef double s17, v9, v12, v18, s20, s21, s28, s29, s31, s25, s27, s33
+    cdef double v34, s35, s36
+    cdef Block v19, v23, s24, s32
+    amplitude_re_1 = c[0].value
     s2 = c[0].size
-    c_4 = c[1].value
-    v5 = c[2].value
-    v6 = -c_4
-    v8 = c[1].rest
-    v9 = -v8
-    s11 = c[1].error
-    s12 = fabs(v5)
-    s14 = s12 * 1e-12
-    s15 = ss_unless_within(s11, s14)
-    c_17 = c[3].value
-    s18 = c[3].size
-    c_19 = c[4].value
-    s20 = c[4].size
-    c_21 = c[5].value
-    s22 = c[5].size
-    c_23 = c[6].value
-    s24 = c[6].size
-    c_25 = c[7].value
-    s26 = c[7].size
-    c_27 = c[8].value
-    s28 = c[8].size
-    c_29 = c[9].value
-    s30 = c[9].size
-    c_31 = c[10].value
-    s32 = c[10].size
-    c_33 = c[11].value
-    s34 = c[11].size
-    c_72 = c[12].value
-    s73 = c[12].size
-    c_81 = c[13].value
-    s82 = c[13].size
+    rate_3 = c[1].value
+    s4 = c[1].size
+    v6 = c[2].value
+    v7 = c[3].value
+    v8 = -v6
+    v10 = c[2].rest
+    v11 = -v10
+    s13 = c[2].error
+    s14 = fabs(v7)
+    s16 = s14 * 1e-12
+    s17 = ss_unless_within(s13, s16)
     for i in range(count):
-        v7 = x_3[i] + v6
-        v10 = v7 + v9
-        v16 = ss_snap(v10, v5)
-        v35 = v16 * c_33
-        s36 = fabs(v16)
-        s37 = s34 * s36
-        v38 = c_31 + v35
-        s39 = s32 + s37
-        v40 = v16 * v38
-        s41 = s36 * s39
-        v42 = c_29 + v40
-        s43 = s30 + s41
-        v44 = v16 * v42
-        s45 = s36 * s43
-        v46 = c_27 + v44
-        s47 = s28 + s45
-        v48 = v16 * v46
-        s49 = s36 * s47
-        v50 = c_25 + v48
-        s51 = s26 + s49
-        v52 = v16 * v50
-        s53 = s36 * s51
-        v54 = c_23 + v52
-        s55 = s24 + s53
-        v56 = v16 * v54
-        s57 = s36 * s55
-        v58 = c_21 + v56
-        s59 = s22 + s57
-        v60 = v16 * v58
-        s61 = s36 * s59
-        v62 = c_19 + v60
-        s63 = s20 + s61
-        v64 = v16 * v62
-        s65 = s36 * s63
-        v66 = c_17 + v64
-        s67 = s18 + s65
-        v68 = v16 * v66
-        s69 = s36 * s67
-        v70[i] = c_1 + v68
-        s71 = s2 + s69
-        v74[i] = v16 * c_72
-        s75 = s36 * s73
-        s78 = 1.0 + s75
-        s80[i] = s71 * s78
-        v83[i] = v16 * c_81
-        s84 = s36 * s82
-        s87[i] = 1.0 + s84
-        s91 = fabs(v83[i])
-        s92 = 1.0 + s91
-        s94 = s92 * 1000000000000.0
-        s95[i] = ss_unless_within(s84, s94)
-    ss_sincos(count, v74, unused_0, v77)
-    ss_exp(count, v83, v86)
+        v9 = x_5[i] + v8
+        v12 = v9 + v11
+        v18 = ss_snap(v12, v7)
+        v19[i] = rate_3 * v18
+        s20 = fabs(v18)
+        s21 = s4 * s20
+        s24[i] = 1.0 + s21
+        s28 = fabs(v19[i])
+        s29 = 1.0 + s28
+        s31 = s29 * 1000000000000.0
+        s32[i] = ss_unless_within(s21, s31)
+    ss_exp(count, v19, v23)
     for i in range(count):
-        v79 = v70[i] * v77[i]
-        s88 = v86[i] * s87[i]
-        s90 = s88 + 1e-244
-        s96 = s90 + s95[i]
-        v97 = v79 * v86[i]
-        s98 = s80[i] * s96
-        s99 = s15 + s98
-        total[i] += v97
-        size[i] += s99
+        s25 = v23[i] * s24[i]
+        s27 = s25 + 1e-244
+        s33 = s27 + s32[i]
+        v34 = amplitude_re_1 * v23[i]
+        s35 = s2 * s33
+        s36 = s17 + s35
+        total[i] += v34
+        size[i] += s36
 
 
-# w += (-(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x -
-#     c)*(c + c*(x - c))))))))))*sin(c*(x - c))*exp(c*(x - c)))
-#   c[0] = result 66 of waves regrouped for doubles
-#   c[1] = result 68 of waves regrouped for doubles
+# w += exp((x - a)*rate)*(amplitude_re*cos((x - a)*frequency) + sin((x - a)*frequency)*(-amplitude_im))
+#   c[0] = rate
+#   c[1] = a
 #   c[2] = L
-#   c[3] = result 79 of waves regrouped for doubles
-#   c[4] = result 80 of waves regrouped for doubles
-#   c[5] = result 81 of waves regrouped for doubles
-#   c[6] = result 82 of waves regrouped for doubles
-#   c[7] = result 83 of waves regrouped for doubles
-#   c[8] = result 84 of waves regrouped for doubles
-#   c[9] = result 85 of waves regrouped for doubles
-#   c[10] = result 86 of waves regrouped for doubles
-#   c[11] = result 87 of waves regrouped for doubles
-#   c[12] = result 88 of waves regrouped for doubles
-#   c[13] = result 67 of waves regrouped for doubles
+#   c[3] = amplitude_re
+#   c[4] = frequency
+#   c[5] = (-amplitude_im)
 cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_3 = inputs[0]
-    cdef double c_1, s2, c_4, v5, v6, v8, v9, s11, s12, s14, s15, c_32
-    cdef double s33, c_34, s35, c_36, s37, c_38, s39, c_40, s41, c_42, s43, c_44
-    cdef double s45, c_46, s47, c_48, s49, c_50, s51, c_88, s89, v7, v10, v16
-    cdef double s18, s19, s26, s27, s29, v52, s53, v54, s55, v56, s57, v58
-    cdef double s59, v60, s61, v62, s63, v64, s65, v66, s67, v68, s69, v70
-    cdef double s71, v72, s73, v74, s75, v76, s77, v78, s79, v80, s81, v82
-    cdef double s83, v84, s85, s87, s91, s23, s25, s31, v94, v96, s97, v98
-    cdef double s99
-    cdef Block v17, v21, s22, s30, v86, v90, v93, s95, unused_1
-    c_1 = c[0].value
+    cdef double rate_1, s2, v4, v5, v6, v8, v9, s11, s12, s14, s15, amplitude_re_32
+    cdef double s33, frequency_34, s35, v44, s45, v7, v10, v16, s18, s19, s26, s27
+    cdef double s29, s37, s41, s43, s47, s23, s25, s31, v42, v46, v48, v50
+    cdef double s51, s52
+    cdef Block v17, v21, s22, s30, v36, v39, v40, s49
+    rate_1 = c[0].value
     s2 = c[0].size
-    c_4 = c[1].value
+    v4 = c[1].value
     v5 = c[2].value
-    v6 = -c_4
+    v6 = -v4
     v8 = c[1].rest
     v9 = -v8
     s11 = c[1].error
     s12 = fabs(v5)
     s14 = s12 * 1e-12
     s15 = ss_unless_within(s11, s14)
-    c_32 = c[3].value
+    amplitude_re_32 = c[3].value
     s33 = c[3].size
-    c_34 = c[4].value
+    frequency_34 = c[4].value
     s35 = c[4].size
-    c_36 = c[5].value
-    s37 = c[5].size
-    c_38 = c[6].value
-    s39 = c[6].size
-    c_40 = c[7].value
-    s41 = c[7].size
-    c_42 = c[8].value
-    s43 = c[8].size
-    c_44 = c[9].value
-    s45 = c[9].size
-    c_46 = c[10].value
-    s47 = c[10].size
-    c_48 = c[11].value
-    s49 = c[11].size
-    c_50 = c[12].value
-    s51 = c[12].size
-    c_88 = c[13].value
-    s89 = c[13].size
+    v44 = c[5].value
+    s45 = c[5].size
     for i in range(count):
         v7 = x_3[i] + v6
         v10 = v7 + v9
         v16 = ss_snap(v10, v5)
-        v17[i] = c_1 * v16
+        v17[i] = rate_1 * v16
         s18 = fabs(v16)
         s19 = s2 * s18
         s22[i] = 1.0 + s19
@@ -238,66 +790,34 @@ cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Result
         s27 = 1.0 + s26
         s29 = s27 * 1000000000000.0
         s30[i] = ss_unless_within(s19, s29)
-        v52 = v16 * c_50
-        s53 = s18 * s51
-        v54 = c_48 + v52
-        s55 = s49 + s53
-        v56 = v16 * v54
-        s57 = s18 * s55
-        v58 = c_46 + v56
-        s59 = s47 + s57
-        v60 = v16 * v58
-        s61 = s18 * s59
-        v62 = c_44 + v60
-        s63 = s45 + s61
-        v64 = v16 * v62
-        s65 = s18 * s63
-        v66 = c_42 + v64
-        s67 = s43 + s65
-        v68 = v16 * v66
-        s69 = s18 * s67
-        v70 = c_40 + v68
-        s71 = s41 + s69
-        v72 = v16 * v70
-        s73 = s18 * s71
-        v74 = c_38 + v72
-        s75 = s39 + s73
-        v76 = v16 * v74
-        s77 = s18 * s75
-        v78 = c_36 + v76
-        s79 = s37 + s77
-        v80 = v16 * v78
-        s81 = s18 * s79
-        v82 = c_34 + v80
-        s83 = s35 + s81
-        v84 = v16 * v82
-        s85 = s18 * s83
-        v86[i] = c_32 + v84
-        s87 = s33 + s85
-        v90[i] = v16 * c_88
-        s91 = s18 * s89
-        s95[i] = s87 * s91
+        v36[i] = v16 * frequency_34
+        s37 = s18 * s35
+        s41 = 1.0 + s37
+        s43 = s33 * s41
+        s47 = s37 * s45
+        s49[i] = s43 + s47
     ss_exp(count, v17, v21)
-    ss_sincos(count, v90, v93, unused_1)
+    ss_sincos(count, v36, v39, v40)
     for i in range(count):
         s23 = v21[i] * s22[i]
         s25 = s23 + 1e-244
         s31 = s25 + s30[i]
-        v94 = v86[i] * v93[i]
-        v96 = v21[i] * v94
-        s97 = s31 * s95[i]
-        v98 = -v96
-        s99 = s15 + s97
-        total[i] += v98
-        size[i] += s99
+        v42 = amplitude_re_32 * v40[i]
+        v46 = v39[i] * v44
+        v48 = v42 + v46
+        v50 = v21[i] * v48
+        s51 = s31 * s49[i]
+        s52 = s15 + s51
+        total[i] += v50
+        size[i] += s52
 
 
-# w += tail(c)
+# w += tail(left_out)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = tail(c)
+#   c[3] = tail(left_out)
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
@@ -336,12 +856,12 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_1(int count, const ss_c
         total[i] = before_24[i] + v23
 
 
-# w += tail(c)
+# w += tail(left_out)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = tail(c)
+#   c[3] = tail(left_out)
 cdef Dispatched w_term_where_L_past_a_x_from_a_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
@@ -382,19 +902,341 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_1(int count, const ss_constant* c
         size[i] += s26
 
 
-# w += (x - a)*c
+# w += (cluster_re_0 + (x - origin)*(cluster_re_1 + (x - origin)*(cluster_re_2 + (x - origin)*(cluster_re_3 +
+#     (x - origin)*(cluster_re_4 + (x - origin)*(cluster_re_5 + (x - origin)*(cluster_re_6 + (x -
+#     origin)*(cluster_re_7 + (x - origin)*(cluster_re_8 + cluster_re_9*(x - origin))))))))))*cos(frequency*(x
+#     - origin))*exp(rate*(x - origin))
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 4 of waves regrouped for doubles
+#   c[3] = rate
+#   c[4] = origin
+#   c[5] = L
+#   c[6] = frequency
+#   c[7] = cluster_re_0
+#   c[8] = cluster_re_1
+#   c[9] = cluster_re_2
+#   c[10] = cluster_re_3
+#   c[11] = cluster_re_4
+#   c[12] = cluster_re_5
+#   c[13] = cluster_re_6
+#   c[14] = cluster_re_7
+#   c[15] = cluster_re_8
+#   c[16] = cluster_re_9
+cdef Dispatched w_term_where_L_past_a_x_from_a_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef long live = 0
+    cdef const double* x_5 = inputs[0]
+    cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
+    cdef double s18, rate_23, s24, origin_25, v26, v27, v29, v30, s32, s33, s34, s35
+    cdef double s36, frequency_53, s54, cluster_re_0_60, s61, cluster_re_1_62, s63, cluster_re_2_64, s65, cluster_re_3_66, s67, cluster_re_4_68
+    cdef double s69, cluster_re_5_70, s71, cluster_re_6_72, s73, cluster_re_7_74, s75, cluster_re_8_76, s77, cluster_re_9_78, s79, v9
+    cdef double v12, v19, v20, s22, v28, v31, v37, s39, s40, s47, s48, s50
+    cdef double s56, s59, v80, s81, v82, s83, v84, s85, v86, s87, v88, s89
+    cdef double v90, s91, v92, s93, v94, s95, v96, s97, v98, s99, v100, s101
+    cdef double v102, s103, v104, s105, v106, s107, v108, s109, v110, s111, v112, s113
+    cdef double s115, s44, s46, s52, v116, v118, s119, v120, s121, s122
+    cdef Block v21, v38, v42, s43, s51, v55, v58, v114, s117, unused_0
+    v2 = c[0].value
+    s3 = c[0].error
+    s4 = ss_unless_within(s3, 0.0)
+    v6 = c[1].value
+    v7 = c[2].value
+    v8 = -v6
+    v10 = c[1].rest
+    v11 = -v10
+    s13 = c[1].error
+    s14 = fabs(v7)
+    s16 = s14 * 1e-12
+    s17 = ss_unless_within(s13, s16)
+    s18 = s4 + s17
+    rate_23 = c[3].value
+    s24 = c[3].size
+    origin_25 = c[4].value
+    v26 = c[5].value
+    v27 = -origin_25
+    v29 = c[4].rest
+    v30 = -v29
+    s32 = c[4].error
+    s33 = fabs(v26)
+    s34 = 1e-12 * s33
+    s35 = ss_unless_within(s32, s34)
+    s36 = s18 + s35
+    frequency_53 = c[6].value
+    s54 = c[6].size
+    cluster_re_0_60 = c[7].value
+    s61 = c[7].size
+    cluster_re_1_62 = c[8].value
+    s63 = c[8].size
+    cluster_re_2_64 = c[9].value
+    s65 = c[9].size
+    cluster_re_3_66 = c[10].value
+    s67 = c[10].size
+    cluster_re_4_68 = c[11].value
+    s69 = c[11].size
+    cluster_re_5_70 = c[12].value
+    s71 = c[12].size
+    cluster_re_6_72 = c[13].value
+    s73 = c[13].size
+    cluster_re_7_74 = c[14].value
+    s75 = c[14].size
+    cluster_re_8_76 = c[15].value
+    s77 = c[15].size
+    cluster_re_9_78 = c[16].value
+    s79 = c[16].size
+    for i in range(count):
+        v9 = x_5[i] + v8
+        v12 = v9 + v11
+        v19 = ss_snap(v12, v7)
+        v20 = ss_at_least(v19)
+        v21[i] = v2 * v20
+        s22 = s18 + v21[i]
+        live += s22 != 0
+    if not live:
+        return
+    for i in range(count):
+        v28 = x_5[i] + v27
+        v31 = v28 + v30
+        v37 = ss_snap(v31, v26)
+        v38[i] = rate_23 * v37
+        s39 = fabs(v37)
+        s40 = s24 * s39
+        s43[i] = 1.0 + s40
+        s47 = fabs(v38[i])
+        s48 = 1.0 + s47
+        s50 = s48 * 1000000000000.0
+        s51[i] = ss_unless_within(s40, s50)
+        v55[i] = v37 * frequency_53
+        s56 = s39 * s54
+        s59 = 1.0 + s56
+        v80 = v37 * cluster_re_9_78
+        s81 = s39 * s79
+        v82 = cluster_re_8_76 + v80
+        s83 = s77 + s81
+        v84 = v37 * v82
+        s85 = s39 * s83
+        v86 = cluster_re_7_74 + v84
+        s87 = s75 + s85
+        v88 = v37 * v86
+        s89 = s39 * s87
+        v90 = cluster_re_6_72 + v88
+        s91 = s73 + s89
+        v92 = v37 * v90
+        s93 = s39 * s91
+        v94 = cluster_re_5_70 + v92
+        s95 = s71 + s93
+        v96 = v37 * v94
+        s97 = s39 * s95
+        v98 = cluster_re_4_68 + v96
+        s99 = s69 + s97
+        v100 = v37 * v98
+        s101 = s39 * s99
+        v102 = cluster_re_3_66 + v100
+        s103 = s67 + s101
+        v104 = v37 * v102
+        s105 = s39 * s103
+        v106 = cluster_re_2_64 + v104
+        s107 = s65 + s105
+        v108 = v37 * v106
+        s109 = s39 * s107
+        v110 = cluster_re_1_62 + v108
+        s111 = s63 + s109
+        v112 = v37 * v110
+        s113 = s39 * s111
+        v114[i] = cluster_re_0_60 + v112
+        s115 = s61 + s113
+        s117[i] = s59 * s115
+    ss_exp(count, v38, v42)
+    ss_sincos(count, v55, unused_0, v58)
+    for i in range(count):
+        s44 = v42[i] * s43[i]
+        s46 = s44 + 1e-244
+        s52 = s46 + s51[i]
+        v116 = v58[i] * v114[i]
+        v118 = v42[i] * v116
+        s119 = s52 * s117[i]
+        v120 = ss_pick(v21[i], v118, 0.0)
+        s121 = ss_pick(v21[i], s119, 0.0)
+        s122 = s36 + s121
+        total[i] += v120
+        size[i] += s122
+
+
+# w += (-(cluster_im_0 + (x - origin)*(cluster_im_1 + (x - origin)*(cluster_im_2 + (x - origin)*(cluster_im_3
+#     + (x - origin)*(cluster_im_4 + (x - origin)*(cluster_im_5 + (x - origin)*(cluster_im_6 + (x -
+#     origin)*(cluster_im_7 + (x - origin)*(cluster_im_8 + cluster_im_9*(x - origin))))))))))*sin(frequency*(x
+#     - origin))*exp(rate*(x - origin)))
+#   where [L > a]*[x >= a]
+#   c[0] = [L > a]
+#   c[1] = a
+#   c[2] = L
+#   c[3] = rate
+#   c[4] = origin
+#   c[5] = L
+#   c[6] = frequency
+#   c[7] = cluster_im_0
+#   c[8] = cluster_im_1
+#   c[9] = cluster_im_2
+#   c[10] = cluster_im_3
+#   c[11] = cluster_im_4
+#   c[12] = cluster_im_5
+#   c[13] = cluster_im_6
+#   c[14] = cluster_im_7
+#   c[15] = cluster_im_8
+#   c[16] = cluster_im_9
+cdef Dispatched w_term_where_L_past_a_x_from_a_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef long live = 0
+    cdef const double* x_5 = inputs[0]
+    cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
+    cdef double s18, rate_23, s24, origin_25, v26, v27, v29, v30, s32, s33, s34, s35
+    cdef double s36, frequency_53, s54, cluster_im_0_59, s60, cluster_im_1_61, s62, cluster_im_2_63, s64, cluster_im_3_65, s66, cluster_im_4_67
+    cdef double s68, cluster_im_5_69, s70, cluster_im_6_71, s72, cluster_im_7_73, s74, cluster_im_8_75, s76, cluster_im_9_77, s78, v9
+    cdef double v12, v19, v20, s22, v28, v31, v37, s39, s40, s47, s48, s50
+    cdef double s56, v79, s80, v81, s82, v83, s84, v85, s86, v87, s88, v89
+    cdef double s90, v91, s92, v93, s94, v95, s96, v97, s98, v99, s100, v101
+    cdef double s102, v103, s104, v105, s106, v107, s108, v109, s110, v111, s112, s114
+    cdef double s44, s46, s52, v115, v117, s118, v119, v120, s121, s122
+    cdef Block v21, v38, v42, s43, s51, v55, v58, v113, s116, unused_1
+    v2 = c[0].value
+    s3 = c[0].error
+    s4 = ss_unless_within(s3, 0.0)
+    v6 = c[1].value
+    v7 = c[2].value
+    v8 = -v6
+    v10 = c[1].rest
+    v11 = -v10
+    s13 = c[1].error
+    s14 = fabs(v7)
+    s16 = s14 * 1e-12
+    s17 = ss_unless_within(s13, s16)
+    s18 = s4 + s17
+    rate_23 = c[3].value
+    s24 = c[3].size
+    origin_25 = c[4].value
+    v26 = c[5].value
+    v27 = -origin_25
+    v29 = c[4].rest
+    v30 = -v29
+    s32 = c[4].error
+    s33 = fabs(v26)
+    s34 = 1e-12 * s33
+    s35 = ss_unless_within(s32, s34)
+    s36 = s18 + s35
+    frequency_53 = c[6].value
+    s54 = c[6].size
+    cluster_im_0_59 = c[7].value
+    s60 = c[7].size
+    cluster_im_1_61 = c[8].value
+    s62 = c[8].size
+    cluster_im_2_63 = c[9].value
+    s64 = c[9].size
+    cluster_im_3_65 = c[10].value
+    s66 = c[10].size
+    cluster_im_4_67 = c[11].value
+    s68 = c[11].size
+    cluster_im_5_69 = c[12].value
+    s70 = c[12].size
+    cluster_im_6_71 = c[13].value
+    s72 = c[13].size
+    cluster_im_7_73 = c[14].value
+    s74 = c[14].size
+    cluster_im_8_75 = c[15].value
+    s76 = c[15].size
+    cluster_im_9_77 = c[16].value
+    s78 = c[16].size
+    for i in range(count):
+        v9 = x_5[i] + v8
+        v12 = v9 + v11
+        v19 = ss_snap(v12, v7)
+        v20 = ss_at_least(v19)
+        v21[i] = v2 * v20
+        s22 = s18 + v21[i]
+        live += s22 != 0
+    if not live:
+        return
+    for i in range(count):
+        v28 = x_5[i] + v27
+        v31 = v28 + v30
+        v37 = ss_snap(v31, v26)
+        v38[i] = rate_23 * v37
+        s39 = fabs(v37)
+        s40 = s24 * s39
+        s43[i] = 1.0 + s40
+        s47 = fabs(v38[i])
+        s48 = 1.0 + s47
+        s50 = s48 * 1000000000000.0
+        s51[i] = ss_unless_within(s40, s50)
+        v55[i] = v37 * frequency_53
+        s56 = s39 * s54
+        v79 = v37 * cluster_im_9_77
+        s80 = s39 * s78
+        v81 = cluster_im_8_75 + v79
+        s82 = s76 + s80
+        v83 = v37 * v81
+        s84 = s39 * s82
+        v85 = cluster_im_7_73 + v83
+        s86 = s74 + s84
+        v87 = v37 * v85
+        s88 = s39 * s86
+        v89 = cluster_im_6_71 + v87
+        s90 = s72 + s88
+        v91 = v37 * v89
+        s92 = s39 * s90
+        v93 = cluster_im_5_69 + v91
+        s94 = s70 + s92
+        v95 = v37 * v93
+        s96 = s39 * s94
+        v97 = cluster_im_4_67 + v95
+        s98 = s68 + s96
+        v99 = v37 * v97
+        s100 = s39 * s98
+        v101 = cluster_im_3_65 + v99
+        s102 = s66 + s100
+        v103 = v37 * v101
+        s104 = s39 * s102
+        v105 = cluster_im_2_63 + v103
+        s106 = s64 + s104
+        v107 = v37 * v105
+        s108 = s39 * s106
+        v109 = cluster_im_1_61 + v107
+        s110 = s62 + s108
+        v111 = v37 * v109
+        s112 = s39 * s110
+        v113[i] = cluster_im_0_59 + v111
+        s114 = s60 + s112
+        s116[i] = s56 * s114
+    ss_exp(count, v38, v42)
+    ss_sincos(count, v55, v58, unused_1)
+    for i in range(count):
+        s44 = v42[i] * s43[i]
+        s46 = s44 + 1e-244
+        s52 = s46 + s51[i]
+        v115 = v58[i] * v113[i]
+        v117 = v42[i] * v115
+        s118 = s52 * s116[i]
+        v119 = -v117
+        v120 = ss_pick(v21[i], v119, 0.0)
+        s121 = ss_pick(v21[i], s118, 0.0)
+        s122 = s36 + s121
+        total[i] += v120
+        size[i] += s122
+
+
+# w += (x - a)*series_1
+#   where [L > a]*[x >= a]
+#   c[0] = [L > a]
+#   c[1] = a
+#   c[2] = L
+#   c[3] = series_1
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_25 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, v8, v11, v19, s21, v23, v24
+    cdef double s17, series_1_22, v8, v11, v19, s21, v23, v24
     cdef Block v18, v20
     v1 = c[0].value
     s2 = c[0].error
@@ -409,7 +1251,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_2(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_1_22 = c[3].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -422,23 +1264,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_2(int count, const ss_c
         memcpy(total, before_25, count * sizeof(double))
         return
     for i in range(count):
-        v23 = v18[i] * c_22
+        v23 = v18[i] * series_1_22
         v24 = ss_pick(v20[i], v23, 0.0)
         total[i] = before_25[i] + v24
 
 
-# w += (x - a)*c
+# w += (x - a)*series_1
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 4 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_1
+cdef Dispatched w_term_where_L_past_a_x_from_a_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, v8, v11, v19, s21, v24, s25, s26, v27, s28
+    cdef double s17, series_1_22, s23, v8, v11, v19, s21, v24, s25, s26, v27, s28
     cdef double s29
     cdef Block v18, v20
     v1 = c[0].value
@@ -454,7 +1296,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_2(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_1_22 = c[3].value
     s23 = c[3].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -467,7 +1309,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_2(int count, const ss_constant* c
     if not live:
         return
     for i in range(count):
-        v24 = v18[i] * c_22
+        v24 = v18[i] * series_1_22
         s25 = fabs(v18[i])
         s26 = s23 * s25
         v27 = ss_pick(v20[i], v24, 0.0)
@@ -477,19 +1319,19 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_2(int count, const ss_constant* c
         size[i] += s29
 
 
-# w += c*(x - a)*(x - a)
+# w += series_2*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 5 of waves regrouped for doubles
+#   c[3] = series_2
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_26 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, v8, v11, v19, s21, v23, v24, v25
+    cdef double s17, series_2_22, v8, v11, v19, s21, v23, v24, v25
     cdef Block v18, v20
     v1 = c[0].value
     s2 = c[0].error
@@ -504,7 +1346,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_3(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_2_22 = c[3].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -518,23 +1360,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_3(int count, const ss_c
         return
     for i in range(count):
         v23 = v18[i] * v18[i]
-        v24 = c_22 * v23
+        v24 = series_2_22 * v23
         v25 = ss_pick(v20[i], v24, 0.0)
         total[i] = before_26[i] + v25
 
 
-# w += c*(x - a)*(x - a)
+# w += series_2*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 5 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_2
+cdef Dispatched w_term_where_L_past_a_x_from_a_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, v8, v11, v19, s21, v24, v25, s26, s27, v28
+    cdef double s17, series_2_22, s23, v8, v11, v19, s21, v24, v25, s26, s27, v28
     cdef double s29, s30
     cdef Block v18, v20
     v1 = c[0].value
@@ -550,7 +1392,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_3(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_2_22 = c[3].value
     s23 = c[3].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -564,7 +1406,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_3(int count, const ss_constant* c
         return
     for i in range(count):
         v24 = v18[i] * v18[i]
-        v25 = c_22 * v24
+        v25 = series_2_22 * v24
         s26 = fabs(v24)
         s27 = s23 * s26
         v28 = ss_pick(v20[i], v25, 0.0)
@@ -574,19 +1416,19 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_3(int count, const ss_constant* c
         size[i] += s30
 
 
-# w += c*(x - a)*(x - a)*(x - a)
+# w += series_3*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 6 of waves regrouped for doubles
+#   c[3] = series_3
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_27 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, v8, v11, v19, s21, v23, v24, v25, v26
+    cdef double s17, series_3_22, v8, v11, v19, s21, v23, v24, v25, v26
     cdef Block v18, v20
     v1 = c[0].value
     s2 = c[0].error
@@ -601,7 +1443,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_4(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_3_22 = c[3].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -616,23 +1458,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_4(int count, const ss_c
     for i in range(count):
         v23 = v18[i] * v18[i]
         v24 = v18[i] * v23
-        v25 = c_22 * v24
+        v25 = series_3_22 * v24
         v26 = ss_pick(v20[i], v25, 0.0)
         total[i] = before_27[i] + v26
 
 
-# w += c*(x - a)*(x - a)*(x - a)
+# w += series_3*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 6 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_3
+cdef Dispatched w_term_where_L_past_a_x_from_a_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, v8, v11, v19, s21, v24, v25, v26, s27, s28
+    cdef double s17, series_3_22, s23, v8, v11, v19, s21, v24, v25, v26, s27, s28
     cdef double v29, s30, s31
     cdef Block v18, v20
     v1 = c[0].value
@@ -648,7 +1490,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_4(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_3_22 = c[3].value
     s23 = c[3].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -663,7 +1505,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_4(int count, const ss_constant* c
     for i in range(count):
         v24 = v18[i] * v18[i]
         v25 = v18[i] * v24
-        v26 = c_22 * v25
+        v26 = series_3_22 * v25
         s27 = fabs(v25)
         s28 = s23 * s27
         v29 = ss_pick(v20[i], v26, 0.0)
@@ -673,19 +1515,19 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_4(int count, const ss_constant* c
         size[i] += s31
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_4*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 7 of waves regrouped for doubles
+#   c[3] = series_4
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_28 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, v8, v11, v19, s21, v23, v24, v25, v26, v27
+    cdef double s17, series_4_22, v8, v11, v19, s21, v23, v24, v25, v26, v27
     cdef Block v18, v20
     v1 = c[0].value
     s2 = c[0].error
@@ -700,7 +1542,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_5(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_4_22 = c[3].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -716,23 +1558,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_5(int count, const ss_c
         v23 = v18[i] * v18[i]
         v24 = v18[i] * v23
         v25 = v18[i] * v24
-        v26 = c_22 * v25
+        v26 = series_4_22 * v25
         v27 = ss_pick(v20[i], v26, 0.0)
         total[i] = before_28[i] + v27
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_4*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 7 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_4
+cdef Dispatched w_term_where_L_past_a_x_from_a_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, s28
+    cdef double s17, series_4_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, s28
     cdef double s30, s31, v32, s33, s34
     cdef Block v18, v20
     v1 = c[0].value
@@ -748,7 +1590,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_5(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_4_22 = c[3].value
     s23 = c[3].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -764,7 +1606,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_5(int count, const ss_constant* c
         v24 = v18[i] * v18[i]
         v25 = v18[i] * v24
         v26 = v18[i] * v25
-        v27 = c_22 * v26
+        v27 = series_4_22 * v26
         s28 = fabs(v26)
         s30 = s28 * 1.17
         s31 = s23 * s30
@@ -775,19 +1617,19 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_5(int count, const ss_constant* c
         size[i] += s34
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_5*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 8 of waves regrouped for doubles
+#   c[3] = series_5
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_29 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, v8, v11, v19, s21, v23, v24, v25, v26, v27, v28
+    cdef double s17, series_5_22, v8, v11, v19, s21, v23, v24, v25, v26, v27, v28
     cdef Block v18, v20
     v1 = c[0].value
     s2 = c[0].error
@@ -802,7 +1644,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_6(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_5_22 = c[3].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -819,23 +1661,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_6(int count, const ss_c
         v24 = v18[i] * v23
         v25 = v18[i] * v24
         v26 = v18[i] * v25
-        v27 = c_22 * v26
+        v27 = series_5_22 * v26
         v28 = ss_pick(v20[i], v27, 0.0)
         total[i] = before_29[i] + v28
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_5*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 8 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_5
+cdef Dispatched w_term_where_L_past_a_x_from_a_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, v28
+    cdef double s17, series_5_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, v28
     cdef double s29, s31, s32, v33, s34, s35
     cdef Block v18, v20
     v1 = c[0].value
@@ -851,7 +1693,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_6(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_5_22 = c[3].value
     s23 = c[3].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -868,7 +1710,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_6(int count, const ss_constant* c
         v25 = v18[i] * v24
         v26 = v18[i] * v25
         v27 = v18[i] * v26
-        v28 = c_22 * v27
+        v28 = series_5_22 * v27
         s29 = fabs(v27)
         s31 = s29 * 1.5
         s32 = s23 * s31
@@ -879,19 +1721,19 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_6(int count, const ss_constant* c
         size[i] += s35
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_6*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 9 of waves regrouped for doubles
+#   c[3] = series_6
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_30 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, v8, v11, v19, s21, v23, v24, v25, v26, v27, v28
+    cdef double s17, series_6_22, v8, v11, v19, s21, v23, v24, v25, v26, v27, v28
     cdef double v29
     cdef Block v18, v20
     v1 = c[0].value
@@ -907,7 +1749,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_7(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_6_22 = c[3].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -925,23 +1767,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_7(int count, const ss_c
         v25 = v18[i] * v24
         v26 = v18[i] * v25
         v27 = v18[i] * v26
-        v28 = c_22 * v27
+        v28 = series_6_22 * v27
         v29 = ss_pick(v20[i], v28, 0.0)
         total[i] = before_30[i] + v29
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_6*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 9 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_6
+cdef Dispatched w_term_where_L_past_a_x_from_a_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, v28
+    cdef double s17, series_6_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, v28
     cdef double v29, s30, s32, s33, v34, s35, s36
     cdef Block v18, v20
     v1 = c[0].value
@@ -957,7 +1799,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_7(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_6_22 = c[3].value
     s23 = c[3].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -975,7 +1817,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_7(int count, const ss_constant* c
         v26 = v18[i] * v25
         v27 = v18[i] * v26
         v28 = v18[i] * v27
-        v29 = c_22 * v28
+        v29 = series_6_22 * v28
         s30 = fabs(v28)
         s32 = s30 * 1.83
         s33 = s23 * s32
@@ -986,19 +1828,19 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_7(int count, const ss_constant* c
         size[i] += s36
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_7*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 10 of waves regrouped for doubles
+#   c[3] = series_7
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_31 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, v8, v11, v19, s21, v23, v24, v25, v26, v27, v28
+    cdef double s17, series_7_22, v8, v11, v19, s21, v23, v24, v25, v26, v27, v28
     cdef double v29, v30
     cdef Block v18, v20
     v1 = c[0].value
@@ -1014,7 +1856,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_8(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_7_22 = c[3].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -1033,23 +1875,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_8(int count, const ss_c
         v26 = v18[i] * v25
         v27 = v18[i] * v26
         v28 = v18[i] * v27
-        v29 = c_22 * v28
+        v29 = series_7_22 * v28
         v30 = ss_pick(v20[i], v29, 0.0)
         total[i] = before_31[i] + v30
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_7*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 10 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_7
+cdef Dispatched w_term_where_L_past_a_x_from_a_10(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, v28
+    cdef double s17, series_7_22, s23, v8, v11, v19, s21, v24, v25, v26, v27, v28
     cdef double v29, v30, s31, s33, s34, v35, s36, s37
     cdef Block v18, v20
     v1 = c[0].value
@@ -1065,7 +1907,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_8(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_7_22 = c[3].value
     s23 = c[3].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -1084,7 +1926,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_8(int count, const ss_constant* c
         v27 = v18[i] * v26
         v28 = v18[i] * v27
         v29 = v18[i] * v28
-        v30 = c_22 * v29
+        v30 = series_7_22 * v29
         s31 = fabs(v29)
         s33 = s31 * 2.17
         s34 = s23 * s33
@@ -1095,38 +1937,40 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_8(int count, const ss_constant* c
         size[i] += s37
 
 
-# w += (c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*c))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += (series_8 + (x - a)*(series_9 + (x - a)*(series_10 + (x - a)*(series_11 + (x - a)*(series_12 + (x -
+#     a)*(series_13 + (x - a)*(series_14 + (x - a)*(series_15 + (x - a)*(series_16 + (x - a)*(series_17 + (x -
+#     a)*(series_18 + (x - a)*(series_19 + (x - a)*(series_20 + (x - a)*(series_21 + (x - a)*(series_22 + (x -
+#     a)*(series_23 + (x - a)*series_24))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x -
+#     a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 11 of waves regrouped for doubles
-#   c[4] = result 12 of waves regrouped for doubles
-#   c[5] = result 13 of waves regrouped for doubles
-#   c[6] = result 14 of waves regrouped for doubles
-#   c[7] = result 15 of waves regrouped for doubles
-#   c[8] = result 16 of waves regrouped for doubles
-#   c[9] = result 17 of waves regrouped for doubles
-#   c[10] = result 18 of waves regrouped for doubles
-#   c[11] = result 19 of waves regrouped for doubles
-#   c[12] = result 20 of waves regrouped for doubles
-#   c[13] = result 21 of waves regrouped for doubles
-#   c[14] = result 22 of waves regrouped for doubles
-#   c[15] = result 23 of waves regrouped for doubles
-#   c[16] = result 24 of waves regrouped for doubles
-#   c[17] = result 25 of waves regrouped for doubles
-#   c[18] = result 26 of waves regrouped for doubles
-#   c[19] = result 27 of waves regrouped for doubles
+#   c[3] = series_8
+#   c[4] = series_9
+#   c[5] = series_10
+#   c[6] = series_11
+#   c[7] = series_12
+#   c[8] = series_13
+#   c[9] = series_14
+#   c[10] = series_15
+#   c[11] = series_16
+#   c[12] = series_17
+#   c[13] = series_18
+#   c[14] = series_19
+#   c[15] = series_20
+#   c[16] = series_21
+#   c[17] = series_22
+#   c[18] = series_23
+#   c[19] = series_24
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_80 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, c_23, c_24, c_25, c_26, c_27, c_28, c_29, c_30, c_31, c_32
-    cdef double c_33, c_34, c_35, c_36, c_37, c_38, v8, v11, v19, s21, v39, v40
+    cdef double s17, series_8_22, series_9_23, series_10_24, series_11_25, series_12_26, series_13_27, series_14_28, series_15_29, series_16_30, series_17_31, series_18_32
+    cdef double series_19_33, series_20_34, series_21_35, series_22_36, series_23_37, series_24_38, v8, v11, v19, s21, v39, v40
     cdef double v41, v42, v43, v44, v45, v46, v47, v48, v49, v50, v51, v52
     cdef double v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63, v64
     cdef double v65, v66, v67, v68, v69, v70, v71, v72, v73, v74, v75, v76
@@ -1145,23 +1989,23 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_9(int count, const ss_c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
-    c_23 = c[4].value
-    c_24 = c[5].value
-    c_25 = c[6].value
-    c_26 = c[7].value
-    c_27 = c[8].value
-    c_28 = c[9].value
-    c_29 = c[10].value
-    c_30 = c[11].value
-    c_31 = c[12].value
-    c_32 = c[13].value
-    c_33 = c[14].value
-    c_34 = c[15].value
-    c_35 = c[16].value
-    c_36 = c[17].value
-    c_37 = c[18].value
-    c_38 = c[19].value
+    series_8_22 = c[3].value
+    series_9_23 = c[4].value
+    series_10_24 = c[5].value
+    series_11_25 = c[6].value
+    series_12_26 = c[7].value
+    series_13_27 = c[8].value
+    series_14_28 = c[9].value
+    series_15_29 = c[10].value
+    series_16_30 = c[11].value
+    series_17_31 = c[12].value
+    series_18_32 = c[13].value
+    series_19_33 = c[14].value
+    series_20_34 = c[15].value
+    series_21_35 = c[16].value
+    series_22_36 = c[17].value
+    series_23_37 = c[18].value
+    series_24_38 = c[19].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -1174,38 +2018,38 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_9(int count, const ss_c
         memcpy(total, before_80, count * sizeof(double))
         return
     for i in range(count):
-        v39 = v18[i] * c_38
-        v40 = c_37 + v39
+        v39 = v18[i] * series_24_38
+        v40 = series_23_37 + v39
         v41 = v18[i] * v40
-        v42 = c_36 + v41
+        v42 = series_22_36 + v41
         v43 = v18[i] * v42
-        v44 = c_35 + v43
+        v44 = series_21_35 + v43
         v45 = v18[i] * v44
-        v46 = c_34 + v45
+        v46 = series_20_34 + v45
         v47 = v18[i] * v46
-        v48 = c_33 + v47
+        v48 = series_19_33 + v47
         v49 = v18[i] * v48
-        v50 = c_32 + v49
+        v50 = series_18_32 + v49
         v51 = v18[i] * v50
-        v52 = c_31 + v51
+        v52 = series_17_31 + v51
         v53 = v18[i] * v52
-        v54 = c_30 + v53
+        v54 = series_16_30 + v53
         v55 = v18[i] * v54
-        v56 = c_29 + v55
+        v56 = series_15_29 + v55
         v57 = v18[i] * v56
-        v58 = c_28 + v57
+        v58 = series_14_28 + v57
         v59 = v18[i] * v58
-        v60 = c_27 + v59
+        v60 = series_13_27 + v59
         v61 = v18[i] * v60
-        v62 = c_26 + v61
+        v62 = series_12_26 + v61
         v63 = v18[i] * v62
-        v64 = c_25 + v63
+        v64 = series_11_25 + v63
         v65 = v18[i] * v64
-        v66 = c_24 + v65
+        v66 = series_10_24 + v65
         v67 = v18[i] * v66
-        v68 = c_23 + v67
+        v68 = series_9_23 + v67
         v69 = v18[i] * v68
-        v70 = c_22 + v69
+        v70 = series_8_22 + v69
         v71 = v18[i] * v18[i]
         v72 = v18[i] * v71
         v73 = v18[i] * v72
@@ -1218,38 +2062,40 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_9(int count, const ss_c
         total[i] = before_80[i] + v79
 
 
-# w += (c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*c))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += (series_8 + (x - a)*(series_9 + (x - a)*(series_10 + (x - a)*(series_11 + (x - a)*(series_12 + (x -
+#     a)*(series_13 + (x - a)*(series_14 + (x - a)*(series_15 + (x - a)*(series_16 + (x - a)*(series_17 + (x -
+#     a)*(series_18 + (x - a)*(series_19 + (x - a)*(series_20 + (x - a)*(series_21 + (x - a)*(series_22 + (x -
+#     a)*(series_23 + (x - a)*series_24))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x -
+#     a)*(x - a)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 11 of waves regrouped for doubles
-#   c[4] = result 12 of waves regrouped for doubles
-#   c[5] = result 13 of waves regrouped for doubles
-#   c[6] = result 14 of waves regrouped for doubles
-#   c[7] = result 15 of waves regrouped for doubles
-#   c[8] = result 16 of waves regrouped for doubles
-#   c[9] = result 17 of waves regrouped for doubles
-#   c[10] = result 18 of waves regrouped for doubles
-#   c[11] = result 19 of waves regrouped for doubles
-#   c[12] = result 20 of waves regrouped for doubles
-#   c[13] = result 21 of waves regrouped for doubles
-#   c[14] = result 22 of waves regrouped for doubles
-#   c[15] = result 23 of waves regrouped for doubles
-#   c[16] = result 24 of waves regrouped for doubles
-#   c[17] = result 25 of waves regrouped for doubles
-#   c[18] = result 26 of waves regrouped for doubles
-#   c[19] = result 27 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = series_8
+#   c[4] = series_9
+#   c[5] = series_10
+#   c[6] = series_11
+#   c[7] = series_12
+#   c[8] = series_13
+#   c[9] = series_14
+#   c[10] = series_15
+#   c[11] = series_16
+#   c[12] = series_17
+#   c[13] = series_18
+#   c[14] = series_19
+#   c[15] = series_20
+#   c[16] = series_21
+#   c[17] = series_22
+#   c[18] = series_23
+#   c[19] = series_24
+cdef Dispatched w_term_where_L_past_a_x_from_a_11(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, s23, c_24, s25, c_26, s27, c_28, s29, c_30, s31, c_32
-    cdef double s33, c_34, s35, c_36, s37, c_38, s39, c_40, s41, c_42, s43, c_44
-    cdef double s45, c_46, s47, c_48, s49, c_50, s51, c_52, s53, c_54, s55, v8
+    cdef double s17, series_8_22, s23, series_9_24, s25, series_10_26, s27, series_11_28, s29, series_12_30, s31, series_13_32
+    cdef double s33, series_14_34, s35, series_15_36, s37, series_16_38, s39, series_17_40, s41, series_18_42, s43, series_19_44
+    cdef double s45, series_20_46, s47, series_21_48, s49, series_22_50, s51, series_23_52, s53, series_24_54, s55, v8
     cdef double v11, v19, s21, v56, s57, s58, v59, s60, v61, s62, v63, s64
     cdef double v65, s66, v67, s68, v69, s70, v71, s72, v73, s74, v75, s76
     cdef double v77, s78, v79, s80, v81, s82, v83, s84, v85, s86, v87, s88
@@ -1271,39 +2117,39 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_9(int count, const ss_constant* c
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
+    series_8_22 = c[3].value
     s23 = c[3].size
-    c_24 = c[4].value
+    series_9_24 = c[4].value
     s25 = c[4].size
-    c_26 = c[5].value
+    series_10_26 = c[5].value
     s27 = c[5].size
-    c_28 = c[6].value
+    series_11_28 = c[6].value
     s29 = c[6].size
-    c_30 = c[7].value
+    series_12_30 = c[7].value
     s31 = c[7].size
-    c_32 = c[8].value
+    series_13_32 = c[8].value
     s33 = c[8].size
-    c_34 = c[9].value
+    series_14_34 = c[9].value
     s35 = c[9].size
-    c_36 = c[10].value
+    series_15_36 = c[10].value
     s37 = c[10].size
-    c_38 = c[11].value
+    series_16_38 = c[11].value
     s39 = c[11].size
-    c_40 = c[12].value
+    series_17_40 = c[12].value
     s41 = c[12].size
-    c_42 = c[13].value
+    series_18_42 = c[13].value
     s43 = c[13].size
-    c_44 = c[14].value
+    series_19_44 = c[14].value
     s45 = c[14].size
-    c_46 = c[15].value
+    series_20_46 = c[15].value
     s47 = c[15].size
-    c_48 = c[16].value
+    series_21_48 = c[16].value
     s49 = c[16].size
-    c_50 = c[17].value
+    series_22_50 = c[17].value
     s51 = c[17].size
-    c_52 = c[18].value
+    series_23_52 = c[18].value
     s53 = c[18].size
-    c_54 = c[19].value
+    series_24_54 = c[19].value
     s55 = c[19].size
     for i in range(count):
         v8 = x_4[i] + v7
@@ -1316,70 +2162,70 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_9(int count, const ss_constant* c
     if not live:
         return
     for i in range(count):
-        v56 = v18[i] * c_54
+        v56 = v18[i] * series_24_54
         s57 = fabs(v18[i])
         s58 = s55 * s57
-        v59 = c_52 + v56
+        v59 = series_23_52 + v56
         s60 = s53 + s58
         v61 = v18[i] * v59
         s62 = s57 * s60
-        v63 = c_50 + v61
+        v63 = series_22_50 + v61
         s64 = s51 + s62
         v65 = v18[i] * v63
         s66 = s57 * s64
-        v67 = c_48 + v65
+        v67 = series_21_48 + v65
         s68 = s49 + s66
         v69 = v18[i] * v67
         s70 = s57 * s68
-        v71 = c_46 + v69
+        v71 = series_20_46 + v69
         s72 = s47 + s70
         v73 = v18[i] * v71
         s74 = s57 * s72
-        v75 = c_44 + v73
+        v75 = series_19_44 + v73
         s76 = s45 + s74
         v77 = v18[i] * v75
         s78 = s57 * s76
-        v79 = c_42 + v77
+        v79 = series_18_42 + v77
         s80 = s43 + s78
         v81 = v18[i] * v79
         s82 = s57 * s80
-        v83 = c_40 + v81
+        v83 = series_17_40 + v81
         s84 = s41 + s82
         v85 = v18[i] * v83
         s86 = s57 * s84
-        v87 = c_38 + v85
+        v87 = series_16_38 + v85
         s88 = s39 + s86
         v89 = v18[i] * v87
         s90 = s57 * s88
-        v91 = c_36 + v89
+        v91 = series_15_36 + v89
         s92 = s37 + s90
         v93 = v18[i] * v91
         s94 = s57 * s92
-        v95 = c_34 + v93
+        v95 = series_14_34 + v93
         s96 = s35 + s94
         v97 = v18[i] * v95
         s98 = s57 * s96
-        v99 = c_32 + v97
+        v99 = series_13_32 + v97
         s100 = s33 + s98
         v101 = v18[i] * v99
         s102 = s57 * s100
-        v103 = c_30 + v101
+        v103 = series_12_30 + v101
         s104 = s31 + s102
         v105 = v18[i] * v103
         s106 = s57 * s104
-        v107 = c_28 + v105
+        v107 = series_11_28 + v105
         s108 = s29 + s106
         v109 = v18[i] * v107
         s110 = s57 * s108
-        v111 = c_26 + v109
+        v111 = series_10_26 + v109
         s112 = s27 + s110
         v113 = v18[i] * v111
         s114 = s57 * s112
-        v115 = c_24 + v113
+        v115 = series_9_24 + v113
         s116 = s25 + s114
         v117 = v18[i] * v115
         s118 = s57 * s116
-        v119 = c_22 + v117
+        v119 = series_8_22 + v117
         s120 = s23 + s118
         v121 = v18[i] * v18[i]
         v122 = v18[i] * v121
@@ -1399,20 +2245,20 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_9(int count, const ss_constant* c
         size[i] += s135
 
 
-# w += c*exp((x - a)*c)
+# w += amplitude_re*exp((x - a)*rate)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 30 of waves regrouped for doubles
-#   c[4] = result 32 of waves regrouped for doubles
+#   c[3] = amplitude_re
+#   c[4] = rate
 cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_10(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_4 = inputs[0]
     cdef const double* before_28 = inputs[2]
     cdef double v1, s2, s3, v5, v6, v7, v9, v10, s12, s13, s15, s16
-    cdef double s17, c_22, c_23, v8, v11, v19, s21, v24, v25, v26, v27
+    cdef double s17, amplitude_re_22, rate_23, v8, v11, v19, s21, v24, v25, v26, v27
     cdef Block v18, v20
     v1 = c[0].value
     s2 = c[0].error
@@ -1427,8 +2273,8 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_10(int count, const ss_
     s15 = s13 * 1e-12
     s16 = ss_unless_within(s12, s15)
     s17 = s3 + s16
-    c_22 = c[3].value
-    c_23 = c[4].value
+    amplitude_re_22 = c[3].value
+    rate_23 = c[4].value
     for i in range(count):
         v8 = x_4[i] + v7
         v11 = v8 + v10
@@ -1441,26 +2287,26 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_unchecked_10(int count, const ss_
         memcpy(total, before_28, count * sizeof(double))
         return
     for i in range(count):
-        v24 = v18[i] * c_23
+        v24 = v18[i] * rate_23
         v25 = ss_exp_of(v24)
-        v26 = c_22 * v25
+        v26 = amplitude_re_22 * v25
         v27 = ss_pick(v20[i], v26, 0.0)
         total[i] = before_28[i] + v27
 
 
-# w += c*exp((x - a)*c)
+# w += amplitude_re*exp((x - a)*rate)
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 30 of waves regrouped for doubles
-#   c[4] = result 32 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_10(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = amplitude_re
+#   c[4] = rate
+cdef Dispatched w_term_where_L_past_a_x_from_a_12(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_23, s24, c_25, s26, v9, v12, v20, s22, s28, s29, s36
+    cdef double s18, amplitude_re_23, s24, rate_25, s26, v9, v12, v20, s22, s28, s29, s36
     cdef double s37, s39, s33, s35, s41, v42, s43, v44, s45, s46
     cdef Block v19, v21, v27, v31, s32, s40
     v2 = c[0].value
@@ -1476,9 +2322,9 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_10(int count, const ss_constant* 
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_23 = c[3].value
+    amplitude_re_23 = c[3].value
     s24 = c[3].size
-    c_25 = c[4].value
+    rate_25 = c[4].value
     s26 = c[4].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -1491,7 +2337,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_10(int count, const ss_constant* 
     if not live:
         return
     for i in range(count):
-        v27[i] = v19[i] * c_25
+        v27[i] = v19[i] * rate_25
         s28 = fabs(v19[i])
         s29 = s26 * s28
         s32[i] = 1.0 + s29
@@ -1504,7 +2350,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_10(int count, const ss_constant* 
         s33 = v31[i] * s32[i]
         s35 = s33 + 1e-244
         s41 = s35 + s40[i]
-        v42 = c_23 * v31[i]
+        v42 = amplitude_re_23 * v31[i]
         s43 = s24 * s41
         v44 = ss_pick(v21[i], v42, 0.0)
         s45 = ss_pick(v21[i], s43, 0.0)
@@ -1513,21 +2359,21 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_10(int count, const ss_constant* 
         size[i] += s46
 
 
-# w += exp((x - a)*c)*(c*cos((x - a)*c) + sin((x - a)*c)*(-c))
+# w += exp((x - a)*rate)*(amplitude_re*cos((x - a)*frequency) + sin((x - a)*frequency)*(-amplitude_im))
 #   where [L > a]*[x >= a]
 #   c[0] = [L > a]
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 32 of waves regrouped for doubles
-#   c[4] = result 30 of waves regrouped for doubles
-#   c[5] = result 33 of waves regrouped for doubles
-#   c[6] = (-c)
-cdef Dispatched w_term_where_L_past_a_x_from_a_11(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+#   c[3] = rate
+#   c[4] = amplitude_re
+#   c[5] = frequency
+#   c[6] = (-amplitude_im)
+cdef Dispatched w_term_where_L_past_a_x_from_a_13(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_23, s24, c_40, s41, c_42, s43, v52, s53, v9, v12, v20
+    cdef double s18, rate_23, s24, amplitude_re_40, s41, frequency_42, s43, v52, s53, v9, v12, v20
     cdef double s22, s26, s27, s34, s35, s37, s45, s49, s51, s55, s31, s33
     cdef double s39, v50, v54, v56, v58, s59, v60, s61, s62
     cdef Block v19, v21, v25, v29, s30, s38, v44, v47, v48, s57
@@ -1544,11 +2390,11 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_11(int count, const ss_constant* 
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_23 = c[3].value
+    rate_23 = c[3].value
     s24 = c[3].size
-    c_40 = c[4].value
+    amplitude_re_40 = c[4].value
     s41 = c[4].size
-    c_42 = c[5].value
+    frequency_42 = c[5].value
     s43 = c[5].size
     v52 = c[6].value
     s53 = c[6].size
@@ -1563,7 +2409,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_11(int count, const ss_constant* 
     if not live:
         return
     for i in range(count):
-        v25[i] = v19[i] * c_23
+        v25[i] = v19[i] * rate_23
         s26 = fabs(v19[i])
         s27 = s24 * s26
         s30[i] = 1.0 + s27
@@ -1571,7 +2417,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_11(int count, const ss_constant* 
         s35 = 1.0 + s34
         s37 = s35 * 1000000000000.0
         s38[i] = ss_unless_within(s27, s37)
-        v44[i] = v19[i] * c_42
+        v44[i] = v19[i] * frequency_42
         s45 = s26 * s43
         s49 = 1.0 + s45
         s51 = s41 * s49
@@ -1583,7 +2429,7 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_11(int count, const ss_constant* 
         s31 = v29[i] * s30[i]
         s33 = s31 + 1e-244
         s39 = s33 + s38[i]
-        v50 = c_40 * v48[i]
+        v50 = amplitude_re_40 * v48[i]
         v54 = v47[i] * v52
         v56 = v50 + v54
         v58 = v29[i] * v56
@@ -1595,330 +2441,12 @@ cdef Dispatched w_term_where_L_past_a_x_from_a_11(int count, const ss_constant* 
         size[i] += s62
 
 
-# w += (c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x -
-#     c)*(c + c*(x - c))))))))))*cos(c*(x - c))*exp(c*(x - c))
-#   where [L > a]*[x >= a]
-#   c[0] = [L > a]
-#   c[1] = a
-#   c[2] = L
-#   c[3] = result 82 of waves regrouped for doubles
-#   c[4] = result 81 of waves regrouped for doubles
-#   c[5] = L
-#   c[6] = result 83 of waves regrouped for doubles
-#   c[7] = result 84 of waves regrouped for doubles
-#   c[8] = result 85 of waves regrouped for doubles
-#   c[9] = result 86 of waves regrouped for doubles
-#   c[10] = result 87 of waves regrouped for doubles
-#   c[11] = result 88 of waves regrouped for doubles
-#   c[12] = result 89 of waves regrouped for doubles
-#   c[13] = result 90 of waves regrouped for doubles
-#   c[14] = result 91 of waves regrouped for doubles
-#   c[15] = result 80 of waves regrouped for doubles
-#   c[16] = result 79 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_12(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
-    cdef int i
-    cdef long live = 0
-    cdef const double* x_5 = inputs[0]
-    cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_23, s24, c_25, v26, v27, v29, v30, s32, s33, s34, s35
-    cdef double s36, c_38, s39, c_40, s41, c_42, s43, c_44, s45, c_46, s47, c_48
-    cdef double s49, c_50, s51, c_52, s53, c_54, s55, c_93, s94, c_102, s103, v9
-    cdef double v12, v19, v20, s22, v28, v31, v37, v56, s57, s58, v59, s60
-    cdef double v61, s62, v63, s64, v65, s66, v67, s68, v69, s70, v71, s72
-    cdef double v73, s74, v75, s76, v77, s78, v79, s80, v81, s82, v83, s84
-    cdef double v85, s86, v87, s88, v89, s90, s92, s96, s99, s105, s112, s113
-    cdef double s115, v100, s109, s111, s117, v118, s119, v120, s121, s122
-    cdef Block v21, v91, v95, v98, s101, v104, v107, s108, s116, unused_0
-    v2 = c[0].value
-    s3 = c[0].error
-    s4 = ss_unless_within(s3, 0.0)
-    v6 = c[1].value
-    v7 = c[2].value
-    v8 = -v6
-    v10 = c[1].rest
-    v11 = -v10
-    s13 = c[1].error
-    s14 = fabs(v7)
-    s16 = s14 * 1e-12
-    s17 = ss_unless_within(s13, s16)
-    s18 = s4 + s17
-    c_23 = c[3].value
-    s24 = c[3].size
-    c_25 = c[4].value
-    v26 = c[5].value
-    v27 = -c_25
-    v29 = c[4].rest
-    v30 = -v29
-    s32 = c[4].error
-    s33 = fabs(v26)
-    s34 = 1e-12 * s33
-    s35 = ss_unless_within(s32, s34)
-    s36 = s18 + s35
-    c_38 = c[6].value
-    s39 = c[6].size
-    c_40 = c[7].value
-    s41 = c[7].size
-    c_42 = c[8].value
-    s43 = c[8].size
-    c_44 = c[9].value
-    s45 = c[9].size
-    c_46 = c[10].value
-    s47 = c[10].size
-    c_48 = c[11].value
-    s49 = c[11].size
-    c_50 = c[12].value
-    s51 = c[12].size
-    c_52 = c[13].value
-    s53 = c[13].size
-    c_54 = c[14].value
-    s55 = c[14].size
-    c_93 = c[15].value
-    s94 = c[15].size
-    c_102 = c[16].value
-    s103 = c[16].size
-    for i in range(count):
-        v9 = x_5[i] + v8
-        v12 = v9 + v11
-        v19 = ss_snap(v12, v7)
-        v20 = ss_at_least(v19)
-        v21[i] = v2 * v20
-        s22 = s18 + v21[i]
-        live += s22 != 0
-    if not live:
-        return
-    for i in range(count):
-        v28 = x_5[i] + v27
-        v31 = v28 + v30
-        v37 = ss_snap(v31, v26)
-        v56 = v37 * c_54
-        s57 = fabs(v37)
-        s58 = s55 * s57
-        v59 = c_52 + v56
-        s60 = s53 + s58
-        v61 = v37 * v59
-        s62 = s57 * s60
-        v63 = c_50 + v61
-        s64 = s51 + s62
-        v65 = v37 * v63
-        s66 = s57 * s64
-        v67 = c_48 + v65
-        s68 = s49 + s66
-        v69 = v37 * v67
-        s70 = s57 * s68
-        v71 = c_46 + v69
-        s72 = s47 + s70
-        v73 = v37 * v71
-        s74 = s57 * s72
-        v75 = c_44 + v73
-        s76 = s45 + s74
-        v77 = v37 * v75
-        s78 = s57 * s76
-        v79 = c_42 + v77
-        s80 = s43 + s78
-        v81 = v37 * v79
-        s82 = s57 * s80
-        v83 = c_40 + v81
-        s84 = s41 + s82
-        v85 = v37 * v83
-        s86 = s57 * s84
-        v87 = c_38 + v85
-        s88 = s39 + s86
-        v89 = v37 * v87
-        s90 = s57 * s88
-        v91[i] = c_23 + v89
-        s92 = s24 + s90
-        v95[i] = v37 * c_93
-        s96 = s57 * s94
-        s99 = 1.0 + s96
-        s101[i] = s92 * s99
-        v104[i] = v37 * c_102
-        s105 = s57 * s103
-        s108[i] = 1.0 + s105
-        s112 = fabs(v104[i])
-        s113 = 1.0 + s112
-        s115 = s113 * 1000000000000.0
-        s116[i] = ss_unless_within(s105, s115)
-    ss_sincos(count, v95, unused_0, v98)
-    ss_exp(count, v104, v107)
-    for i in range(count):
-        v100 = v91[i] * v98[i]
-        s109 = v107[i] * s108[i]
-        s111 = s109 + 1e-244
-        s117 = s111 + s116[i]
-        v118 = v100 * v107[i]
-        s119 = s101[i] * s117
-        v120 = ss_pick(v21[i], v118, 0.0)
-        s121 = ss_pick(v21[i], s119, 0.0)
-        s122 = s36 + s121
-        total[i] += v120
-        size[i] += s122
-
-
-# w += (-(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x - c)*(c + (x -
-#     c)*(c + c*(x - c))))))))))*sin(c*(x - c))*exp(c*(x - c)))
-#   where [L > a]*[x >= a]
-#   c[0] = [L > a]
-#   c[1] = a
-#   c[2] = L
-#   c[3] = result 79 of waves regrouped for doubles
-#   c[4] = result 81 of waves regrouped for doubles
-#   c[5] = L
-#   c[6] = result 92 of waves regrouped for doubles
-#   c[7] = result 93 of waves regrouped for doubles
-#   c[8] = result 94 of waves regrouped for doubles
-#   c[9] = result 95 of waves regrouped for doubles
-#   c[10] = result 96 of waves regrouped for doubles
-#   c[11] = result 97 of waves regrouped for doubles
-#   c[12] = result 98 of waves regrouped for doubles
-#   c[13] = result 99 of waves regrouped for doubles
-#   c[14] = result 100 of waves regrouped for doubles
-#   c[15] = result 101 of waves regrouped for doubles
-#   c[16] = result 80 of waves regrouped for doubles
-cdef Dispatched w_term_where_L_past_a_x_from_a_13(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
-    cdef int i
-    cdef long live = 0
-    cdef const double* x_5 = inputs[0]
-    cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_23, s24, c_25, v26, v27, v29, v30, s32, s33, s34, s35
-    cdef double s36, c_53, s54, c_55, s56, c_57, s58, c_59, s60, c_61, s62, c_63
-    cdef double s64, c_65, s66, c_67, s68, c_69, s70, c_71, s72, c_109, s110, v9
-    cdef double v12, v19, v20, s22, v28, v31, v37, s39, s40, s47, s48, s50
-    cdef double v73, s74, v75, s76, v77, s78, v79, s80, v81, s82, v83, s84
-    cdef double v85, s86, v87, s88, v89, s90, v91, s92, v93, s94, v95, s96
-    cdef double v97, s98, v99, s100, v101, s102, v103, s104, v105, s106, s108, s112
-    cdef double s44, s46, s52, v115, v117, s118, v119, v120, s121, s122
-    cdef Block v21, v38, v42, s43, s51, v107, v111, v114, s116, unused_1
-    v2 = c[0].value
-    s3 = c[0].error
-    s4 = ss_unless_within(s3, 0.0)
-    v6 = c[1].value
-    v7 = c[2].value
-    v8 = -v6
-    v10 = c[1].rest
-    v11 = -v10
-    s13 = c[1].error
-    s14 = fabs(v7)
-    s16 = s14 * 1e-12
-    s17 = ss_unless_within(s13, s16)
-    s18 = s4 + s17
-    c_23 = c[3].value
-    s24 = c[3].size
-    c_25 = c[4].value
-    v26 = c[5].value
-    v27 = -c_25
-    v29 = c[4].rest
-    v30 = -v29
-    s32 = c[4].error
-    s33 = fabs(v26)
-    s34 = 1e-12 * s33
-    s35 = ss_unless_within(s32, s34)
-    s36 = s18 + s35
-    c_53 = c[6].value
-    s54 = c[6].size
-    c_55 = c[7].value
-    s56 = c[7].size
-    c_57 = c[8].value
-    s58 = c[8].size
-    c_59 = c[9].value
-    s60 = c[9].size
-    c_61 = c[10].value
-    s62 = c[10].size
-    c_63 = c[11].value
-    s64 = c[11].size
-    c_65 = c[12].value
-    s66 = c[12].size
-    c_67 = c[13].value
-    s68 = c[13].size
-    c_69 = c[14].value
-    s70 = c[14].size
-    c_71 = c[15].value
-    s72 = c[15].size
-    c_109 = c[16].value
-    s110 = c[16].size
-    for i in range(count):
-        v9 = x_5[i] + v8
-        v12 = v9 + v11
-        v19 = ss_snap(v12, v7)
-        v20 = ss_at_least(v19)
-        v21[i] = v2 * v20
-        s22 = s18 + v21[i]
-        live += s22 != 0
-    if not live:
-        return
-    for i in range(count):
-        v28 = x_5[i] + v27
-        v31 = v28 + v30
-        v37 = ss_snap(v31, v26)
-        v38[i] = c_23 * v37
-        s39 = fabs(v37)
-        s40 = s24 * s39
-        s43[i] = 1.0 + s40
-        s47 = fabs(v38[i])
-        s48 = 1.0 + s47
-        s50 = s48 * 1000000000000.0
-        s51[i] = ss_unless_within(s40, s50)
-        v73 = v37 * c_71
-        s74 = s39 * s72
-        v75 = c_69 + v73
-        s76 = s70 + s74
-        v77 = v37 * v75
-        s78 = s39 * s76
-        v79 = c_67 + v77
-        s80 = s68 + s78
-        v81 = v37 * v79
-        s82 = s39 * s80
-        v83 = c_65 + v81
-        s84 = s66 + s82
-        v85 = v37 * v83
-        s86 = s39 * s84
-        v87 = c_63 + v85
-        s88 = s64 + s86
-        v89 = v37 * v87
-        s90 = s39 * s88
-        v91 = c_61 + v89
-        s92 = s62 + s90
-        v93 = v37 * v91
-        s94 = s39 * s92
-        v95 = c_59 + v93
-        s96 = s60 + s94
-        v97 = v37 * v95
-        s98 = s39 * s96
-        v99 = c_57 + v97
-        s100 = s58 + s98
-        v101 = v37 * v99
-        s102 = s39 * s100
-        v103 = c_55 + v101
-        s104 = s56 + s102
-        v105 = v37 * v103
-        s106 = s39 * s104
-        v107[i] = c_53 + v105
-        s108 = s54 + s106
-        v111[i] = v37 * c_109
-        s112 = s39 * s110
-        s116[i] = s108 * s112
-    ss_exp(count, v38, v42)
-    ss_sincos(count, v111, v114, unused_1)
-    for i in range(count):
-        s44 = v42[i] * s43[i]
-        s46 = s44 + 1e-244
-        s52 = s46 + s51[i]
-        v115 = v107[i] * v114[i]
-        v117 = v42[i] * v115
-        s118 = s52 * s116[i]
-        v119 = -v117
-        v120 = ss_pick(v21[i], v119, 0.0)
-        s121 = ss_pick(v21[i], s118, 0.0)
-        s122 = s36 + s121
-        total[i] += v120
-        size[i] += s122
-
-
-# w += tail(c)
+# w += tail(left_out)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = tail(c)
+#   c[3] = tail(left_out)
 cdef Dispatched w_term_where_1_x_from_a_unchecked_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
@@ -1958,12 +2486,12 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_1(int count, const ss_constant
         total[i] = before_26[i] + v25
 
 
-# w += tail(c)
+# w += tail(left_out)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = tail(c)
+#   c[3] = tail(left_out)
 cdef Dispatched w_term_where_1_x_from_a_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
@@ -2005,20 +2533,20 @@ cdef Dispatched w_term_where_1_x_from_a_1(int count, const ss_constant* c, Colum
         size[i] += s28
 
 
-# w += c*exp((x - a)*c)
+# w += amplitude_re*exp((x - a)*rate)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 36 of waves regrouped for doubles
-#   c[4] = result 38 of waves regrouped for doubles
+#   c[3] = amplitude_re
+#   c[4] = rate
 cdef Dispatched w_term_where_1_x_from_a_unchecked_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_30 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, c_25, v9, v12, v20, v21, s23, v26, v27, v28, v29
+    cdef double s18, amplitude_re_24, rate_25, v9, v12, v20, v21, s23, v26, v27, v28, v29
     cdef Block v19, v22
     v2 = c[0].value
     s3 = c[0].error
@@ -2033,8 +2561,8 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_2(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
-    c_25 = c[4].value
+    amplitude_re_24 = c[3].value
+    rate_25 = c[4].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2048,26 +2576,26 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_2(int count, const ss_constant
         memcpy(total, before_30, count * sizeof(double))
         return
     for i in range(count):
-        v26 = v19[i] * c_25
+        v26 = v19[i] * rate_25
         v27 = ss_exp_of(v26)
-        v28 = c_24 * v27
+        v28 = amplitude_re_24 * v27
         v29 = ss_pick(v22[i], v28, 0.0)
         total[i] = before_30[i] + v29
 
 
-# w += c*exp((x - a)*c)
+# w += amplitude_re*exp((x - a)*rate)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 36 of waves regrouped for doubles
-#   c[4] = result 38 of waves regrouped for doubles
+#   c[3] = amplitude_re
+#   c[4] = rate
 cdef Dispatched w_term_where_1_x_from_a_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, c_26, s27, v9, v12, v20, v21, s23, s29, s30
+    cdef double s18, amplitude_re_24, s25, rate_26, s27, v9, v12, v20, v21, s23, s29, s30
     cdef double s37, s38, s40, s34, s36, s42, v43, s44, v45, s46, s47
     cdef Block v19, v22, v28, v32, s33, s41
     v2 = c[0].value
@@ -2083,9 +2611,9 @@ cdef Dispatched w_term_where_1_x_from_a_2(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    amplitude_re_24 = c[3].value
     s25 = c[3].size
-    c_26 = c[4].value
+    rate_26 = c[4].value
     s27 = c[4].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2099,7 +2627,7 @@ cdef Dispatched w_term_where_1_x_from_a_2(int count, const ss_constant* c, Colum
     if not live:
         return
     for i in range(count):
-        v28[i] = v19[i] * c_26
+        v28[i] = v19[i] * rate_26
         s29 = fabs(v19[i])
         s30 = s27 * s29
         s33[i] = 1.0 + s30
@@ -2112,7 +2640,7 @@ cdef Dispatched w_term_where_1_x_from_a_2(int count, const ss_constant* c, Colum
         s34 = v32[i] * s33[i]
         s36 = s34 + 1e-244
         s42 = s36 + s41[i]
-        v43 = c_24 * v32[i]
+        v43 = amplitude_re_24 * v32[i]
         s44 = s25 * s42
         v45 = ss_pick(v22[i], v43, 0.0)
         s46 = ss_pick(v22[i], s44, 0.0)
@@ -2121,21 +2649,21 @@ cdef Dispatched w_term_where_1_x_from_a_2(int count, const ss_constant* c, Colum
         size[i] += s47
 
 
-# w += exp((x - a)*c)*(c*cos((x - a)*c) + sin((x - a)*c)*(-c))
+# w += exp((x - a)*rate)*(amplitude_re*cos((x - a)*frequency) + sin((x - a)*frequency)*(-amplitude_im))
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 38 of waves regrouped for doubles
-#   c[4] = result 36 of waves regrouped for doubles
-#   c[5] = result 39 of waves regrouped for doubles
-#   c[6] = (-c)
+#   c[3] = rate
+#   c[4] = amplitude_re
+#   c[5] = frequency
+#   c[6] = (-amplitude_im)
 cdef Dispatched w_term_where_1_x_from_a_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, c_41, s42, c_43, s44, v53, s54, v9, v12, v20
+    cdef double s18, rate_24, s25, amplitude_re_41, s42, frequency_43, s44, v53, s54, v9, v12, v20
     cdef double v21, s23, s27, s28, s35, s36, s38, s46, s50, s52, s56, s32
     cdef double s34, s40, v51, v55, v57, v59, s60, v61, s62, s63
     cdef Block v19, v22, v26, v30, s31, s39, v45, v48, v49, s58
@@ -2152,11 +2680,11 @@ cdef Dispatched w_term_where_1_x_from_a_3(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    rate_24 = c[3].value
     s25 = c[3].size
-    c_41 = c[4].value
+    amplitude_re_41 = c[4].value
     s42 = c[4].size
-    c_43 = c[5].value
+    frequency_43 = c[5].value
     s44 = c[5].size
     v53 = c[6].value
     s54 = c[6].size
@@ -2172,7 +2700,7 @@ cdef Dispatched w_term_where_1_x_from_a_3(int count, const ss_constant* c, Colum
     if not live:
         return
     for i in range(count):
-        v26[i] = v19[i] * c_24
+        v26[i] = v19[i] * rate_24
         s27 = fabs(v19[i])
         s28 = s25 * s27
         s31[i] = 1.0 + s28
@@ -2180,7 +2708,7 @@ cdef Dispatched w_term_where_1_x_from_a_3(int count, const ss_constant* c, Colum
         s36 = 1.0 + s35
         s38 = s36 * 1000000000000.0
         s39[i] = ss_unless_within(s28, s38)
-        v45[i] = v19[i] * c_43
+        v45[i] = v19[i] * frequency_43
         s46 = s27 * s44
         s50 = 1.0 + s46
         s52 = s42 * s50
@@ -2192,7 +2720,7 @@ cdef Dispatched w_term_where_1_x_from_a_3(int count, const ss_constant* c, Colum
         s32 = v30[i] * s31[i]
         s34 = s32 + 1e-244
         s40 = s34 + s39[i]
-        v51 = c_41 * v49[i]
+        v51 = amplitude_re_41 * v49[i]
         v55 = v48[i] * v53
         v57 = v51 + v55
         v59 = v30[i] * v57
@@ -2204,19 +2732,19 @@ cdef Dispatched w_term_where_1_x_from_a_3(int count, const ss_constant* c, Colum
         size[i] += s63
 
 
-# w += (x - a)*c
+# w += (x - a)*series_1
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 4 of waves regrouped for doubles
+#   c[3] = series_1
 cdef Dispatched w_term_where_1_x_from_a_unchecked_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_27 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, v9, v12, v20, v21, s23, v25, v26
+    cdef double s18, series_1_24, v9, v12, v20, v21, s23, v25, v26
     cdef Block v19, v22
     v2 = c[0].value
     s3 = c[0].error
@@ -2231,7 +2759,7 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_3(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_1_24 = c[3].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2245,23 +2773,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_3(int count, const ss_constant
         memcpy(total, before_27, count * sizeof(double))
         return
     for i in range(count):
-        v25 = v19[i] * c_24
+        v25 = v19[i] * series_1_24
         v26 = ss_pick(v22[i], v25, 0.0)
         total[i] = before_27[i] + v26
 
 
-# w += (x - a)*c
+# w += (x - a)*series_1
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 4 of waves regrouped for doubles
+#   c[3] = series_1
 cdef Dispatched w_term_where_1_x_from_a_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, v9, v12, v20, v21, s23, v26, s27, s28, v29
+    cdef double s18, series_1_24, s25, v9, v12, v20, v21, s23, v26, s27, s28, v29
     cdef double s30, s31
     cdef Block v19, v22
     v2 = c[0].value
@@ -2277,7 +2805,7 @@ cdef Dispatched w_term_where_1_x_from_a_4(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_1_24 = c[3].value
     s25 = c[3].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2291,7 +2819,7 @@ cdef Dispatched w_term_where_1_x_from_a_4(int count, const ss_constant* c, Colum
     if not live:
         return
     for i in range(count):
-        v26 = v19[i] * c_24
+        v26 = v19[i] * series_1_24
         s27 = fabs(v19[i])
         s28 = s25 * s27
         v29 = ss_pick(v22[i], v26, 0.0)
@@ -2301,19 +2829,19 @@ cdef Dispatched w_term_where_1_x_from_a_4(int count, const ss_constant* c, Colum
         size[i] += s31
 
 
-# w += c*(x - a)*(x - a)
+# w += series_2*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 5 of waves regrouped for doubles
+#   c[3] = series_2
 cdef Dispatched w_term_where_1_x_from_a_unchecked_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_28 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, v9, v12, v20, v21, s23, v25, v26, v27
+    cdef double s18, series_2_24, v9, v12, v20, v21, s23, v25, v26, v27
     cdef Block v19, v22
     v2 = c[0].value
     s3 = c[0].error
@@ -2328,7 +2856,7 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_4(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_2_24 = c[3].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2343,23 +2871,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_4(int count, const ss_constant
         return
     for i in range(count):
         v25 = v19[i] * v19[i]
-        v26 = c_24 * v25
+        v26 = series_2_24 * v25
         v27 = ss_pick(v22[i], v26, 0.0)
         total[i] = before_28[i] + v27
 
 
-# w += c*(x - a)*(x - a)
+# w += series_2*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 5 of waves regrouped for doubles
+#   c[3] = series_2
 cdef Dispatched w_term_where_1_x_from_a_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, v9, v12, v20, v21, s23, v26, v27, s28, s29
+    cdef double s18, series_2_24, s25, v9, v12, v20, v21, s23, v26, v27, s28, s29
     cdef double v30, s31, s32
     cdef Block v19, v22
     v2 = c[0].value
@@ -2375,7 +2903,7 @@ cdef Dispatched w_term_where_1_x_from_a_5(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_2_24 = c[3].value
     s25 = c[3].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2390,7 +2918,7 @@ cdef Dispatched w_term_where_1_x_from_a_5(int count, const ss_constant* c, Colum
         return
     for i in range(count):
         v26 = v19[i] * v19[i]
-        v27 = c_24 * v26
+        v27 = series_2_24 * v26
         s28 = fabs(v26)
         s29 = s25 * s28
         v30 = ss_pick(v22[i], v27, 0.0)
@@ -2400,19 +2928,19 @@ cdef Dispatched w_term_where_1_x_from_a_5(int count, const ss_constant* c, Colum
         size[i] += s32
 
 
-# w += c*(x - a)*(x - a)*(x - a)
+# w += series_3*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 6 of waves regrouped for doubles
+#   c[3] = series_3
 cdef Dispatched w_term_where_1_x_from_a_unchecked_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_29 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, v9, v12, v20, v21, s23, v25, v26, v27, v28
+    cdef double s18, series_3_24, v9, v12, v20, v21, s23, v25, v26, v27, v28
     cdef Block v19, v22
     v2 = c[0].value
     s3 = c[0].error
@@ -2427,7 +2955,7 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_5(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_3_24 = c[3].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2443,23 +2971,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_5(int count, const ss_constant
     for i in range(count):
         v25 = v19[i] * v19[i]
         v26 = v19[i] * v25
-        v27 = c_24 * v26
+        v27 = series_3_24 * v26
         v28 = ss_pick(v22[i], v27, 0.0)
         total[i] = before_29[i] + v28
 
 
-# w += c*(x - a)*(x - a)*(x - a)
+# w += series_3*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 6 of waves regrouped for doubles
+#   c[3] = series_3
 cdef Dispatched w_term_where_1_x_from_a_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, s29
+    cdef double s18, series_3_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, s29
     cdef double s30, v31, s32, s33
     cdef Block v19, v22
     v2 = c[0].value
@@ -2475,7 +3003,7 @@ cdef Dispatched w_term_where_1_x_from_a_6(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_3_24 = c[3].value
     s25 = c[3].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2491,7 +3019,7 @@ cdef Dispatched w_term_where_1_x_from_a_6(int count, const ss_constant* c, Colum
     for i in range(count):
         v26 = v19[i] * v19[i]
         v27 = v19[i] * v26
-        v28 = c_24 * v27
+        v28 = series_3_24 * v27
         s29 = fabs(v27)
         s30 = s25 * s29
         v31 = ss_pick(v22[i], v28, 0.0)
@@ -2501,19 +3029,19 @@ cdef Dispatched w_term_where_1_x_from_a_6(int count, const ss_constant* c, Colum
         size[i] += s33
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_4*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 7 of waves regrouped for doubles
+#   c[3] = series_4
 cdef Dispatched w_term_where_1_x_from_a_unchecked_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_30 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
+    cdef double s18, series_4_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
     cdef Block v19, v22
     v2 = c[0].value
     s3 = c[0].error
@@ -2528,7 +3056,7 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_6(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_4_24 = c[3].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2545,23 +3073,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_6(int count, const ss_constant
         v25 = v19[i] * v19[i]
         v26 = v19[i] * v25
         v27 = v19[i] * v26
-        v28 = c_24 * v27
+        v28 = series_4_24 * v27
         v29 = ss_pick(v22[i], v28, 0.0)
         total[i] = before_30[i] + v29
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_4*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 7 of waves regrouped for doubles
+#   c[3] = series_4
 cdef Dispatched w_term_where_1_x_from_a_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
+    cdef double s18, series_4_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
     cdef double s30, s32, s33, v34, s35, s36
     cdef Block v19, v22
     v2 = c[0].value
@@ -2577,7 +3105,7 @@ cdef Dispatched w_term_where_1_x_from_a_7(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_4_24 = c[3].value
     s25 = c[3].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2594,7 +3122,7 @@ cdef Dispatched w_term_where_1_x_from_a_7(int count, const ss_constant* c, Colum
         v26 = v19[i] * v19[i]
         v27 = v19[i] * v26
         v28 = v19[i] * v27
-        v29 = c_24 * v28
+        v29 = series_4_24 * v28
         s30 = fabs(v28)
         s32 = s30 * 1.17
         s33 = s25 * s32
@@ -2605,19 +3133,19 @@ cdef Dispatched w_term_where_1_x_from_a_7(int count, const ss_constant* c, Colum
         size[i] += s36
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_5*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 8 of waves regrouped for doubles
+#   c[3] = series_5
 cdef Dispatched w_term_where_1_x_from_a_unchecked_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_31 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
+    cdef double s18, series_5_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
     cdef double v30
     cdef Block v19, v22
     v2 = c[0].value
@@ -2633,7 +3161,7 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_7(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_5_24 = c[3].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2651,23 +3179,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_7(int count, const ss_constant
         v26 = v19[i] * v25
         v27 = v19[i] * v26
         v28 = v19[i] * v27
-        v29 = c_24 * v28
+        v29 = series_5_24 * v28
         v30 = ss_pick(v22[i], v29, 0.0)
         total[i] = before_31[i] + v30
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_5*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 8 of waves regrouped for doubles
+#   c[3] = series_5
 cdef Dispatched w_term_where_1_x_from_a_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
+    cdef double s18, series_5_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
     cdef double v30, s31, s33, s34, v35, s36, s37
     cdef Block v19, v22
     v2 = c[0].value
@@ -2683,7 +3211,7 @@ cdef Dispatched w_term_where_1_x_from_a_8(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_5_24 = c[3].value
     s25 = c[3].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2701,7 +3229,7 @@ cdef Dispatched w_term_where_1_x_from_a_8(int count, const ss_constant* c, Colum
         v27 = v19[i] * v26
         v28 = v19[i] * v27
         v29 = v19[i] * v28
-        v30 = c_24 * v29
+        v30 = series_5_24 * v29
         s31 = fabs(v29)
         s33 = s31 * 1.5
         s34 = s25 * s33
@@ -2712,19 +3240,19 @@ cdef Dispatched w_term_where_1_x_from_a_8(int count, const ss_constant* c, Colum
         size[i] += s37
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_6*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 9 of waves regrouped for doubles
+#   c[3] = series_6
 cdef Dispatched w_term_where_1_x_from_a_unchecked_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_32 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
+    cdef double s18, series_6_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
     cdef double v30, v31
     cdef Block v19, v22
     v2 = c[0].value
@@ -2740,7 +3268,7 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_8(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_6_24 = c[3].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2759,23 +3287,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_8(int count, const ss_constant
         v27 = v19[i] * v26
         v28 = v19[i] * v27
         v29 = v19[i] * v28
-        v30 = c_24 * v29
+        v30 = series_6_24 * v29
         v31 = ss_pick(v22[i], v30, 0.0)
         total[i] = before_32[i] + v31
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_6*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 9 of waves regrouped for doubles
+#   c[3] = series_6
 cdef Dispatched w_term_where_1_x_from_a_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
+    cdef double s18, series_6_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
     cdef double v30, v31, s32, s34, s35, v36, s37, s38
     cdef Block v19, v22
     v2 = c[0].value
@@ -2791,7 +3319,7 @@ cdef Dispatched w_term_where_1_x_from_a_9(int count, const ss_constant* c, Colum
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_6_24 = c[3].value
     s25 = c[3].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2810,7 +3338,7 @@ cdef Dispatched w_term_where_1_x_from_a_9(int count, const ss_constant* c, Colum
         v28 = v19[i] * v27
         v29 = v19[i] * v28
         v30 = v19[i] * v29
-        v31 = c_24 * v30
+        v31 = series_6_24 * v30
         s32 = fabs(v30)
         s34 = s32 * 1.83
         s35 = s25 * s34
@@ -2821,19 +3349,19 @@ cdef Dispatched w_term_where_1_x_from_a_9(int count, const ss_constant* c, Colum
         size[i] += s38
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_7*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 10 of waves regrouped for doubles
+#   c[3] = series_7
 cdef Dispatched w_term_where_1_x_from_a_unchecked_9(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_33 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
+    cdef double s18, series_7_24, v9, v12, v20, v21, s23, v25, v26, v27, v28, v29
     cdef double v30, v31, v32
     cdef Block v19, v22
     v2 = c[0].value
@@ -2849,7 +3377,7 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_9(int count, const ss_constant
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_7_24 = c[3].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -2869,23 +3397,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_9(int count, const ss_constant
         v28 = v19[i] * v27
         v29 = v19[i] * v28
         v30 = v19[i] * v29
-        v31 = c_24 * v30
+        v31 = series_7_24 * v30
         v32 = ss_pick(v22[i], v31, 0.0)
         total[i] = before_33[i] + v32
 
 
-# w += c*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += series_7*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 10 of waves regrouped for doubles
+#   c[3] = series_7
 cdef Dispatched w_term_where_1_x_from_a_10(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
+    cdef double s18, series_7_24, s25, v9, v12, v20, v21, s23, v26, v27, v28, v29
     cdef double v30, v31, v32, s33, s35, s36, v37, s38, s39
     cdef Block v19, v22
     v2 = c[0].value
@@ -2901,7 +3429,7 @@ cdef Dispatched w_term_where_1_x_from_a_10(int count, const ss_constant* c, Colu
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_7_24 = c[3].value
     s25 = c[3].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -2921,7 +3449,7 @@ cdef Dispatched w_term_where_1_x_from_a_10(int count, const ss_constant* c, Colu
         v29 = v19[i] * v28
         v30 = v19[i] * v29
         v31 = v19[i] * v30
-        v32 = c_24 * v31
+        v32 = series_7_24 * v31
         s33 = fabs(v31)
         s35 = s33 * 2.17
         s36 = s25 * s35
@@ -2932,38 +3460,40 @@ cdef Dispatched w_term_where_1_x_from_a_10(int count, const ss_constant* c, Colu
         size[i] += s39
 
 
-# w += (c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*c))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += (series_8 + (x - a)*(series_9 + (x - a)*(series_10 + (x - a)*(series_11 + (x - a)*(series_12 + (x -
+#     a)*(series_13 + (x - a)*(series_14 + (x - a)*(series_15 + (x - a)*(series_16 + (x - a)*(series_17 + (x -
+#     a)*(series_18 + (x - a)*(series_19 + (x - a)*(series_20 + (x - a)*(series_21 + (x - a)*(series_22 + (x -
+#     a)*(series_23 + (x - a)*series_24))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x -
+#     a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 11 of waves regrouped for doubles
-#   c[4] = result 12 of waves regrouped for doubles
-#   c[5] = result 13 of waves regrouped for doubles
-#   c[6] = result 14 of waves regrouped for doubles
-#   c[7] = result 15 of waves regrouped for doubles
-#   c[8] = result 16 of waves regrouped for doubles
-#   c[9] = result 17 of waves regrouped for doubles
-#   c[10] = result 18 of waves regrouped for doubles
-#   c[11] = result 19 of waves regrouped for doubles
-#   c[12] = result 20 of waves regrouped for doubles
-#   c[13] = result 21 of waves regrouped for doubles
-#   c[14] = result 22 of waves regrouped for doubles
-#   c[15] = result 23 of waves regrouped for doubles
-#   c[16] = result 24 of waves regrouped for doubles
-#   c[17] = result 25 of waves regrouped for doubles
-#   c[18] = result 26 of waves regrouped for doubles
-#   c[19] = result 27 of waves regrouped for doubles
+#   c[3] = series_8
+#   c[4] = series_9
+#   c[5] = series_10
+#   c[6] = series_11
+#   c[7] = series_12
+#   c[8] = series_13
+#   c[9] = series_14
+#   c[10] = series_15
+#   c[11] = series_16
+#   c[12] = series_17
+#   c[13] = series_18
+#   c[14] = series_19
+#   c[15] = series_20
+#   c[16] = series_21
+#   c[17] = series_22
+#   c[18] = series_23
+#   c[19] = series_24
 cdef Dispatched w_term_where_1_x_from_a_unchecked_10(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef const double* before_82 = inputs[2]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, c_25, c_26, c_27, c_28, c_29, c_30, c_31, c_32, c_33, c_34
-    cdef double c_35, c_36, c_37, c_38, c_39, c_40, v9, v12, v20, v21, s23, v41
+    cdef double s18, series_8_24, series_9_25, series_10_26, series_11_27, series_12_28, series_13_29, series_14_30, series_15_31, series_16_32, series_17_33, series_18_34
+    cdef double series_19_35, series_20_36, series_21_37, series_22_38, series_23_39, series_24_40, v9, v12, v20, v21, s23, v41
     cdef double v42, v43, v44, v45, v46, v47, v48, v49, v50, v51, v52, v53
     cdef double v54, v55, v56, v57, v58, v59, v60, v61, v62, v63, v64, v65
     cdef double v66, v67, v68, v69, v70, v71, v72, v73, v74, v75, v76, v77
@@ -2982,23 +3512,23 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_10(int count, const ss_constan
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
-    c_25 = c[4].value
-    c_26 = c[5].value
-    c_27 = c[6].value
-    c_28 = c[7].value
-    c_29 = c[8].value
-    c_30 = c[9].value
-    c_31 = c[10].value
-    c_32 = c[11].value
-    c_33 = c[12].value
-    c_34 = c[13].value
-    c_35 = c[14].value
-    c_36 = c[15].value
-    c_37 = c[16].value
-    c_38 = c[17].value
-    c_39 = c[18].value
-    c_40 = c[19].value
+    series_8_24 = c[3].value
+    series_9_25 = c[4].value
+    series_10_26 = c[5].value
+    series_11_27 = c[6].value
+    series_12_28 = c[7].value
+    series_13_29 = c[8].value
+    series_14_30 = c[9].value
+    series_15_31 = c[10].value
+    series_16_32 = c[11].value
+    series_17_33 = c[12].value
+    series_18_34 = c[13].value
+    series_19_35 = c[14].value
+    series_20_36 = c[15].value
+    series_21_37 = c[16].value
+    series_22_38 = c[17].value
+    series_23_39 = c[18].value
+    series_24_40 = c[19].value
     for i in range(count):
         v9 = x_5[i] + v8
         v12 = v9 + v11
@@ -3012,38 +3542,38 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_10(int count, const ss_constan
         memcpy(total, before_82, count * sizeof(double))
         return
     for i in range(count):
-        v41 = v19[i] * c_40
-        v42 = c_39 + v41
+        v41 = v19[i] * series_24_40
+        v42 = series_23_39 + v41
         v43 = v19[i] * v42
-        v44 = c_38 + v43
+        v44 = series_22_38 + v43
         v45 = v19[i] * v44
-        v46 = c_37 + v45
+        v46 = series_21_37 + v45
         v47 = v19[i] * v46
-        v48 = c_36 + v47
+        v48 = series_20_36 + v47
         v49 = v19[i] * v48
-        v50 = c_35 + v49
+        v50 = series_19_35 + v49
         v51 = v19[i] * v50
-        v52 = c_34 + v51
+        v52 = series_18_34 + v51
         v53 = v19[i] * v52
-        v54 = c_33 + v53
+        v54 = series_17_33 + v53
         v55 = v19[i] * v54
-        v56 = c_32 + v55
+        v56 = series_16_32 + v55
         v57 = v19[i] * v56
-        v58 = c_31 + v57
+        v58 = series_15_31 + v57
         v59 = v19[i] * v58
-        v60 = c_30 + v59
+        v60 = series_14_30 + v59
         v61 = v19[i] * v60
-        v62 = c_29 + v61
+        v62 = series_13_29 + v61
         v63 = v19[i] * v62
-        v64 = c_28 + v63
+        v64 = series_12_28 + v63
         v65 = v19[i] * v64
-        v66 = c_27 + v65
+        v66 = series_11_27 + v65
         v67 = v19[i] * v66
-        v68 = c_26 + v67
+        v68 = series_10_26 + v67
         v69 = v19[i] * v68
-        v70 = c_25 + v69
+        v70 = series_9_25 + v69
         v71 = v19[i] * v70
-        v72 = c_24 + v71
+        v72 = series_8_24 + v71
         v73 = v19[i] * v19[i]
         v74 = v19[i] * v73
         v75 = v19[i] * v74
@@ -3056,38 +3586,40 @@ cdef Dispatched w_term_where_1_x_from_a_unchecked_10(int count, const ss_constan
         total[i] = before_82[i] + v81
 
 
-# w += (c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x - a)*(c + (x -
-#     a)*c))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)
+# w += (series_8 + (x - a)*(series_9 + (x - a)*(series_10 + (x - a)*(series_11 + (x - a)*(series_12 + (x -
+#     a)*(series_13 + (x - a)*(series_14 + (x - a)*(series_15 + (x - a)*(series_16 + (x - a)*(series_17 + (x -
+#     a)*(series_18 + (x - a)*(series_19 + (x - a)*(series_20 + (x - a)*(series_21 + (x - a)*(series_22 + (x -
+#     a)*(series_23 + (x - a)*series_24))))))))))))))))*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x - a)*(x -
+#     a)*(x - a)
 #   where 1 + [x >= a]*(-[L > a])
 #   c[0] = (-[L > a])
 #   c[1] = a
 #   c[2] = L
-#   c[3] = result 11 of waves regrouped for doubles
-#   c[4] = result 12 of waves regrouped for doubles
-#   c[5] = result 13 of waves regrouped for doubles
-#   c[6] = result 14 of waves regrouped for doubles
-#   c[7] = result 15 of waves regrouped for doubles
-#   c[8] = result 16 of waves regrouped for doubles
-#   c[9] = result 17 of waves regrouped for doubles
-#   c[10] = result 18 of waves regrouped for doubles
-#   c[11] = result 19 of waves regrouped for doubles
-#   c[12] = result 20 of waves regrouped for doubles
-#   c[13] = result 21 of waves regrouped for doubles
-#   c[14] = result 22 of waves regrouped for doubles
-#   c[15] = result 23 of waves regrouped for doubles
-#   c[16] = result 24 of waves regrouped for doubles
-#   c[17] = result 25 of waves regrouped for doubles
-#   c[18] = result 26 of waves regrouped for doubles
-#   c[19] = result 27 of waves regrouped for doubles
+#   c[3] = series_8
+#   c[4] = series_9
+#   c[5] = series_10
+#   c[6] = series_11
+#   c[7] = series_12
+#   c[8] = series_13
+#   c[9] = series_14
+#   c[10] = series_15
+#   c[11] = series_16
+#   c[12] = series_17
+#   c[13] = series_18
+#   c[14] = series_19
+#   c[15] = series_20
+#   c[16] = series_21
+#   c[17] = series_22
+#   c[18] = series_23
+#   c[19] = series_24
 cdef Dispatched w_term_where_1_x_from_a_11(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef long live = 0
     cdef const double* x_5 = inputs[0]
     cdef double v2, s3, s4, v6, v7, v8, v10, v11, s13, s14, s16, s17
-    cdef double s18, c_24, s25, c_26, s27, c_28, s29, c_30, s31, c_32, s33, c_34
-    cdef double s35, c_36, s37, c_38, s39, c_40, s41, c_42, s43, c_44, s45, c_46
-    cdef double s47, c_48, s49, c_50, s51, c_52, s53, c_54, s55, c_56, s57, v9
+    cdef double s18, series_8_24, s25, series_9_26, s27, series_10_28, s29, series_11_30, s31, series_12_32, s33, series_13_34
+    cdef double s35, series_14_36, s37, series_15_38, s39, series_16_40, s41, series_17_42, s43, series_18_44, s45, series_19_46
+    cdef double s47, series_20_48, s49, series_21_50, s51, series_22_52, s53, series_23_54, s55, series_24_56, s57, v9
     cdef double v12, v20, v21, s23, v58, s59, s60, v61, s62, v63, s64, v65
     cdef double s66, v67, s68, v69, s70, v71, s72, v73, s74, v75, s76, v77
     cdef double s78, v79, s80, v81, s82, v83, s84, v85, s86, v87, s88, v89
@@ -3109,39 +3641,39 @@ cdef Dispatched w_term_where_1_x_from_a_11(int count, const ss_constant* c, Colu
     s16 = s14 * 1e-12
     s17 = ss_unless_within(s13, s16)
     s18 = s4 + s17
-    c_24 = c[3].value
+    series_8_24 = c[3].value
     s25 = c[3].size
-    c_26 = c[4].value
+    series_9_26 = c[4].value
     s27 = c[4].size
-    c_28 = c[5].value
+    series_10_28 = c[5].value
     s29 = c[5].size
-    c_30 = c[6].value
+    series_11_30 = c[6].value
     s31 = c[6].size
-    c_32 = c[7].value
+    series_12_32 = c[7].value
     s33 = c[7].size
-    c_34 = c[8].value
+    series_13_34 = c[8].value
     s35 = c[8].size
-    c_36 = c[9].value
+    series_14_36 = c[9].value
     s37 = c[9].size
-    c_38 = c[10].value
+    series_15_38 = c[10].value
     s39 = c[10].size
-    c_40 = c[11].value
+    series_16_40 = c[11].value
     s41 = c[11].size
-    c_42 = c[12].value
+    series_17_42 = c[12].value
     s43 = c[12].size
-    c_44 = c[13].value
+    series_18_44 = c[13].value
     s45 = c[13].size
-    c_46 = c[14].value
+    series_19_46 = c[14].value
     s47 = c[14].size
-    c_48 = c[15].value
+    series_20_48 = c[15].value
     s49 = c[15].size
-    c_50 = c[16].value
+    series_21_50 = c[16].value
     s51 = c[16].size
-    c_52 = c[17].value
+    series_22_52 = c[17].value
     s53 = c[17].size
-    c_54 = c[18].value
+    series_23_54 = c[18].value
     s55 = c[18].size
-    c_56 = c[19].value
+    series_24_56 = c[19].value
     s57 = c[19].size
     for i in range(count):
         v9 = x_5[i] + v8
@@ -3155,70 +3687,70 @@ cdef Dispatched w_term_where_1_x_from_a_11(int count, const ss_constant* c, Colu
     if not live:
         return
     for i in range(count):
-        v58 = v19[i] * c_56
+        v58 = v19[i] * series_24_56
         s59 = fabs(v19[i])
         s60 = s57 * s59
-        v61 = c_54 + v58
+        v61 = series_23_54 + v58
         s62 = s55 + s60
         v63 = v19[i] * v61
         s64 = s59 * s62
-        v65 = c_52 + v63
+        v65 = series_22_52 + v63
         s66 = s53 + s64
         v67 = v19[i] * v65
         s68 = s59 * s66
-        v69 = c_50 + v67
+        v69 = series_21_50 + v67
         s70 = s51 + s68
         v71 = v19[i] * v69
         s72 = s59 * s70
-        v73 = c_48 + v71
+        v73 = series_20_48 + v71
         s74 = s49 + s72
         v75 = v19[i] * v73
         s76 = s59 * s74
-        v77 = c_46 + v75
+        v77 = series_19_46 + v75
         s78 = s47 + s76
         v79 = v19[i] * v77
         s80 = s59 * s78
-        v81 = c_44 + v79
+        v81 = series_18_44 + v79
         s82 = s45 + s80
         v83 = v19[i] * v81
         s84 = s59 * s82
-        v85 = c_42 + v83
+        v85 = series_17_42 + v83
         s86 = s43 + s84
         v87 = v19[i] * v85
         s88 = s59 * s86
-        v89 = c_40 + v87
+        v89 = series_16_40 + v87
         s90 = s41 + s88
         v91 = v19[i] * v89
         s92 = s59 * s90
-        v93 = c_38 + v91
+        v93 = series_15_38 + v91
         s94 = s39 + s92
         v95 = v19[i] * v93
         s96 = s59 * s94
-        v97 = c_36 + v95
+        v97 = series_14_36 + v95
         s98 = s37 + s96
         v99 = v19[i] * v97
         s100 = s59 * s98
-        v101 = c_34 + v99
+        v101 = series_13_34 + v99
         s102 = s35 + s100
         v103 = v19[i] * v101
         s104 = s59 * s102
-        v105 = c_32 + v103
+        v105 = series_12_32 + v103
         s106 = s33 + s104
         v107 = v19[i] * v105
         s108 = s59 * s106
-        v109 = c_30 + v107
+        v109 = series_11_30 + v107
         s110 = s31 + s108
         v111 = v19[i] * v109
         s112 = s59 * s110
-        v113 = c_28 + v111
+        v113 = series_10_28 + v111
         s114 = s29 + s112
         v115 = v19[i] * v113
         s116 = s59 * s114
-        v117 = c_26 + v115
+        v117 = series_9_26 + v115
         s118 = s27 + s116
         v119 = v19[i] * v117
         s120 = s59 * s118
-        v121 = c_24 + v119
+        v121 = series_8_24 + v119
         s122 = s25 + s120
         v123 = v19[i] * v19[i]
         v124 = v19[i] * v123
@@ -3238,154 +3770,416 @@ cdef Dispatched w_term_where_1_x_from_a_11(int count, const ss_constant* c, Colu
         size[i] += s137
 
 
-# w += c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c +
-#     x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*c)))))))))))))))))))))))
-#   c[0] = result 3 of waves regrouped for doubles
-#   c[1] = result 4 of waves regrouped for doubles
-#   c[2] = result 5 of waves regrouped for doubles
-#   c[3] = result 6 of waves regrouped for doubles
-#   c[4] = result 7 of waves regrouped for doubles
-#   c[5] = result 8 of waves regrouped for doubles
-#   c[6] = result 9 of waves regrouped for doubles
-#   c[7] = result 10 of waves regrouped for doubles
-#   c[8] = result 11 of waves regrouped for doubles
-#   c[9] = result 12 of waves regrouped for doubles
-#   c[10] = result 13 of waves regrouped for doubles
-#   c[11] = result 14 of waves regrouped for doubles
-#   c[12] = result 15 of waves regrouped for doubles
-#   c[13] = result 16 of waves regrouped for doubles
-#   c[14] = result 17 of waves regrouped for doubles
-#   c[15] = result 18 of waves regrouped for doubles
-#   c[16] = result 19 of waves regrouped for doubles
-#   c[17] = result 20 of waves regrouped for doubles
-#   c[18] = result 21 of waves regrouped for doubles
-#   c[19] = result 22 of waves regrouped for doubles
-#   c[20] = result 23 of waves regrouped for doubles
-#   c[21] = result 24 of waves regrouped for doubles
-#   c[22] = result 25 of waves regrouped for doubles
-#   c[23] = result 26 of waves regrouped for doubles
-cdef Dispatched w_term_unchecked_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+# w += (cluster_re_0 + (x - origin)*(cluster_re_1 + (x - origin)*(cluster_re_2 + (x - origin)*(cluster_re_3 +
+#     (x - origin)*(cluster_re_4 + (x - origin)*(cluster_re_5 + (x - origin)*(cluster_re_6 + (x -
+#     origin)*(cluster_re_7 + (x - origin)*(cluster_re_8 + cluster_re_9*(x - origin))))))))))*cos(frequency*(x
+#     - origin))*exp(rate*(x - origin))
+#   c[0] = rate
+#   c[1] = origin
+#   c[2] = L
+#   c[3] = frequency
+#   c[4] = cluster_re_0
+#   c[5] = cluster_re_1
+#   c[6] = cluster_re_2
+#   c[7] = cluster_re_3
+#   c[8] = cluster_re_4
+#   c[9] = cluster_re_5
+#   c[10] = cluster_re_6
+#   c[11] = cluster_re_7
+#   c[12] = cluster_re_8
+#   c[13] = cluster_re_9
+cdef Dispatched w_term_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef const double* x_3 = inputs[0]
+    cdef double rate_1, s2, origin_4, v5, v6, v8, v9, s11, s12, s14, s15, frequency_32
+    cdef double s33, cluster_re_0_39, s40, cluster_re_1_41, s42, cluster_re_2_43, s44, cluster_re_3_45, s46, cluster_re_4_47, s48, cluster_re_5_49
+    cdef double s50, cluster_re_6_51, s52, cluster_re_7_53, s54, cluster_re_8_55, s56, cluster_re_9_57, s58, v7, v10, v16
+    cdef double s18, s19, s26, s27, s29, s35, s38, v59, s60, v61, s62, v63
+    cdef double s64, v65, s66, v67, s68, v69, s70, v71, s72, v73, s74, v75
+    cdef double s76, v77, s78, v79, s80, v81, s82, v83, s84, v85, s86, v87
+    cdef double s88, v89, s90, v91, s92, s94, s23, s25, s31, v95, v97, s98
+    cdef double s99
+    cdef Block v17, v21, s22, s30, v34, v37, v93, s96, unused_0
+    rate_1 = c[0].value
+    s2 = c[0].size
+    origin_4 = c[1].value
+    v5 = c[2].value
+    v6 = -origin_4
+    v8 = c[1].rest
+    v9 = -v8
+    s11 = c[1].error
+    s12 = fabs(v5)
+    s14 = s12 * 1e-12
+    s15 = ss_unless_within(s11, s14)
+    frequency_32 = c[3].value
+    s33 = c[3].size
+    cluster_re_0_39 = c[4].value
+    s40 = c[4].size
+    cluster_re_1_41 = c[5].value
+    s42 = c[5].size
+    cluster_re_2_43 = c[6].value
+    s44 = c[6].size
+    cluster_re_3_45 = c[7].value
+    s46 = c[7].size
+    cluster_re_4_47 = c[8].value
+    s48 = c[8].size
+    cluster_re_5_49 = c[9].value
+    s50 = c[9].size
+    cluster_re_6_51 = c[10].value
+    s52 = c[10].size
+    cluster_re_7_53 = c[11].value
+    s54 = c[11].size
+    cluster_re_8_55 = c[12].value
+    s56 = c[12].size
+    cluster_re_9_57 = c[13].value
+    s58 = c[13].size
+    for i in range(count):
+        v7 = x_3[i] + v6
+        v10 = v7 + v9
+        v16 = ss_snap(v10, v5)
+        v17[i] = rate_1 * v16
+        s18 = fabs(v16)
+        s19 = s2 * s18
+        s22[i] = 1.0 + s19
+        s26 = fabs(v17[i])
+        s27 = 1.0 + s26
+        s29 = s27 * 1000000000000.0
+        s30[i] = ss_unless_within(s19, s29)
+        v34[i] = v16 * frequency_32
+        s35 = s18 * s33
+        s38 = 1.0 + s35
+        v59 = v16 * cluster_re_9_57
+        s60 = s18 * s58
+        v61 = cluster_re_8_55 + v59
+        s62 = s56 + s60
+        v63 = v16 * v61
+        s64 = s18 * s62
+        v65 = cluster_re_7_53 + v63
+        s66 = s54 + s64
+        v67 = v16 * v65
+        s68 = s18 * s66
+        v69 = cluster_re_6_51 + v67
+        s70 = s52 + s68
+        v71 = v16 * v69
+        s72 = s18 * s70
+        v73 = cluster_re_5_49 + v71
+        s74 = s50 + s72
+        v75 = v16 * v73
+        s76 = s18 * s74
+        v77 = cluster_re_4_47 + v75
+        s78 = s48 + s76
+        v79 = v16 * v77
+        s80 = s18 * s78
+        v81 = cluster_re_3_45 + v79
+        s82 = s46 + s80
+        v83 = v16 * v81
+        s84 = s18 * s82
+        v85 = cluster_re_2_43 + v83
+        s86 = s44 + s84
+        v87 = v16 * v85
+        s88 = s18 * s86
+        v89 = cluster_re_1_41 + v87
+        s90 = s42 + s88
+        v91 = v16 * v89
+        s92 = s18 * s90
+        v93[i] = cluster_re_0_39 + v91
+        s94 = s40 + s92
+        s96[i] = s38 * s94
+    ss_exp(count, v17, v21)
+    ss_sincos(count, v34, unused_0, v37)
+    for i in range(count):
+        s23 = v21[i] * s22[i]
+        s25 = s23 + 1e-244
+        s31 = s25 + s30[i]
+        v95 = v37[i] * v93[i]
+        v97 = v21[i] * v95
+        s98 = s31 * s96[i]
+        s99 = s15 + s98
+        total[i] += v97
+        size[i] += s99
+
+
+# w += (-(cluster_im_0 + (x - origin)*(cluster_im_1 + (x - origin)*(cluster_im_2 + (x - origin)*(cluster_im_3
+#     + (x - origin)*(cluster_im_4 + (x - origin)*(cluster_im_5 + (x - origin)*(cluster_im_6 + (x -
+#     origin)*(cluster_im_7 + (x - origin)*(cluster_im_8 + cluster_im_9*(x - origin))))))))))*sin(frequency*(x
+#     - origin))*exp(rate*(x - origin)))
+#   c[0] = rate
+#   c[1] = origin
+#   c[2] = L
+#   c[3] = frequency
+#   c[4] = cluster_im_0
+#   c[5] = cluster_im_1
+#   c[6] = cluster_im_2
+#   c[7] = cluster_im_3
+#   c[8] = cluster_im_4
+#   c[9] = cluster_im_5
+#   c[10] = cluster_im_6
+#   c[11] = cluster_im_7
+#   c[12] = cluster_im_8
+#   c[13] = cluster_im_9
+cdef Dispatched w_term_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef const double* x_3 = inputs[0]
+    cdef double rate_1, s2, origin_4, v5, v6, v8, v9, s11, s12, s14, s15, frequency_32
+    cdef double s33, cluster_im_0_38, s39, cluster_im_1_40, s41, cluster_im_2_42, s43, cluster_im_3_44, s45, cluster_im_4_46, s47, cluster_im_5_48
+    cdef double s49, cluster_im_6_50, s51, cluster_im_7_52, s53, cluster_im_8_54, s55, cluster_im_9_56, s57, v7, v10, v16
+    cdef double s18, s19, s26, s27, s29, s35, v58, s59, v60, s61, v62, s63
+    cdef double v64, s65, v66, s67, v68, s69, v70, s71, v72, s73, v74, s75
+    cdef double v76, s77, v78, s79, v80, s81, v82, s83, v84, s85, v86, s87
+    cdef double v88, s89, v90, s91, s93, s23, s25, s31, v94, v96, s97, v98
+    cdef double s99
+    cdef Block v17, v21, s22, s30, v34, v37, v92, s95, unused_1
+    rate_1 = c[0].value
+    s2 = c[0].size
+    origin_4 = c[1].value
+    v5 = c[2].value
+    v6 = -origin_4
+    v8 = c[1].rest
+    v9 = -v8
+    s11 = c[1].error
+    s12 = fabs(v5)
+    s14 = s12 * 1e-12
+    s15 = ss_unless_within(s11, s14)
+    frequency_32 = c[3].value
+    s33 = c[3].size
+    cluster_im_0_38 = c[4].value
+    s39 = c[4].size
+    cluster_im_1_40 = c[5].value
+    s41 = c[5].size
+    cluster_im_2_42 = c[6].value
+    s43 = c[6].size
+    cluster_im_3_44 = c[7].value
+    s45 = c[7].size
+    cluster_im_4_46 = c[8].value
+    s47 = c[8].size
+    cluster_im_5_48 = c[9].value
+    s49 = c[9].size
+    cluster_im_6_50 = c[10].value
+    s51 = c[10].size
+    cluster_im_7_52 = c[11].value
+    s53 = c[11].size
+    cluster_im_8_54 = c[12].value
+    s55 = c[12].size
+    cluster_im_9_56 = c[13].value
+    s57 = c[13].size
+    for i in range(count):
+        v7 = x_3[i] + v6
+        v10 = v7 + v9
+        v16 = ss_snap(v10, v5)
+        v17[i] = rate_1 * v16
+        s18 = fabs(v16)
+        s19 = s2 * s18
+        s22[i] = 1.0 + s19
+        s26 = fabs(v17[i])
+        s27 = 1.0 + s26
+        s29 = s27 * 1000000000000.0
+        s30[i] = ss_unless_within(s19, s29)
+        v34[i] = v16 * frequency_32
+        s35 = s18 * s33
+        v58 = v16 * cluster_im_9_56
+        s59 = s18 * s57
+        v60 = cluster_im_8_54 + v58
+        s61 = s55 + s59
+        v62 = v16 * v60
+        s63 = s18 * s61
+        v64 = cluster_im_7_52 + v62
+        s65 = s53 + s63
+        v66 = v16 * v64
+        s67 = s18 * s65
+        v68 = cluster_im_6_50 + v66
+        s69 = s51 + s67
+        v70 = v16 * v68
+        s71 = s18 * s69
+        v72 = cluster_im_5_48 + v70
+        s73 = s49 + s71
+        v74 = v16 * v72
+        s75 = s18 * s73
+        v76 = cluster_im_4_46 + v74
+        s77 = s47 + s75
+        v78 = v16 * v76
+        s79 = s18 * s77
+        v80 = cluster_im_3_44 + v78
+        s81 = s45 + s79
+        v82 = v16 * v80
+        s83 = s18 * s81
+        v84 = cluster_im_2_42 + v82
+        s85 = s43 + s83
+        v86 = v16 * v84
+        s87 = s18 * s85
+        v88 = cluster_im_1_40 + v86
+        s89 = s41 + s87
+        v90 = v16 * v88
+        s91 = s18 * s89
+        v92[i] = cluster_im_0_38 + v90
+        s93 = s39 + s91
+        s95[i] = s35 * s93
+    ss_exp(count, v17, v21)
+    ss_sincos(count, v34, v37, unused_1)
+    for i in range(count):
+        s23 = v21[i] * s22[i]
+        s25 = s23 + 1e-244
+        s31 = s25 + s30[i]
+        v94 = v37[i] * v92[i]
+        v96 = v21[i] * v94
+        s97 = s31 * s95[i]
+        v98 = -v96
+        s99 = s15 + s97
+        total[i] += v98
+        size[i] += s99
+
+
+# w += series_0 + x*(series_1 + x*(series_2 + x*(series_3 + x*(series_4 + x*(series_5 + x*(series_6 +
+#     x*(series_7 + x*(series_8 + x*(series_9 + x*(series_10 + x*(series_11 + x*(series_12 + x*(series_13 +
+#     x*(series_14 + x*(series_15 + x*(series_16 + x*(series_17 + x*(series_18 + x*(series_19 + x*(series_20 +
+#     x*(series_21 + x*(series_22 + x*(series_23 + x*series_24)))))))))))))))))))))))
+#   c[0] = series_0
+#   c[1] = series_1
+#   c[2] = series_2
+#   c[3] = series_3
+#   c[4] = series_4
+#   c[5] = series_5
+#   c[6] = series_6
+#   c[7] = series_7
+#   c[8] = series_8
+#   c[9] = series_9
+#   c[10] = series_10
+#   c[11] = series_11
+#   c[12] = series_12
+#   c[13] = series_13
+#   c[14] = series_14
+#   c[15] = series_15
+#   c[16] = series_16
+#   c[17] = series_17
+#   c[18] = series_18
+#   c[19] = series_19
+#   c[20] = series_20
+#   c[21] = series_21
+#   c[22] = series_22
+#   c[23] = series_23
+cdef Dispatched w_term_unchecked_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_1 = inputs[0]
     cdef const double* before_74 = inputs[2]
-    cdef double c_0, c_2, c_3, c_4, c_5, c_6, c_7, c_8, c_9, c_10, c_11, c_12
-    cdef double c_13, c_14, c_15, c_16, c_17, c_18, c_19, c_20, c_21, c_22, c_23, c_24
-    cdef double c_25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35, v36
+    cdef double series_0_0, series_1_2, series_2_3, series_3_4, series_4_5, series_5_6, series_6_7, series_7_8, series_8_9, series_9_10, series_10_11, series_11_12
+    cdef double series_12_13, series_13_14, series_14_15, series_15_16, series_16_17, series_17_18, series_18_19, series_19_20, series_20_21, series_21_22, series_22_23, series_23_24
+    cdef double series_24_25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35, v36
     cdef double v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47, v48
     cdef double v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59, v60
     cdef double v61, v62, v63, v64, v65, v66, v67, v68, v69, v70, v71, v72
     cdef double v73
-    c_0 = c[0].value
-    c_2 = c[1].value
-    c_3 = c[2].value
-    c_4 = c[3].value
-    c_5 = c[4].value
-    c_6 = c[5].value
-    c_7 = c[6].value
-    c_8 = c[7].value
-    c_9 = c[8].value
-    c_10 = c[9].value
-    c_11 = c[10].value
-    c_12 = c[11].value
-    c_13 = c[12].value
-    c_14 = c[13].value
-    c_15 = c[14].value
-    c_16 = c[15].value
-    c_17 = c[16].value
-    c_18 = c[17].value
-    c_19 = c[18].value
-    c_20 = c[19].value
-    c_21 = c[20].value
-    c_22 = c[21].value
-    c_23 = c[22].value
-    c_24 = c[23].value
-    c_25 = c[24].value
+    series_0_0 = c[0].value
+    series_1_2 = c[1].value
+    series_2_3 = c[2].value
+    series_3_4 = c[3].value
+    series_4_5 = c[4].value
+    series_5_6 = c[5].value
+    series_6_7 = c[6].value
+    series_7_8 = c[7].value
+    series_8_9 = c[8].value
+    series_9_10 = c[9].value
+    series_10_11 = c[10].value
+    series_11_12 = c[11].value
+    series_12_13 = c[12].value
+    series_13_14 = c[13].value
+    series_14_15 = c[14].value
+    series_15_16 = c[15].value
+    series_16_17 = c[16].value
+    series_17_18 = c[17].value
+    series_18_19 = c[18].value
+    series_19_20 = c[19].value
+    series_20_21 = c[20].value
+    series_21_22 = c[21].value
+    series_22_23 = c[22].value
+    series_23_24 = c[23].value
+    series_24_25 = c[24].value
     for i in range(count):
-        v26 = x_1[i] * c_25
-        v27 = c_24 + v26
+        v26 = x_1[i] * series_24_25
+        v27 = series_23_24 + v26
         v28 = x_1[i] * v27
-        v29 = c_23 + v28
+        v29 = series_22_23 + v28
         v30 = x_1[i] * v29
-        v31 = c_22 + v30
+        v31 = series_21_22 + v30
         v32 = x_1[i] * v31
-        v33 = c_21 + v32
+        v33 = series_20_21 + v32
         v34 = x_1[i] * v33
-        v35 = c_20 + v34
+        v35 = series_19_20 + v34
         v36 = x_1[i] * v35
-        v37 = c_19 + v36
+        v37 = series_18_19 + v36
         v38 = x_1[i] * v37
-        v39 = c_18 + v38
+        v39 = series_17_18 + v38
         v40 = x_1[i] * v39
-        v41 = c_17 + v40
+        v41 = series_16_17 + v40
         v42 = x_1[i] * v41
-        v43 = c_16 + v42
+        v43 = series_15_16 + v42
         v44 = x_1[i] * v43
-        v45 = c_15 + v44
+        v45 = series_14_15 + v44
         v46 = x_1[i] * v45
-        v47 = c_14 + v46
+        v47 = series_13_14 + v46
         v48 = x_1[i] * v47
-        v49 = c_13 + v48
+        v49 = series_12_13 + v48
         v50 = x_1[i] * v49
-        v51 = c_12 + v50
+        v51 = series_11_12 + v50
         v52 = x_1[i] * v51
-        v53 = c_11 + v52
+        v53 = series_10_11 + v52
         v54 = x_1[i] * v53
-        v55 = c_10 + v54
+        v55 = series_9_10 + v54
         v56 = x_1[i] * v55
-        v57 = c_9 + v56
+        v57 = series_8_9 + v56
         v58 = x_1[i] * v57
-        v59 = c_8 + v58
+        v59 = series_7_8 + v58
         v60 = x_1[i] * v59
-        v61 = c_7 + v60
+        v61 = series_6_7 + v60
         v62 = x_1[i] * v61
-        v63 = c_6 + v62
+        v63 = series_5_6 + v62
         v64 = x_1[i] * v63
-        v65 = c_5 + v64
+        v65 = series_4_5 + v64
         v66 = x_1[i] * v65
-        v67 = c_4 + v66
+        v67 = series_3_4 + v66
         v68 = x_1[i] * v67
-        v69 = c_3 + v68
+        v69 = series_2_3 + v68
         v70 = x_1[i] * v69
-        v71 = c_2 + v70
+        v71 = series_1_2 + v70
         v72 = x_1[i] * v71
-        v73 = c_0 + v72
+        v73 = series_0_0 + v72
         total[i] = before_74[i] + v73
 
 
-# w += c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c +
-#     x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*c)))))))))))))))))))))))
-#   c[0] = result 3 of waves regrouped for doubles
-#   c[1] = result 4 of waves regrouped for doubles
-#   c[2] = result 5 of waves regrouped for doubles
-#   c[3] = result 6 of waves regrouped for doubles
-#   c[4] = result 7 of waves regrouped for doubles
-#   c[5] = result 8 of waves regrouped for doubles
-#   c[6] = result 9 of waves regrouped for doubles
-#   c[7] = result 10 of waves regrouped for doubles
-#   c[8] = result 11 of waves regrouped for doubles
-#   c[9] = result 12 of waves regrouped for doubles
-#   c[10] = result 13 of waves regrouped for doubles
-#   c[11] = result 14 of waves regrouped for doubles
-#   c[12] = result 15 of waves regrouped for doubles
-#   c[13] = result 16 of waves regrouped for doubles
-#   c[14] = result 17 of waves regrouped for doubles
-#   c[15] = result 18 of waves regrouped for doubles
-#   c[16] = result 19 of waves regrouped for doubles
-#   c[17] = result 20 of waves regrouped for doubles
-#   c[18] = result 21 of waves regrouped for doubles
-#   c[19] = result 22 of waves regrouped for doubles
-#   c[20] = result 23 of waves regrouped for doubles
-#   c[21] = result 24 of waves regrouped for doubles
-#   c[22] = result 25 of waves regrouped for doubles
-#   c[23] = result 26 of waves regrouped for doubles
-cdef Dispatched w_term_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+# w += series_0 + x*(series_1 + x*(series_2 + x*(series_3 + x*(series_4 + x*(series_5 + x*(series_6 +
+#     x*(series_7 + x*(series_8 + x*(series_9 + x*(series_10 + x*(series_11 + x*(series_12 + x*(series_13 +
+#     x*(series_14 + x*(series_15 + x*(series_16 + x*(series_17 + x*(series_18 + x*(series_19 + x*(series_20 +
+#     x*(series_21 + x*(series_22 + x*(series_23 + x*series_24)))))))))))))))))))))))
+#   c[0] = series_0
+#   c[1] = series_1
+#   c[2] = series_2
+#   c[3] = series_3
+#   c[4] = series_4
+#   c[5] = series_5
+#   c[6] = series_6
+#   c[7] = series_7
+#   c[8] = series_8
+#   c[9] = series_9
+#   c[10] = series_10
+#   c[11] = series_11
+#   c[12] = series_12
+#   c[13] = series_13
+#   c[14] = series_14
+#   c[15] = series_15
+#   c[16] = series_16
+#   c[17] = series_17
+#   c[18] = series_18
+#   c[19] = series_19
+#   c[20] = series_20
+#   c[21] = series_21
+#   c[22] = series_22
+#   c[23] = series_23
+cdef Dispatched w_term_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_2 = inputs[0]
-    cdef double c_0, s1, c_3, s4, c_5, s6, c_7, s8, c_9, s10, c_11, s12
-    cdef double c_13, s14, c_15, s16, c_17, s18, c_19, s20, c_21, s22, c_23, s24
-    cdef double c_25, s26, c_27, s28, c_29, s30, c_31, s32, c_33, s34, c_35, s36
-    cdef double c_37, s38, c_39, s40, c_41, s42, c_43, s44, c_45, s46, c_47, s48
-    cdef double c_49, s50, v51, s52, s53, v54, s55, v56, s57, v58, s59, v60
+    cdef double series_0_0, s1, series_1_3, s4, series_2_5, s6, series_3_7, s8, series_4_9, s10, series_5_11, s12
+    cdef double series_6_13, s14, series_7_15, s16, series_8_17, s18, series_9_19, s20, series_10_21, s22, series_11_23, s24
+    cdef double series_12_25, s26, series_13_27, s28, series_14_29, s30, series_15_31, s32, series_16_33, s34, series_17_35, s36
+    cdef double series_18_37, s38, series_19_39, s40, series_20_41, s42, series_21_43, s44, series_22_45, s46, series_23_47, s48
+    cdef double series_24_49, s50, v51, s52, s53, v54, s55, v56, s57, v58, s59, v60
     cdef double s61, v62, s63, v64, s65, v66, s67, v68, s69, v70, s71, v72
     cdef double s73, v74, s75, v76, s77, v78, s79, v80, s81, v82, s83, v84
     cdef double s85, v86, s87, v88, s89, v90, s91, v92, s93, v94, s95, v96
@@ -3394,192 +4188,192 @@ cdef Dispatched w_term_4(int count, const ss_constant* c, Columns inputs, Result
     cdef double s121, v122, s123, v124, s125, v126, s127, v128, s129, v130, s131, v132
     cdef double s133, v134, s135, v136, s137, v138, s139, v140, s141, v142, s143, v144
     cdef double s145, v146, s147
-    c_0 = c[0].value
+    series_0_0 = c[0].value
     s1 = c[0].size
-    c_3 = c[1].value
+    series_1_3 = c[1].value
     s4 = c[1].size
-    c_5 = c[2].value
+    series_2_5 = c[2].value
     s6 = c[2].size
-    c_7 = c[3].value
+    series_3_7 = c[3].value
     s8 = c[3].size
-    c_9 = c[4].value
+    series_4_9 = c[4].value
     s10 = c[4].size
-    c_11 = c[5].value
+    series_5_11 = c[5].value
     s12 = c[5].size
-    c_13 = c[6].value
+    series_6_13 = c[6].value
     s14 = c[6].size
-    c_15 = c[7].value
+    series_7_15 = c[7].value
     s16 = c[7].size
-    c_17 = c[8].value
+    series_8_17 = c[8].value
     s18 = c[8].size
-    c_19 = c[9].value
+    series_9_19 = c[9].value
     s20 = c[9].size
-    c_21 = c[10].value
+    series_10_21 = c[10].value
     s22 = c[10].size
-    c_23 = c[11].value
+    series_11_23 = c[11].value
     s24 = c[11].size
-    c_25 = c[12].value
+    series_12_25 = c[12].value
     s26 = c[12].size
-    c_27 = c[13].value
+    series_13_27 = c[13].value
     s28 = c[13].size
-    c_29 = c[14].value
+    series_14_29 = c[14].value
     s30 = c[14].size
-    c_31 = c[15].value
+    series_15_31 = c[15].value
     s32 = c[15].size
-    c_33 = c[16].value
+    series_16_33 = c[16].value
     s34 = c[16].size
-    c_35 = c[17].value
+    series_17_35 = c[17].value
     s36 = c[17].size
-    c_37 = c[18].value
+    series_18_37 = c[18].value
     s38 = c[18].size
-    c_39 = c[19].value
+    series_19_39 = c[19].value
     s40 = c[19].size
-    c_41 = c[20].value
+    series_20_41 = c[20].value
     s42 = c[20].size
-    c_43 = c[21].value
+    series_21_43 = c[21].value
     s44 = c[21].size
-    c_45 = c[22].value
+    series_22_45 = c[22].value
     s46 = c[22].size
-    c_47 = c[23].value
+    series_23_47 = c[23].value
     s48 = c[23].size
-    c_49 = c[24].value
+    series_24_49 = c[24].value
     s50 = c[24].size
     for i in range(count):
-        v51 = x_2[i] * c_49
+        v51 = x_2[i] * series_24_49
         s52 = fabs(x_2[i])
         s53 = s50 * s52
-        v54 = c_47 + v51
+        v54 = series_23_47 + v51
         s55 = s48 + s53
         v56 = x_2[i] * v54
         s57 = s52 * s55
-        v58 = c_45 + v56
+        v58 = series_22_45 + v56
         s59 = s46 + s57
         v60 = x_2[i] * v58
         s61 = s52 * s59
-        v62 = c_43 + v60
+        v62 = series_21_43 + v60
         s63 = s44 + s61
         v64 = x_2[i] * v62
         s65 = s52 * s63
-        v66 = c_41 + v64
+        v66 = series_20_41 + v64
         s67 = s42 + s65
         v68 = x_2[i] * v66
         s69 = s52 * s67
-        v70 = c_39 + v68
+        v70 = series_19_39 + v68
         s71 = s40 + s69
         v72 = x_2[i] * v70
         s73 = s52 * s71
-        v74 = c_37 + v72
+        v74 = series_18_37 + v72
         s75 = s38 + s73
         v76 = x_2[i] * v74
         s77 = s52 * s75
-        v78 = c_35 + v76
+        v78 = series_17_35 + v76
         s79 = s36 + s77
         v80 = x_2[i] * v78
         s81 = s52 * s79
-        v82 = c_33 + v80
+        v82 = series_16_33 + v80
         s83 = s34 + s81
         v84 = x_2[i] * v82
         s85 = s52 * s83
-        v86 = c_31 + v84
+        v86 = series_15_31 + v84
         s87 = s32 + s85
         v88 = x_2[i] * v86
         s89 = s52 * s87
-        v90 = c_29 + v88
+        v90 = series_14_29 + v88
         s91 = s30 + s89
         v92 = x_2[i] * v90
         s93 = s52 * s91
-        v94 = c_27 + v92
+        v94 = series_13_27 + v92
         s95 = s28 + s93
         v96 = x_2[i] * v94
         s97 = s52 * s95
-        v98 = c_25 + v96
+        v98 = series_12_25 + v96
         s99 = s26 + s97
         v100 = x_2[i] * v98
         s101 = s52 * s99
-        v102 = c_23 + v100
+        v102 = series_11_23 + v100
         s103 = s24 + s101
         v104 = x_2[i] * v102
         s105 = s52 * s103
-        v106 = c_21 + v104
+        v106 = series_10_21 + v104
         s107 = s22 + s105
         v108 = x_2[i] * v106
         s109 = s52 * s107
-        v110 = c_19 + v108
+        v110 = series_9_19 + v108
         s111 = s20 + s109
         v112 = x_2[i] * v110
         s113 = s52 * s111
-        v114 = c_17 + v112
+        v114 = series_8_17 + v112
         s115 = s18 + s113
         v116 = x_2[i] * v114
         s117 = s52 * s115
-        v118 = c_15 + v116
+        v118 = series_7_15 + v116
         s119 = s16 + s117
         v120 = x_2[i] * v118
         s121 = s52 * s119
-        v122 = c_13 + v120
+        v122 = series_6_13 + v120
         s123 = s14 + s121
         v124 = x_2[i] * v122
         s125 = s52 * s123
-        v126 = c_11 + v124
+        v126 = series_5_11 + v124
         s127 = s12 + s125
         v128 = x_2[i] * v126
         s129 = s52 * s127
-        v130 = c_9 + v128
+        v130 = series_4_9 + v128
         s131 = s10 + s129
         v132 = x_2[i] * v130
         s133 = s52 * s131
-        v134 = c_7 + v132
+        v134 = series_3_7 + v132
         s135 = s8 + s133
         v136 = x_2[i] * v134
         s137 = s52 * s135
-        v138 = c_5 + v136
+        v138 = series_2_5 + v136
         s139 = s6 + s137
         v140 = x_2[i] * v138
         s141 = s52 * s139
-        v142 = c_3 + v140
+        v142 = series_1_3 + v140
         s143 = s4 + s141
         v144 = x_2[i] * v142
         s145 = s52 * s143
-        v146 = c_0 + v144
+        v146 = series_0_0 + v144
         s147 = s1 + s145
         total[i] += v146
         size[i] += s147
 
 
-# w += c*exp(x*c)
-#   c[0] = result 30 of waves regrouped for doubles
-#   c[1] = result 32 of waves regrouped for doubles
-cdef Dispatched w_term_unchecked_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+# w += amplitude_re*exp(x*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
+cdef Dispatched w_term_unchecked_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
-    cdef const double* x_2 = inputs[0]
+    cdef const double* x_1 = inputs[0]
     cdef const double* before_6 = inputs[2]
-    cdef double c_0, c_1, v3, v4, v5
-    c_0 = c[0].value
-    c_1 = c[1].value
+    cdef double amplitude_re_0, rate_2, v3, v4, v5
+    amplitude_re_0 = c[0].value
+    rate_2 = c[1].value
     for i in range(count):
-        v3 = c_1 * x_2[i]
+        v3 = x_1[i] * rate_2
         v4 = ss_exp_of(v3)
-        v5 = c_0 * v4
+        v5 = amplitude_re_0 * v4
         total[i] = before_6[i] + v5
 
 
-# w += c*exp(x*c)
-#   c[0] = result 30 of waves regrouped for doubles
-#   c[1] = result 32 of waves regrouped for doubles
-cdef Dispatched w_term_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+# w += amplitude_re*exp(x*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
+cdef Dispatched w_term_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
-    cdef const double* x_5 = inputs[0]
-    cdef double c_1, s2, c_3, s4, s7, s8, s15, s16, s18, s12, s14, s20
+    cdef const double* x_3 = inputs[0]
+    cdef double amplitude_re_1, s2, rate_4, s5, s7, s8, s15, s16, s18, s12, s14, s20
     cdef double v21, s22
     cdef Block v6, v10, s11, s19
-    c_1 = c[0].value
+    amplitude_re_1 = c[0].value
     s2 = c[0].size
-    c_3 = c[1].value
-    s4 = c[1].size
+    rate_4 = c[1].value
+    s5 = c[1].size
     for i in range(count):
-        v6[i] = c_3 * x_5[i]
-        s7 = fabs(x_5[i])
-        s8 = s4 * s7
+        v6[i] = x_3[i] * rate_4
+        s7 = fabs(x_3[i])
+        s8 = s5 * s7
         s11[i] = 1.0 + s8
         s15 = fabs(v6[i])
         s16 = 1.0 + s15
@@ -3590,42 +4384,42 @@ cdef Dispatched w_term_5(int count, const ss_constant* c, Columns inputs, Result
         s12 = v10[i] * s11[i]
         s14 = s12 + 1e-244
         s20 = s14 + s19[i]
-        v21 = c_1 * v10[i]
+        v21 = amplitude_re_1 * v10[i]
         s22 = s2 * s20
         total[i] += v21
         size[i] += s22
 
 
-# w += exp(x*c)*(c*cos(x*c) + sin(x*c)*(-c))
-#   c[0] = result 32 of waves regrouped for doubles
-#   c[1] = result 30 of waves regrouped for doubles
-#   c[2] = result 33 of waves regrouped for doubles
-#   c[3] = (-c)
-cdef Dispatched w_term_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+# w += exp(x*rate)*(amplitude_re*cos(x*frequency) + sin(x*frequency)*(-amplitude_im))
+#   c[0] = rate
+#   c[1] = amplitude_re
+#   c[2] = frequency
+#   c[3] = (-amplitude_im)
+cdef Dispatched w_term_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
-    cdef const double* x_3 = inputs[0]
-    cdef double c_1, s2, c_19, s20, c_21, s22, v31, s32, s5, s6, s13, s14
+    cdef const double* x_1 = inputs[0]
+    cdef double rate_2, s3, amplitude_re_19, s20, frequency_21, s22, v31, s32, s5, s6, s13, s14
     cdef double s16, s24, s28, s30, s34, s10, s12, s18, v29, v33, v35, v37
     cdef double s38
     cdef Block v4, v8, s9, s17, v23, v26, v27, s36
-    c_1 = c[0].value
-    s2 = c[0].size
-    c_19 = c[1].value
+    rate_2 = c[0].value
+    s3 = c[0].size
+    amplitude_re_19 = c[1].value
     s20 = c[1].size
-    c_21 = c[2].value
+    frequency_21 = c[2].value
     s22 = c[2].size
     v31 = c[3].value
     s32 = c[3].size
     for i in range(count):
-        v4[i] = c_1 * x_3[i]
-        s5 = fabs(x_3[i])
-        s6 = s2 * s5
+        v4[i] = x_1[i] * rate_2
+        s5 = fabs(x_1[i])
+        s6 = s3 * s5
         s9[i] = 1.0 + s6
         s13 = fabs(v4[i])
         s14 = 1.0 + s13
         s16 = s14 * 1000000000000.0
         s17[i] = ss_unless_within(s6, s16)
-        v23[i] = x_3[i] * c_21
+        v23[i] = x_1[i] * frequency_21
         s24 = s5 * s22
         s28 = 1.0 + s24
         s30 = s20 * s28
@@ -3637,7 +4431,7 @@ cdef Dispatched w_term_6(int count, const ss_constant* c, Columns inputs, Result
         s10 = v8[i] * s9[i]
         s12 = s10 + 1e-244
         s18 = s12 + s17[i]
-        v29 = c_19 * v27[i]
+        v29 = amplitude_re_19 * v27[i]
         v33 = v26[i] * v31
         v35 = v29 + v33
         v37 = v8[i] * v35
@@ -3646,147 +4440,52 @@ cdef Dispatched w_term_6(int count, const ss_constant* c, Columns inputs, Result
         size[i] += s38
 
 
-# w += c*exp((x - L)*c)
-#   c[0] = result 36 of waves regrouped for doubles
-#   c[1] = result 38 of waves regrouped for doubles
-#   c[2] = L
-#   c[3] = L
-cdef Dispatched w_term_unchecked_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+# outside_domain += [x > L] + [(-(x - 0)) > 0] + [(-(L - a)) > 0] + [k*k == 0] + [(-k) > 0] + [(-a) > 0] +
+#     [(-L) >= 0] + [(-EI) >= 0]
+cdef Dispatched outside_domain_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
-    cdef const double* x_2 = inputs[0]
-    cdef const double* before_14 = inputs[2]
-    cdef double c_0, c_1, v3, v4, v5, v7, v8, v6, v9, v10, v11, v12
-    cdef double v13
-    c_0 = c[0].value
-    c_1 = c[1].value
-    v3 = c[2].value
-    v4 = c[3].value
-    v5 = -v3
-    v7 = c[2].rest
-    v8 = -v7
+    cdef const double* x_0 = inputs[0]
+    cdef const double* L_1 = inputs[6]
+    cdef const double* a_9 = inputs[8]
+    cdef const double* k_15 = inputs[5]
+    cdef const double* EI_24 = inputs[4]
+    cdef double v2, v3, v4, v5, v6, v7, v8, v10, v11, v12, v13, v14
+    cdef double v16, s17, s18, v19, v20, v21, v22, v23, v25, v26, v27, v28
+    cdef double v29, v30, v31, v32, v33, s34, s35
     for i in range(count):
-        v6 = x_2[i] + v5
-        v9 = v6 + v8
-        v10 = ss_snap(v9, v4)
-        v11 = c_1 * v10
-        v12 = ss_exp_of(v11)
-        v13 = c_0 * v12
-        total[i] = before_14[i] + v13
-
-
-# w += c*exp((x - L)*c)
-#   c[0] = result 36 of waves regrouped for doubles
-#   c[1] = result 38 of waves regrouped for doubles
-#   c[2] = L
-#   c[3] = L
-cdef Dispatched w_term_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
-    cdef int i
-    cdef const double* x_5 = inputs[0]
-    cdef double c_1, s2, c_3, s4, v6, v7, v8, v10, v11, s13, s14, s16
-    cdef double s17, v9, v12, v18, s20, s21, s28, s29, s31, s25, s27, s33
-    cdef double v34, s35, s36
-    cdef Block v19, v23, s24, s32
-    c_1 = c[0].value
-    s2 = c[0].size
-    c_3 = c[1].value
-    s4 = c[1].size
-    v6 = c[2].value
-    v7 = c[3].value
-    v8 = -v6
-    v10 = c[2].rest
-    v11 = -v10
-    s13 = c[2].error
-    s14 = fabs(v7)
-    s16 = s14 * 1e-12
-    s17 = ss_unless_within(s13, s16)
-    for i in range(count):
-        v9 = x_5[i] + v8
-        v12 = v9 + v11
-        v18 = ss_snap(v12, v7)
-        v19[i] = c_3 * v18
-        s20 = fabs(v18)
-        s21 = s4 * s20
-        s24[i] = 1.0 + s21
-        s28 = fabs(v19[i])
-        s29 = 1.0 + s28
-        s31 = s29 * 1000000000000.0
-        s32[i] = ss_unless_within(s21, s31)
-    ss_exp(count, v19, v23)
-    for i in range(count):
-        s25 = v23[i] * s24[i]
-        s27 = s25 + 1e-244
-        s33 = s27 + s32[i]
-        v34 = c_1 * v23[i]
-        s35 = s2 * s33
-        s36 = s17 + s35
-        total[i] += v34
-        size[i] += s36
-
-
-# w += exp((x - L)*c)*(c*cos((x - L)*c) + sin((x - L)*c)*(-c))
-#   c[0] = result 38 of waves regrouped for doubles
-#   c[1] = L
-#   c[2] = L
-#   c[3] = result 36 of waves regrouped for doubles
-#   c[4] = result 39 of waves regrouped for doubles
-#   c[5] = (-c)
-cdef Dispatched w_term_8(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
-    cdef int i
-    cdef const double* x_3 = inputs[0]
-    cdef double c_1, s2, v4, v5, v6, v8, v9, s11, s12, s14, s15, c_32
-    cdef double s33, c_34, s35, v44, s45, v7, v10, v16, s18, s19, s26, s27
-    cdef double s29, s37, s41, s43, s47, s23, s25, s31, v42, v46, v48, v50
-    cdef double s51, s52
-    cdef Block v17, v21, s22, s30, v36, v39, v40, s49
-    c_1 = c[0].value
-    s2 = c[0].size
-    v4 = c[1].value
-    v5 = c[2].value
-    v6 = -v4
-    v8 = c[1].rest
-    v9 = -v8
-    s11 = c[1].error
-    s12 = fabs(v5)
-    s14 = s12 * 1e-12
-    s15 = ss_unless_within(s11, s14)
-    c_32 = c[3].value
-    s33 = c[3].size
-    c_34 = c[4].value
-    s35 = c[4].size
-    v44 = c[5].value
-    s45 = c[5].size
-    for i in range(count):
-        v7 = x_3[i] + v6
-        v10 = v7 + v9
-        v16 = ss_snap(v10, v5)
-        v17[i] = c_1 * v16
-        s18 = fabs(v16)
-        s19 = s2 * s18
-        s22[i] = 1.0 + s19
-        s26 = fabs(v17[i])
-        s27 = 1.0 + s26
-        s29 = s27 * 1000000000000.0
-        s30[i] = ss_unless_within(s19, s29)
-        v36[i] = v16 * c_34
-        s37 = s18 * s35
-        s41 = 1.0 + s37
-        s43 = s33 * s41
-        s47 = s37 * s45
-        s49[i] = s43 + s47
-    ss_exp(count, v17, v21)
-    ss_sincos(count, v36, v39, v40)
-    for i in range(count):
-        s23 = v21[i] * s22[i]
-        s25 = s23 + 1e-244
-        s31 = s25 + s30[i]
-        v42 = c_32 * v40[i]
-        v46 = v39[i] * v44
-        v48 = v42 + v46
-        v50 = v21[i] * v48
-        s51 = s31 * s49[i]
-        s52 = s15 + s51
-        total[i] += v50
-        size[i] += s52
+        v2 = -L_1[i]
+        v3 = x_0[i] - L_1[i]
+        v4 = ss_snap(v3, L_1[i])
+        v5 = ss_above(v4)
+        v6 = ss_snap(x_0[i], L_1[i])
+        v7 = -v6
+        v8 = ss_above(v7)
+        v10 = -a_9[i]
+        v11 = L_1[i] - a_9[i]
+        v12 = ss_snap(v11, L_1[i])
+        v13 = -v12
+        v14 = ss_above(v13)
+        v16 = k_15[i] * k_15[i]
+        s17 = fabs(v16)
+        s18 = ss_unless_signed(v16, s17)
+        v19 = ss_is_zero(v16)
+        v20 = -k_15[i]
+        v21 = ss_above(v20)
+        v22 = ss_above(v10)
+        v23 = ss_at_least(v2)
+        v25 = -EI_24[i]
+        v26 = ss_at_least(v25)
+        v27 = v23 + v26
+        v28 = v22 + v27
+        v29 = v21 + v28
+        v30 = v19 + v29
+        v31 = v14 + v30
+        v32 = v8 + v31
+        v33 = v5 + v32
+        s34 = fabs(v33)
+        s35 = s18 + s34
+        total[i] += v33
+        size[i] += s35
 
 
 # outside_domain += [(-(x - 0)) > 0] + [x > L]
@@ -3823,60 +4522,1215 @@ cdef Dispatched outside_domain_term_1(int count, const ss_constant* c, Columns i
         size[i] += s21
 
 
-KERNELS[0] = <void*>w_term_unchecked_1
-KERNELS[1] = <void*>w_term_1
-KERNELS[2] = <void*>w_term_2
-KERNELS[3] = <void*>w_term_3
-KERNELS[4] = <void*>w_term_where_L_past_a_x_from_a_unchecked_1
-KERNELS[5] = <void*>w_term_where_L_past_a_x_from_a_1
-KERNELS[6] = <void*>w_term_where_L_past_a_x_from_a_unchecked_2
-KERNELS[7] = <void*>w_term_where_L_past_a_x_from_a_2
-KERNELS[8] = <void*>w_term_where_L_past_a_x_from_a_unchecked_3
+# end_of_axis += 0
+cdef Dispatched end_of_axis_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        total[i] += 0.0
+        size[i] += 0.0
+
+
+# end_of_axis += L
+cdef Dispatched end_of_axis_sweep_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef const double* L_0 = inputs[6]
+    cdef double s1
+    for i in range(count):
+        s1 = fabs(L_0[i])
+        total[i] += L_0[i]
+        size[i] += s1
+
+
+# M += if([L > a]*[x >= a], ((1/2*expm1(beta*(a - x)) + -1/2*expm1((-beta)*(a - x)))*(-2*cos(beta*(L*2 - a -
+#     x)) - cos(beta*(a + L*2 - x)) + 2*cos(beta*(a + x)) + 2*cos(beta*(a - x))) + sin(beta*(a -
+#     x))*(-2*(1/2*exp(beta*(L*2 - a - x)) + 1/2*exp((L*2 - a - x)*(-beta))) - (1/2*exp(beta*(a + L*2 - x)) +
+#     1/2*exp((-beta)*(a + L*2 - x))) + 2*(1/2*exp(beta*(a + x)) + 1/2*exp((a + x)*(-beta))) +
+#     2*(1/2*exp(beta*(a - x)) + 1/2*exp((-beta)*(a - x)))) + cos(beta*(a + x))*(1/2*expm1(beta*(L*2 - a - x))
+#     + -1/2*expm1((L*2 - a - x)*(-beta))) + cos(...)*... + ...)*..., ...)
+cdef Dispatched M_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef const double* L_2 = inputs[6]
+    cdef const double* a_3 = inputs[8]
+    cdef const double* x_7 = inputs[0]
+    cdef const double* k_17 = inputs[5]
+    cdef const double* EI_18 = inputs[4]
+    cdef const double* P_449 = inputs[7]
+    cdef double v14, v452, v4, v5, v6, v8, v9, v10, v15, v16, v19, v20
+    cdef double v21, v22, s27, v32, v33, s64, v89, s235, s29, s31, s39, s40
+    cdef double v41, s42, s44, s45, s46, s47, s48, s49, v50, s51, v52, s53
+    cdef double s59, s60, s66, s67, v68, s69, s70, s71, s72, s73, s74, s75
+    cdef double v76, s77, v78, s79, v80, s81, v96, s97, s99, s100, s101, s102
+    cdef double s103, v104, s105, s107, s108, s109, s110, s111, v112, s113, v114, s115
+    cdef double s116, s117, s118, s119, s120, s121, v122, s123, s124, s125, v126, s127
+    cdef double s128, s129, v130, s131, v132, s133, s134, s135, s136, s137, s138, s139
+    cdef double v140, s141, v142, s143, v144, v145, s146, s147, s148, s149, v150, v151
+    cdef double s152, s153, s154, s155, v156, s157, v158, s159, v160, s162, s163, s164
+    cdef double s165, s166, v167, s168, s170, s171, s172, s173, v174, s175, v176, s177
+    cdef double s179, s180, s181, s182, v183, s184, v185, s186, v187, s188, v189, s190
+    cdef double v191, s192, s193, s194, s195, s196, s197, s198, v199, s200, s201, s202
+    cdef double s203, s204, v205, s206, s208, s209, s210, s211, v212, s213, s216, s217
+    cdef double v218, s219, s220, s221, s222, v223, s224, s225, s226, s227, s228, s229
+    cdef double v230, s231, s237, s238, v239, s240, s241, s242, s243, s244, s245, v246
+    cdef double s247, s248, s249, s250, s251, s252, v253, s254, v255, s256, v257, s258
+    cdef double v259, s260, s261, s262, v263, s264, s265, s266, s267, s268, s269, v270
+    cdef double s271, v272, s273, s274, s275, v276, s277, s278, s279, s280, s281, s282
+    cdef double v283, s284, v285, s286, v287, s288, v289, s290, s291, s292, s293, s294
+    cdef double v295, s296, v297, s298, s299, s300, v301, s302, v303, s304, v305, s306
+    cdef double v307, s308, v309, s310, v311, s312, v313, s314, v315, s316, v317, s318
+    cdef double v319, s320, s321, s322, s323, s324, s325, s326, v327, s328, v329, s330
+    cdef double v331, s332, v333, s334, v335, s336, v337, s338, v339, s340, s341, s342
+    cdef double s343, s344, s345, s346, v347, s348, v349, s350, v351, s352, v353, s354
+    cdef double v355, s356, v357, s358, s359, s360, s361, s362, s363, s364, v365, s366
+    cdef double v367, s368, v369, s370, s371, s372, s373, v374, s375, s376, s377, s378
+    cdef double s379, v380, s381, v382, s383, s384, s385, s386, s387, s388, s389, s390
+    cdef double s391, s392, v393, s394, v395, s396, s397, s398, s399, s400, s401, s402
+    cdef double v403, s404, v405, s406, v407, s408, v409, s410, v411, s412, v413, s414
+    cdef double v415, s416, s417, s418, s419, s420, s421, s422, v423, s424, s425, s426
+    cdef double v427, s428, s429, s430, s431, v432, s433, v434, s435, s436, s437, s438
+    cdef double s439, s440, s441, v442, v443, s444, v445, s446, v447, s448, v454, s455
+    cdef double v456, s457, v458, s459, v460, v462, s463, v464, s466, v467, v468, s470
+    cdef double s471, s472, s473, s474, s475, s476, v477, s478, v479, s480, s481, s482
+    cdef double s483, s484, v485, s486, v487, s488, v489, v490, s491, v492, s493, v494
+    cdef double s495, s496, s497, s498, s499, s500, v501, v502, s503, s504, s505, v506
+    cdef double s507, v508, s509, s510, s511, v512, s513, v514, s515, v516, s517, v518
+    cdef double v519, s520, v521, s522, v523, s524, s525, s526, s527, s528, s529, v530
+    cdef double s531, v532, s533, v534, s535, v536, s537, v538, s539, v540, s541, v542
+    cdef double s543, s544, s545, s546, s547, s548, s549, s550, v551, s552, v553, s554
+    cdef double s555, s556, s557, s558, s559, v560, s561, v562, s563, v564, v565, v566
+    cdef double v567, v568, s569, v570, s571, v574, s576, s577, s578, s579, s580, v581
+    cdef double s582, v583, s584
+    cdef Block v11, v23, v24, v26, s28, v34, v36, s37, s38, v56, s57, s58
+    cdef Block v61, v63, s65, v84, v85, v87, v88, v90, v92, v93, s94, s95
+    cdef Block s98, s106, s161, s169, s178, s207, v215, v232, v234, s236, v451, beta_453
+    cdef Block s461, s465, s469, v573, s575
+    v14 = sqrt(2.0)
+    v452 = 0.5 * v14
+    for i in range(count):
+        v4 = L_2[i] - a_3[i]
+        v5 = ss_snap(v4, L_2[i])
+        v6 = ss_above(v5)
+        v8 = x_7[i] - a_3[i]
+        v9 = ss_snap(v8, L_2[i])
+        v10 = ss_at_least(v9)
+        v11[i] = v6 * v10
+        v15 = x_7[i] * 0.5
+        v16 = v14 * v15
+        v19 = 1.0 / EI_18[i]
+        v20 = k_17[i] * v19
+        v21 = sqrt(v20)
+        v22 = sqrt(v21)
+        v23[i] = v16 * v22
+        v24[i] = -v23[i]
+        s27 = fabs(v24[i])
+        s28[i] = 1.0 + s27
+        v32 = a_3[i] * 0.5
+        v33 = v14 * v32
+        v34[i] = v22 * v33
+        s37[i] = fabs(v34[i])
+        s38[i] = 1.0 + s37[i]
+        s57[i] = fabs(v23[i])
+        s58[i] = 1.0 + s57[i]
+        v61[i] = -v34[i]
+        s64 = fabs(v61[i])
+        s65[i] = 1.0 + s64
+        v89 = L_2[i] * v14
+        v90[i] = v22 * v89
+        s94[i] = fabs(v90[i])
+        s95[i] = 1.0 + s94[i]
+        s98[i] = 1.1102230246251565e-16 * s95[i]
+        s106[i] = 1.1102230246251565e-16 * s94[i]
+        s161[i] = 1.1102230246251565e-16 * s58[i]
+        s169[i] = s37[i] * 1.1102230246251565e-16
+        s178[i] = 1.1102230246251565e-16 * s57[i]
+        s207[i] = s38[i] * 1.1102230246251565e-16
+        v232[i] = -v90[i]
+        s235 = fabs(v232[i])
+        s236[i] = 1.0 + s235
+        v451[i] = P_449[i] * (-0.25)
+        beta_453[i] = v22 * v452
+        s461[i] = 2.0 + s95[i]
+        s465[i] = fabs(beta_453[i])
+        s469[i] = fabs(v451[i])
+        v573[i] = P_449[i] * 0.25
+        s575[i] = fabs(v573[i])
+    ss_fading(count, v24, v26)
+    ss_fading(count, v34, v36)
+    ss_fading(count, v23, v56)
+    ss_fading(count, v61, v63)
+    ss_sincos(count, v23, v84, v85)
+    ss_sincos(count, v34, v87, v88)
+    ss_sincos(count, v90, v92, v93)
+    ss_fading(count, v90, v215)
+    ss_fading(count, v232, v234)
+    for i in range(count):
+        s29 = v26[i] * s28[i]
+        s31 = s29 + 1e-36
+        s39 = v36[i] * s38[i]
+        s40 = 1e-36 + s39
+        v41 = v26[i] * v36[i]
+        s42 = fabs(v36[i])
+        s44 = s40 * 1.1102230246251565e-16
+        s45 = s42 + s44
+        s46 = s31 * s45
+        s47 = fabs(v26[i])
+        s48 = s40 * s47
+        s49 = s46 + s48
+        v50 = (-1.0) + v41
+        s51 = 1.0 + s49
+        v52 = 0.5 * v50
+        s53 = 0.5 * s51
+        s59 = v56[i] * s58[i]
+        s60 = 1e-36 + s59
+        s66 = v63[i] * s65[i]
+        s67 = 1e-36 + s66
+        v68 = v56[i] * v63[i]
+        s69 = fabs(v63[i])
+        s70 = 1.1102230246251565e-16 * s67
+        s71 = s69 + s70
+        s72 = s60 * s71
+        s73 = fabs(v56[i])
+        s74 = s67 * s73
+        s75 = s72 + s74
+        v76 = (-1.0) + v68
+        s77 = 1.0 + s75
+        v78 = (-0.5) * v76
+        s79 = 0.5 * s77
+        v80 = v52 + v78
+        s81 = s53 + s79
+        v96 = v88[i] * v93[i]
+        s97 = fabs(v93[i])
+        s99 = s97 + s98[i]
+        s100 = s38[i] * s99
+        s101 = fabs(v88[i])
+        s102 = s95[i] * s101
+        s103 = s100 + s102
+        v104 = v87[i] * v92[i]
+        s105 = fabs(v92[i])
+        s107 = s105 + s106[i]
+        s108 = s37[i] * s107
+        s109 = fabs(v87[i])
+        s110 = s94[i] * s109
+        s111 = s108 + s110
+        v112 = v96 + v104
+        s113 = s103 + s111
+        v114 = v85[i] * v112
+        s115 = fabs(v112)
+        s116 = 1.1102230246251565e-16 * s113
+        s117 = s115 + s116
+        s118 = s58[i] * s117
+        s119 = fabs(v85[i])
+        s120 = s113 * s119
+        s121 = s118 + s120
+        v122 = v88[i] * v92[i]
+        s123 = s38[i] * s107
+        s124 = s94[i] * s101
+        s125 = s123 + s124
+        v126 = v87[i] * v93[i]
+        s127 = s37[i] * s99
+        s128 = s95[i] * s109
+        s129 = s127 + s128
+        v130 = v122 - v126
+        s131 = s125 + s129
+        v132 = v84[i] * v130
+        s133 = fabs(v130)
+        s134 = 1.1102230246251565e-16 * s131
+        s135 = s133 + s134
+        s136 = s57[i] * s135
+        s137 = fabs(v84[i])
+        s138 = s131 * s137
+        s139 = s136 + s138
+        v140 = v114 + v132
+        s141 = s121 + s139
+        v142 = (-2.0) * v140
+        s143 = 2.0 * s141
+        v144 = v96 - v104
+        v145 = v85[i] * v144
+        s146 = fabs(v144)
+        s147 = s116 + s146
+        s148 = s58[i] * s147
+        s149 = s120 + s148
+        v150 = v122 + v126
+        v151 = v84[i] * v150
+        s152 = fabs(v150)
+        s153 = s134 + s152
+        s154 = s57[i] * s153
+        s155 = s138 + s154
+        v156 = v145 + v151
+        s157 = s149 + s155
+        v158 = v142 - v156
+        s159 = s143 + s157
+        v160 = v85[i] * v88[i]
+        s162 = s119 + s161[i]
+        s163 = s38[i] * s162
+        s164 = s58[i] * s101
+        s165 = s163 + s164
+        s166 = -v87[i]
+        v167 = v84[i] * v87[i]
+        s168 = fabs(s166)
+        s170 = s168 + s169[i]
+        s171 = s57[i] * s170
+        s172 = s37[i] * s137
+        s173 = s171 + s172
+        v174 = v160 - v167
+        s175 = s165 + s173
+        v176 = 2.0 * v174
+        s177 = 2.0 * s175
+        s179 = s137 + s178[i]
+        s180 = s37[i] * s179
+        s181 = s57[i] * s109
+        s182 = s180 + s181
+        v183 = v160 + v167
+        s184 = s165 + s182
+        v185 = 2.0 * v183
+        s186 = 2.0 * s184
+        v187 = v176 + v185
+        s188 = s177 + s186
+        v189 = v158 + v187
+        s190 = s159 + s188
+        v191 = v80 * v189
+        s192 = fabs(v189)
+        s193 = 1.1102230246251565e-16 * s190
+        s194 = s192 + s193
+        s195 = s81 * s194
+        s196 = fabs(v80)
+        s197 = s190 * s196
+        s198 = s195 + s197
+        v199 = v85[i] * v87[i]
+        s200 = s109 + s169[i]
+        s201 = s58[i] * s200
+        s202 = s37[i] * s119
+        s203 = s201 + s202
+        s204 = -v88[i]
+        v205 = v84[i] * v88[i]
+        s206 = fabs(s204)
+        s208 = s206 + s207[i]
+        s209 = s57[i] * s208
+        s210 = s38[i] * s137
+        s211 = s209 + s210
+        v212 = v199 - v205
+        s213 = s203 + s211
+        s216 = s95[i] * v215[i]
+        s217 = 1e-36 + s216
+        v218 = v63[i] * v215[i]
+        s219 = s71 * s217
+        s220 = fabs(v215[i])
+        s221 = s67 * s220
+        s222 = s219 + s221
+        v223 = v26[i] * v218
+        s224 = fabs(v218)
+        s225 = 1.1102230246251565e-16 * s222
+        s226 = s224 + s225
+        s227 = s31 * s226
+        s228 = s47 * s222
+        s229 = s227 + s228
+        v230 = 0.5 * v223
+        s231 = 0.5 * s229
+        s237 = v234[i] * s236[i]
+        s238 = 1e-36 + s237
+        v239 = v36[i] * v234[i]
+        s240 = fabs(v234[i])
+        s241 = 1.1102230246251565e-16 * s238
+        s242 = s240 + s241
+        s243 = s40 * s242
+        s244 = s42 * s238
+        s245 = s243 + s244
+        v246 = v56[i] * v239
+        s247 = fabs(v239)
+        s248 = 1.1102230246251565e-16 * s245
+        s249 = s247 + s248
+        s250 = s60 * s249
+        s251 = s73 * s245
+        s252 = s250 + s251
+        v253 = 0.5 * v246
+        s254 = 0.5 * s252
+        v255 = v230 + v253
+        s256 = s231 + s254
+        v257 = (-2.0) * v255
+        s258 = 2.0 * s256
+        v259 = v36[i] * v215[i]
+        s260 = s45 * s217
+        s261 = s40 * s220
+        s262 = s260 + s261
+        v263 = v26[i] * v259
+        s264 = fabs(v259)
+        s265 = 1.1102230246251565e-16 * s262
+        s266 = s264 + s265
+        s267 = s31 * s266
+        s268 = s47 * s262
+        s269 = s267 + s268
+        v270 = 0.5 * v263
+        s271 = 0.5 * s269
+        v272 = v63[i] * v234[i]
+        s273 = s71 * s238
+        s274 = s67 * s240
+        s275 = s273 + s274
+        v276 = v56[i] * v272
+        s277 = fabs(v272)
+        s278 = 1.1102230246251565e-16 * s275
+        s279 = s277 + s278
+        s280 = s60 * s279
+        s281 = s73 * s275
+        s282 = s280 + s281
+        v283 = 0.5 * v276
+        s284 = 0.5 * s282
+        v285 = v270 + v283
+        s286 = s271 + s284
+        v287 = v257 - v285
+        s288 = s258 + s286
+        v289 = v36[i] * v56[i]
+        s290 = 1.1102230246251565e-16 * s60
+        s291 = s73 + s290
+        s292 = s40 * s291
+        s293 = s42 * s60
+        s294 = s292 + s293
+        v295 = 0.5 * v289
+        s296 = 0.5 * s294
+        v297 = v26[i] * v63[i]
+        s298 = s31 * s71
+        s299 = s47 * s67
+        s300 = s298 + s299
+        v301 = 0.5 * v297
+        s302 = 0.5 * s300
+        v303 = v295 + v301
+        s304 = s296 + s302
+        v305 = 2.0 * v303
+        s306 = 2.0 * s304
+        v307 = 0.5 * v41
+        s308 = 0.5 * s49
+        v309 = 0.5 * v68
+        s310 = 0.5 * s75
+        v311 = v307 + v309
+        s312 = s308 + s310
+        v313 = 2.0 * v311
+        s314 = 2.0 * s312
+        v315 = v305 + v313
+        s316 = s306 + s314
+        v317 = v287 + v315
+        s318 = s288 + s316
+        v319 = v212 * v317
+        s320 = fabs(v317)
+        s321 = 1.1102230246251565e-16 * s318
+        s322 = s320 + s321
+        s323 = s213 * s322
+        s324 = fabs(v212)
+        s325 = s318 * s324
+        s326 = s323 + s325
+        v327 = v191 + v319
+        s328 = s198 + s326
+        v329 = (-1.0) + v223
+        s330 = 1.0 + s229
+        v331 = 0.5 * v329
+        s332 = 0.5 * s330
+        v333 = (-1.0) + v246
+        s334 = 1.0 + s252
+        v335 = (-0.5) * v333
+        s336 = 0.5 * s334
+        v337 = v331 + v335
+        s338 = s332 + s336
+        v339 = v174 * v337
+        s340 = fabs(v174)
+        s341 = 1.1102230246251565e-16 * s175
+        s342 = s340 + s341
+        s343 = s338 * s342
+        s344 = fabs(v337)
+        s345 = s175 * s344
+        s346 = s343 + s345
+        v347 = (-1.0) + v289
+        s348 = 1.0 + s294
+        v349 = 0.5 * v347
+        s350 = 0.5 * s348
+        v351 = (-1.0) + v297
+        s352 = 1.0 + s300
+        v353 = (-0.5) * v351
+        s354 = 0.5 * s352
+        v355 = v349 + v353
+        s356 = s350 + s354
+        v357 = v140 * v355
+        s358 = fabs(v140)
+        s359 = 1.1102230246251565e-16 * s141
+        s360 = s358 + s359
+        s361 = s356 * s360
+        s362 = fabs(v355)
+        s363 = s141 * s362
+        s364 = s361 + s363
+        v365 = v339 + v357
+        s366 = s346 + s364
+        v367 = v327 + v365
+        s368 = s328 + s366
+        v369 = v85[i] * v130
+        s370 = s58[i] * s135
+        s371 = s119 * s131
+        s372 = s370 + s371
+        s373 = -v112
+        v374 = v84[i] * v112
+        s375 = fabs(s373)
+        s376 = s116 + s375
+        s377 = s57[i] * s376
+        s378 = s113 * s137
+        s379 = s377 + s378
+        v380 = v369 - v374
+        s381 = s372 + s379
+        v382 = v303 * v380
+        s383 = fabs(v303)
+        s384 = 1.1102230246251565e-16 * s304
+        s385 = s383 + s384
+        s386 = s381 * s385
+        s387 = fabs(v380)
+        s388 = s304 * s387
+        s389 = s386 + s388
+        s390 = s38[i] * s179
+        s391 = s57[i] * s101
+        s392 = s390 + s391
+        v393 = v199 + v205
+        s394 = s203 + s392
+        v395 = v255 * v393
+        s396 = fabs(v255)
+        s397 = 1.1102230246251565e-16 * s256
+        s398 = s396 + s397
+        s399 = s394 * s398
+        s400 = fabs(v393)
+        s401 = s256 * s400
+        s402 = s399 + s401
+        v403 = v382 + v395
+        s404 = s389 + s402
+        v405 = (-1.0) + v263
+        s406 = 1.0 + s269
+        v407 = 0.5 * v405
+        s408 = 0.5 * s406
+        v409 = (-1.0) + v276
+        s410 = 1.0 + s282
+        v411 = (-0.5) * v409
+        s412 = 0.5 * s410
+        v413 = v407 + v411
+        s414 = s408 + s412
+        v415 = v183 * v413
+        s416 = fabs(v413)
+        s417 = 1.1102230246251565e-16 * s414
+        s418 = s416 + s417
+        s419 = s184 * s418
+        s420 = fabs(v183)
+        s421 = s414 * s420
+        s422 = s419 + s421
+        v423 = v85[i] * v150
+        s424 = s58[i] * s153
+        s425 = s371 + s424
+        s426 = -v144
+        v427 = v84[i] * v144
+        s428 = fabs(s426)
+        s429 = s116 + s428
+        s430 = s57[i] * s429
+        s431 = s378 + s430
+        v432 = v423 - v427
+        s433 = s425 + s431
+        v434 = v311 * v432
+        s435 = fabs(v432)
+        s436 = 1.1102230246251565e-16 * s433
+        s437 = s435 + s436
+        s438 = s312 * s437
+        s439 = fabs(v311)
+        s440 = s433 * s439
+        s441 = s438 + s440
+        v442 = -v434
+        v443 = v442 - v415
+        s444 = s422 + s441
+        v445 = v403 + v443
+        s446 = s404 + s444
+        v447 = v367 + v445
+        s448 = s368 + s446
+        v454 = 0.5 * v234[i]
+        s455 = 0.5 * s238
+        v456 = 0.5 * v215[i]
+        s457 = 0.5 * s217
+        v458 = v454 + v456
+        s459 = s455 + s457
+        v460 = (-2.0) + v93[i]
+        v462 = v458 + v460
+        s463 = s459 + s461[i]
+        v464 = beta_453[i] * v462
+        s466 = s463 * s465[i]
+        v467 = 1.0 / v464
+        v468 = v451[i] * v467
+        s470 = fabs(v468)
+        s471 = s466 * s470
+        s472 = s469[i] + s471
+        s473 = fabs(v467)
+        s474 = s472 * s473
+        s475 = ss_unless_signed(v464, s466)
+        s476 = s474 + s475
+        v477 = v447 * v468
+        s478 = s448 * s476
+        v479 = (-2.0) * v174
+        s480 = -v130
+        s481 = fabs(s480)
+        s482 = s134 + s481
+        s483 = s57[i] * s482
+        s484 = s138 + s483
+        v485 = v114 - v132
+        s486 = s121 + s484
+        v487 = v479 - v485
+        s488 = s177 + s486
+        v489 = 2.0 * v140
+        v490 = v185 + v489
+        s491 = s143 + s186
+        v492 = v487 + v490
+        s493 = s488 + s491
+        v494 = v80 * v492
+        s495 = fabs(v492)
+        s496 = 1.1102230246251565e-16 * s493
+        s497 = s495 + s496
+        s498 = s81 * s497
+        s499 = s196 * s493
+        s500 = s498 + s499
+        v501 = (-2.0) * v303
+        v502 = v56[i] * v218
+        s503 = s60 * s226
+        s504 = s73 * s222
+        s505 = s503 + s504
+        v506 = 0.5 * v502
+        s507 = 0.5 * s505
+        v508 = v26[i] * v239
+        s509 = s31 * s249
+        s510 = s47 * s245
+        s511 = s509 + s510
+        v512 = 0.5 * v508
+        s513 = 0.5 * s511
+        v514 = v506 + v512
+        s515 = s507 + s513
+        v516 = v501 - v514
+        s517 = s306 + s515
+        v518 = 2.0 * v255
+        v519 = v313 + v518
+        s520 = s258 + s314
+        v521 = v516 + v519
+        s522 = s517 + s520
+        v523 = v212 * v521
+        s524 = fabs(v521)
+        s525 = 1.1102230246251565e-16 * s522
+        s526 = s524 + s525
+        s527 = s213 * s526
+        s528 = s324 * s522
+        s529 = s527 + s528
+        v530 = v494 + v523
+        s531 = s500 + s529
+        v532 = (-1.0) + v502
+        s533 = 1.0 + s505
+        v534 = 0.5 * v532
+        s535 = 0.5 * s533
+        v536 = (-1.0) + v508
+        s537 = 1.0 + s511
+        v538 = (-0.5) * v536
+        s539 = 0.5 * s537
+        v540 = v534 + v538
+        s541 = s535 + s539
+        v542 = v183 * v540
+        s543 = fabs(v540)
+        s544 = 1.1102230246251565e-16 * s541
+        s545 = s543 + s544
+        s546 = s184 * s545
+        s547 = s420 * s541
+        s548 = s546 + s547
+        s549 = s57[i] * s117
+        s550 = s378 + s549
+        v551 = v369 + v374
+        s552 = s372 + s550
+        v553 = v311 * v551
+        s554 = fabs(v551)
+        s555 = 1.1102230246251565e-16 * s552
+        s556 = s554 + s555
+        s557 = s312 * s556
+        s558 = s439 * s552
+        s559 = s557 + s558
+        v560 = v542 + v553
+        s561 = s548 + s559
+        v562 = v530 + v560
+        s563 = s531 + s561
+        v564 = -v357
+        v565 = v564 - v339
+        v566 = -v395
+        v567 = v566 - v382
+        v568 = v565 + v567
+        s569 = s366 + s404
+        v570 = v562 + v568
+        s571 = s563 + s569
+        v574 = v467 * v573[i]
+        s576 = fabs(v574)
+        s577 = s466 * s576
+        s578 = s575[i] + s577
+        s579 = s473 * s578
+        s580 = s475 + s579
+        v581 = v570 * v574
+        s582 = s571 * s580
+        v583 = ss_pick(v11[i], v477, v581)
+        s584 = ss_pick(v11[i], s478, s582)
+        total[i] += v583
+        size[i] += s584
+
+
+# V += if([L > a]*[x >= a], (sin(beta*(a + x))*((-(1/2*expm1(beta*(L*2 - a - x)) + -1/2*expm1((L*2 - a -
+#     x)*(-beta)))) - (1/2*expm1(beta*(a - x)) + -1/2*expm1((-beta)*(a - x)))) + cos(beta*(a -
+#     x))*(1/2*exp(beta*(a + L*2 - x)) + 1/2*exp((-beta)*(a + L*2 - x)) + 1/2*exp(beta*(L*2 - a - x)) +
+#     1/2*exp((L*2 - a - x)*(-beta)) + -2*(1/2*exp(beta*(a - x)) + 1/2*exp((-beta)*(a - x))) -
+#     (1/2*exp(beta*(a + x)) + 1/2*exp((a + x)*(-beta)))) + (1/2*exp(beta*(a - x)) + 1/2*exp((-beta)*(a -
+#     x)))*(cos(beta*(a + L*2 - x)) + cos(beta*(L*2 - a - x)) - cos(beta*(a + x))) + ...)*..., ...)
+cdef Dispatched V_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
+    cdef int i
+    cdef const double* L_2 = inputs[6]
+    cdef const double* a_3 = inputs[8]
+    cdef const double* x_7 = inputs[0]
+    cdef const double* k_12 = inputs[5]
+    cdef const double* EI_13 = inputs[4]
+    cdef const double* P_392 = inputs[7]
+    cdef double v19, v4, v5, v6, v8, v9, v10, v14, v15, v16, v17, v21
+    cdef double v22, v29, v30, s59, s88, v106, s133, v36, s37, s40, s41, s42
+    cdef double s43, s44, v46, s47, s49, s50, s51, s52, s53, v54, s55, s61
+    cdef double s63, s66, s67, v68, s69, s70, s71, s72, s73, s74, s75, v76
+    cdef double s77, v78, s79, s83, s84, s90, s91, v92, s93, s94, s95, s96
+    cdef double s97, s98, s99, v100, s101, v102, s103, v104, s105, s112, s113, v114
+    cdef double s115, s116, s117, s118, v119, s120, s121, s122, s123, s124, s125, v126
+    cdef double s127, v128, s129, s135, s136, v137, s138, s139, s140, s141, s142, s143
+    cdef double v144, s145, s146, s147, s148, s149, s150, v151, s152, v153, s154, v155
+    cdef double s156, v157, v158, s159, v160, s161, s162, s163, s164, s165, s166, s167
+    cdef double v168, s170, s171, s172, s173, v174, s175, s176, s177, v178, s179, v180
+    cdef double s181, s182, s183, v184, s185, s186, s187, s188, s189, s190, v191, s192
+    cdef double v193, s194, s195, s196, v197, s198, s199, s200, s201, s202, s203, v204
+    cdef double s205, v206, s207, v208, s209, v210, s211, v212, s213, v214, s215, v217
+    cdef double s218, v219, s220, v221, s222, v223, s224, v225, s226, s227, s228, s229
+    cdef double s230, v231, s232, v233, s234, s235, s236, v237, s238, v239, s240, v241
+    cdef double s242, v243, s244, v245, s246, s247, s248, s249, s250, s251, s252, v256
+    cdef double s257, s259, s260, s261, s262, v263, s264, s266, s267, s268, s269, v270
+    cdef double s271, v272, s273, s274, s275, s276, s277, s278, v279, s280, s281, s282
+    cdef double v283, s284, s285, s286, v287, s288, v289, s290, s291, s292, s293, s294
+    cdef double s295, v296, s297, v298, v299, s300, s301, s302, s303, v304, v305, s306
+    cdef double s307, s308, s309, v310, s311, v312, s313, s314, s315, s316, s317, s318
+    cdef double s319, v320, s321, v322, s323, v324, s325, s326, s327, s328, s329, s330
+    cdef double s331, v332, s333, s334, s335, s337, s338, s339, s340, v341, s342, v343
+    cdef double s344, v345, s346, v347, s348, v349, s350, v351, s352, v353, s354, v355
+    cdef double s356, s357, s358, s359, s360, s361, s362, v363, s364, s365, s366, s367
+    cdef double v368, s369, s370, s371, s372, s373, v374, s375, v376, s377, v378, s379
+    cdef double s380, s381, s382, s383, s384, s385, v386, s387, v388, s389, v390, s391
+    cdef double v394, s395, v396, s397, v398, s399, v400, v402, s403, v404, v405, s407
+    cdef double s408, s409, s410, s411, s412, s413, v414, s415, v416, s417, v418, v419
+    cdef double s420, s421, s422, v423, s424, v425, s426, s427, s428, v429, s430, v431
+    cdef double s432, v433, s434, v435, s436, v437, s438, s439, s440, s441, s442, s443
+    cdef double v444, s445, s446, s447, s448, s449, s450, v451, s452, v453, s454, v455
+    cdef double s456, s457, s458, s459, s460, s461, v462, s463, v464, s465, v466, s467
+    cdef double v468, s469, v470, s471
+    cdef Block v11, v23, v25, v26, s27, s28, v31, v33, v34, s35, s39, s45
+    cdef Block s48, v56, v58, s60, v65, v82, v85, v87, s89, v107, v109, s110
+    cdef Block s111, v130, v132, s134, s169, v254, v255, s258, s265, s336, v393, s401
+    cdef Block s406
+    v19 = sqrt(2.0)
+    for i in range(count):
+        v4 = L_2[i] - a_3[i]
+        v5 = ss_snap(v4, L_2[i])
+        v6 = ss_above(v5)
+        v8 = x_7[i] - a_3[i]
+        v9 = ss_snap(v8, L_2[i])
+        v10 = ss_at_least(v9)
+        v11[i] = v6 * v10
+        v14 = 1.0 / EI_13[i]
+        v15 = k_12[i] * v14
+        v16 = sqrt(v15)
+        v17 = sqrt(v16)
+        v21 = x_7[i] * 0.5
+        v22 = v19 * v21
+        v23[i] = v17 * v22
+        s27[i] = fabs(v23[i])
+        s28[i] = 1.0 + s27[i]
+        v29 = a_3[i] * 0.5
+        v30 = v19 * v29
+        v31[i] = v17 * v30
+        s35[i] = fabs(v31[i])
+        s39[i] = s35[i] * 1.1102230246251565e-16
+        s45[i] = 1.0 + s35[i]
+        s48[i] = s27[i] * 1.1102230246251565e-16
+        v56[i] = -v23[i]
+        s59 = fabs(v56[i])
+        s60[i] = 1.0 + s59
+        v85[i] = -v31[i]
+        s88 = fabs(v85[i])
+        s89[i] = 1.0 + s88
+        v106 = L_2[i] * v19
+        v107[i] = v17 * v106
+        s110[i] = fabs(v107[i])
+        s111[i] = 1.0 + s110[i]
+        v130[i] = -v107[i]
+        s133 = fabs(v130[i])
+        s134[i] = 1.0 + s133
+        s169[i] = s28[i] * 1.1102230246251565e-16
+        s258[i] = 1.1102230246251565e-16 * s111[i]
+        s265[i] = 1.1102230246251565e-16 * s110[i]
+        s336[i] = 1.1102230246251565e-16 * s45[i]
+        v393[i] = (-0.5) * P_392[i]
+        s401[i] = 2.0 + s111[i]
+        s406[i] = fabs(v393[i])
+    ss_sincos(count, v23, v25, v26)
+    ss_sincos(count, v31, v33, v34)
+    ss_fading(count, v56, v58)
+    ss_fading(count, v31, v65)
+    ss_fading(count, v23, v82)
+    ss_fading(count, v85, v87)
+    ss_fading(count, v107, v109)
+    ss_fading(count, v130, v132)
+    ss_sincos(count, v107, v254, v255)
+    for i in range(count):
+        v36 = v26[i] * v33[i]
+        s37 = fabs(v33[i])
+        s40 = s37 + s39[i]
+        s41 = s28[i] * s40
+        s42 = fabs(v26[i])
+        s43 = s35[i] * s42
+        s44 = s41 + s43
+        v46 = v25[i] * v34[i]
+        s47 = fabs(v25[i])
+        s49 = s47 + s48[i]
+        s50 = s45[i] * s49
+        s51 = fabs(v34[i])
+        s52 = s27[i] * s51
+        s53 = s50 + s52
+        v54 = v36 + v46
+        s55 = s44 + s53
+        s61 = v58[i] * s60[i]
+        s63 = s61 + 1e-36
+        s66 = s45[i] * v65[i]
+        s67 = 1e-36 + s66
+        v68 = v58[i] * v65[i]
+        s69 = fabs(v65[i])
+        s70 = 1.1102230246251565e-16 * s67
+        s71 = s69 + s70
+        s72 = s63 * s71
+        s73 = fabs(v58[i])
+        s74 = s67 * s73
+        s75 = s72 + s74
+        v76 = (-1.0) + v68
+        s77 = 1.0 + s75
+        v78 = 0.5 * v76
+        s79 = 0.5 * s77
+        s83 = s28[i] * v82[i]
+        s84 = 1e-36 + s83
+        s90 = v87[i] * s89[i]
+        s91 = 1e-36 + s90
+        v92 = v82[i] * v87[i]
+        s93 = fabs(v87[i])
+        s94 = 1.1102230246251565e-16 * s91
+        s95 = s93 + s94
+        s96 = s84 * s95
+        s97 = fabs(v82[i])
+        s98 = s91 * s97
+        s99 = s96 + s98
+        v100 = (-1.0) + v92
+        s101 = 1.0 + s99
+        v102 = (-0.5) * v100
+        s103 = 0.5 * s101
+        v104 = v78 + v102
+        s105 = s79 + s103
+        s112 = v109[i] * s111[i]
+        s113 = 1e-36 + s112
+        v114 = v87[i] * v109[i]
+        s115 = s95 * s113
+        s116 = fabs(v109[i])
+        s117 = s91 * s116
+        s118 = s115 + s117
+        v119 = v58[i] * v114
+        s120 = fabs(v114)
+        s121 = 1.1102230246251565e-16 * s118
+        s122 = s120 + s121
+        s123 = s63 * s122
+        s124 = s73 * s118
+        s125 = s123 + s124
+        v126 = (-1.0) + v119
+        s127 = 1.0 + s125
+        v128 = 0.5 * v126
+        s129 = 0.5 * s127
+        s135 = v132[i] * s134[i]
+        s136 = 1e-36 + s135
+        v137 = v65[i] * v132[i]
+        s138 = fabs(v132[i])
+        s139 = 1.1102230246251565e-16 * s136
+        s140 = s138 + s139
+        s141 = s67 * s140
+        s142 = s69 * s136
+        s143 = s141 + s142
+        v144 = v82[i] * v137
+        s145 = fabs(v137)
+        s146 = 1.1102230246251565e-16 * s143
+        s147 = s145 + s146
+        s148 = s84 * s147
+        s149 = s97 * s143
+        s150 = s148 + s149
+        v151 = (-1.0) + v144
+        s152 = 1.0 + s150
+        v153 = (-0.5) * v151
+        s154 = 0.5 * s152
+        v155 = v128 + v153
+        s156 = s129 + s154
+        v157 = -v155
+        v158 = v157 - v104
+        s159 = s105 + s156
+        v160 = v54 * v158
+        s161 = fabs(v158)
+        s162 = 1.1102230246251565e-16 * s159
+        s163 = s161 + s162
+        s164 = s55 * s163
+        s165 = fabs(v54)
+        s166 = s159 * s165
+        s167 = s164 + s166
+        v168 = v26[i] * v34[i]
+        s170 = s42 + s169[i]
+        s171 = s45[i] * s170
+        s172 = s28[i] * s51
+        s173 = s171 + s172
+        v174 = v25[i] * v33[i]
+        s175 = s35[i] * s49
+        s176 = s27[i] * s37
+        s177 = s175 + s176
+        v178 = v168 + v174
+        s179 = s173 + s177
+        v180 = v65[i] * v109[i]
+        s181 = s71 * s113
+        s182 = s67 * s116
+        s183 = s181 + s182
+        v184 = v58[i] * v180
+        s185 = fabs(v180)
+        s186 = 1.1102230246251565e-16 * s183
+        s187 = s185 + s186
+        s188 = s63 * s187
+        s189 = s73 * s183
+        s190 = s188 + s189
+        v191 = 0.5 * v184
+        s192 = 0.5 * s190
+        v193 = v87[i] * v132[i]
+        s194 = s95 * s136
+        s195 = s91 * s138
+        s196 = s194 + s195
+        v197 = v82[i] * v193
+        s198 = fabs(v193)
+        s199 = 1.1102230246251565e-16 * s196
+        s200 = s198 + s199
+        s201 = s84 * s200
+        s202 = s97 * s196
+        s203 = s201 + s202
+        v204 = 0.5 * v197
+        s205 = 0.5 * s203
+        v206 = v191 + v204
+        s207 = s192 + s205
+        v208 = 0.5 * v119
+        s209 = 0.5 * s125
+        v210 = 0.5 * v144
+        s211 = 0.5 * s150
+        v212 = v208 + v210
+        s213 = s209 + s211
+        v214 = v206 + v212
+        s215 = s207 + s213
+        v217 = 0.5 * v68
+        s218 = 0.5 * s75
+        v219 = 0.5 * v92
+        s220 = 0.5 * s99
+        v221 = v217 + v219
+        s222 = s218 + s220
+        v223 = (-2.0) * v221
+        s224 = 2.0 * s222
+        v225 = v65[i] * v82[i]
+        s226 = 1.1102230246251565e-16 * s84
+        s227 = s97 + s226
+        s228 = s67 * s227
+        s229 = s69 * s84
+        s230 = s228 + s229
+        v231 = 0.5 * v225
+        s232 = 0.5 * s230
+        v233 = v58[i] * v87[i]
+        s234 = s63 * s95
+        s235 = s73 * s91
+        s236 = s234 + s235
+        v237 = 0.5 * v233
+        s238 = 0.5 * s236
+        v239 = v231 + v237
+        s240 = s232 + s238
+        v241 = v223 - v239
+        s242 = s224 + s240
+        v243 = v214 + v241
+        s244 = s215 + s242
+        v245 = v178 * v243
+        s246 = fabs(v243)
+        s247 = 1.1102230246251565e-16 * s244
+        s248 = s246 + s247
+        s249 = s179 * s248
+        s250 = fabs(v178)
+        s251 = s244 * s250
+        s252 = s249 + s251
+        v256 = v34[i] * v255[i]
+        s257 = fabs(v255[i])
+        s259 = s257 + s258[i]
+        s260 = s45[i] * s259
+        s261 = s51 * s111[i]
+        s262 = s260 + s261
+        v263 = v33[i] * v254[i]
+        s264 = fabs(v254[i])
+        s266 = s264 + s265[i]
+        s267 = s35[i] * s266
+        s268 = s37 * s110[i]
+        s269 = s267 + s268
+        v270 = v256 - v263
+        s271 = s262 + s269
+        v272 = v26[i] * v270
+        s273 = fabs(v270)
+        s274 = 1.1102230246251565e-16 * s271
+        s275 = s273 + s274
+        s276 = s28[i] * s275
+        s277 = s42 * s271
+        s278 = s276 + s277
+        v279 = v34[i] * v254[i]
+        s280 = s45[i] * s266
+        s281 = s51 * s110[i]
+        s282 = s280 + s281
+        v283 = v33[i] * v255[i]
+        s284 = s35[i] * s259
+        s285 = s37 * s111[i]
+        s286 = s284 + s285
+        v287 = v279 + v283
+        s288 = s282 + s286
+        v289 = v25[i] * v287
+        s290 = fabs(v287)
+        s291 = 1.1102230246251565e-16 * s288
+        s292 = s290 + s291
+        s293 = s27[i] * s292
+        s294 = s47 * s288
+        s295 = s293 + s294
+        v296 = v272 + v289
+        s297 = s278 + s295
+        v298 = v256 + v263
+        v299 = v26[i] * v298
+        s300 = fabs(v298)
+        s301 = s274 + s300
+        s302 = s28[i] * s301
+        s303 = s277 + s302
+        v304 = v279 - v283
+        v305 = v25[i] * v304
+        s306 = fabs(v304)
+        s307 = s291 + s306
+        s308 = s27[i] * s307
+        s309 = s294 + s308
+        v310 = v299 + v305
+        s311 = s303 + s309
+        v312 = v296 + v310
+        s313 = s297 + s311
+        s314 = -v33[i]
+        s315 = fabs(s314)
+        s316 = s39[i] + s315
+        s317 = s27[i] * s316
+        s318 = s35[i] * s47
+        s319 = s317 + s318
+        v320 = v168 - v174
+        s321 = s173 + s319
+        v322 = v312 - v320
+        s323 = s313 + s321
+        v324 = v221 * v322
+        s325 = fabs(v322)
+        s326 = 1.1102230246251565e-16 * s323
+        s327 = s325 + s326
+        s328 = s222 * s327
+        s329 = fabs(v221)
+        s330 = s323 * s329
+        s331 = s328 + s330
+        v332 = v245 + v324
+        s333 = s252 + s331
+        s334 = -v34[i]
+        s335 = fabs(s334)
+        s337 = s335 + s336[i]
+        s338 = s27[i] * s337
+        s339 = s45[i] * s47
+        s340 = s338 + s339
+        v341 = v36 - v46
+        s342 = s44 + s340
+        v343 = (-1.0) + v225
+        s344 = 1.0 + s230
+        v345 = 0.5 * v343
+        s346 = 0.5 * s344
+        v347 = (-1.0) + v233
+        s348 = 1.0 + s236
+        v349 = (-0.5) * v347
+        s350 = 0.5 * s348
+        v351 = v345 + v349
+        s352 = s346 + s350
+        v353 = v155 + v351
+        s354 = s156 + s352
+        v355 = v341 * v353
+        s356 = fabs(v353)
+        s357 = 1.1102230246251565e-16 * s354
+        s358 = s356 + s357
+        s359 = s342 * s358
+        s360 = fabs(v341)
+        s361 = s354 * s360
+        s362 = s359 + s361
+        v363 = v26[i] * v304
+        s364 = s28[i] * s307
+        s365 = s42 * s288
+        s366 = s364 + s365
+        s367 = -v298
+        v368 = v25[i] * v298
+        s369 = fabs(s367)
+        s370 = s274 + s369
+        s371 = s27[i] * s370
+        s372 = s47 * s271
+        s373 = s371 + s372
+        v374 = v363 - v368
+        s375 = s366 + s373
+        v376 = v351 - v104
+        s377 = s105 + s352
+        v378 = v374 * v376
+        s379 = fabs(v376)
+        s380 = 1.1102230246251565e-16 * s377
+        s381 = s379 + s380
+        s382 = s375 * s381
+        s383 = fabs(v374)
+        s384 = s377 * s383
+        s385 = s382 + s384
+        v386 = v355 + v378
+        s387 = s362 + s385
+        v388 = v332 + v386
+        s389 = s333 + s387
+        v390 = v160 + v388
+        s391 = s167 + s389
+        v394 = 0.5 * v132[i]
+        s395 = 0.5 * s136
+        v396 = 0.5 * v109[i]
+        s397 = 0.5 * s113
+        v398 = v394 + v396
+        s399 = s395 + s397
+        v400 = (-2.0) + v255[i]
+        v402 = v398 + v400
+        s403 = s399 + s401[i]
+        v404 = 1.0 / v402
+        v405 = v393[i] * v404
+        s407 = fabs(v405)
+        s408 = s403 * s407
+        s409 = s406[i] + s408
+        s410 = fabs(v404)
+        s411 = s409 * s410
+        s412 = ss_unless_signed(v402, s403)
+        s413 = s411 + s412
+        v414 = v390 * v405
+        s415 = s391 * s413
+        v416 = v212 - v239
+        s417 = s213 + s240
+        v418 = 2.0 * v221
+        v419 = v82[i] * v114
+        s420 = s84 * s122
+        s421 = s97 * s118
+        s422 = s420 + s421
+        v423 = 0.5 * v419
+        s424 = 0.5 * s422
+        v425 = v58[i] * v137
+        s426 = s63 * s147
+        s427 = s73 * s143
+        s428 = s426 + s427
+        v429 = 0.5 * v425
+        s430 = 0.5 * s428
+        v431 = v423 + v429
+        s432 = s424 + s430
+        v433 = v418 - v431
+        s434 = s224 + s432
+        v435 = v416 + v433
+        s436 = s417 + s434
+        v437 = v178 * v435
+        s438 = fabs(v435)
+        s439 = 1.1102230246251565e-16 * s436
+        s440 = s438 + s439
+        s441 = s179 * s440
+        s442 = s250 * s436
+        s443 = s441 + s442
+        v444 = v310 - v320
+        s445 = s311 + s321
+        s446 = -v304
+        s447 = fabs(s446)
+        s448 = s291 + s447
+        s449 = s27[i] * s448
+        s450 = s294 + s449
+        v451 = v299 - v305
+        s452 = s303 + s450
+        v453 = v444 - v451
+        s454 = s445 + s452
+        v455 = v221 * v453
+        s456 = fabs(v453)
+        s457 = 1.1102230246251565e-16 * s454
+        s458 = s456 + s457
+        s459 = s222 * s458
+        s460 = s329 * s454
+        s461 = s459 + s460
+        v462 = v437 + v455
+        s463 = s443 + s461
+        v464 = v386 + v462
+        s465 = s387 + s463
+        v466 = v160 + v464
+        s467 = s167 + s465
+        v468 = v405 * v466
+        s469 = s413 * s467
+        v470 = ss_pick(v11[i], v414, v468)
+        s471 = ss_pick(v11[i], s415, s469)
+        total[i] += v470
+        size[i] += s471
+
+
+KERNELS[0] = <void*>w_sweep_1
+KERNELS[1] = <void*>w_term_unchecked_1
+KERNELS[2] = <void*>w_term_1
+KERNELS[3] = <void*>w_term_unchecked_2
+KERNELS[4] = <void*>w_term_2
+KERNELS[5] = <void*>w_term_3
+KERNELS[6] = <void*>w_term_where_L_past_a_x_from_a_unchecked_1
+KERNELS[7] = <void*>w_term_where_L_past_a_x_from_a_1
+KERNELS[8] = <void*>w_term_where_L_past_a_x_from_a_2
 KERNELS[9] = <void*>w_term_where_L_past_a_x_from_a_3
-KERNELS[10] = <void*>w_term_where_L_past_a_x_from_a_unchecked_4
+KERNELS[10] = <void*>w_term_where_L_past_a_x_from_a_unchecked_2
 KERNELS[11] = <void*>w_term_where_L_past_a_x_from_a_4
-KERNELS[12] = <void*>w_term_where_L_past_a_x_from_a_unchecked_5
+KERNELS[12] = <void*>w_term_where_L_past_a_x_from_a_unchecked_3
 KERNELS[13] = <void*>w_term_where_L_past_a_x_from_a_5
-KERNELS[14] = <void*>w_term_where_L_past_a_x_from_a_unchecked_6
+KERNELS[14] = <void*>w_term_where_L_past_a_x_from_a_unchecked_4
 KERNELS[15] = <void*>w_term_where_L_past_a_x_from_a_6
-KERNELS[16] = <void*>w_term_where_L_past_a_x_from_a_unchecked_7
+KERNELS[16] = <void*>w_term_where_L_past_a_x_from_a_unchecked_5
 KERNELS[17] = <void*>w_term_where_L_past_a_x_from_a_7
-KERNELS[18] = <void*>w_term_where_L_past_a_x_from_a_unchecked_8
+KERNELS[18] = <void*>w_term_where_L_past_a_x_from_a_unchecked_6
 KERNELS[19] = <void*>w_term_where_L_past_a_x_from_a_8
-KERNELS[20] = <void*>w_term_where_L_past_a_x_from_a_unchecked_9
+KERNELS[20] = <void*>w_term_where_L_past_a_x_from_a_unchecked_7
 KERNELS[21] = <void*>w_term_where_L_past_a_x_from_a_9
-KERNELS[22] = <void*>w_term_where_L_past_a_x_from_a_unchecked_10
+KERNELS[22] = <void*>w_term_where_L_past_a_x_from_a_unchecked_8
 KERNELS[23] = <void*>w_term_where_L_past_a_x_from_a_10
-KERNELS[24] = <void*>w_term_where_L_past_a_x_from_a_11
-KERNELS[25] = <void*>w_term_where_L_past_a_x_from_a_12
-KERNELS[26] = <void*>w_term_where_L_past_a_x_from_a_13
-KERNELS[27] = <void*>w_term_where_1_x_from_a_unchecked_1
-KERNELS[28] = <void*>w_term_where_1_x_from_a_1
-KERNELS[29] = <void*>w_term_where_1_x_from_a_unchecked_2
-KERNELS[30] = <void*>w_term_where_1_x_from_a_2
-KERNELS[31] = <void*>w_term_where_1_x_from_a_3
-KERNELS[32] = <void*>w_term_where_1_x_from_a_unchecked_3
-KERNELS[33] = <void*>w_term_where_1_x_from_a_4
-KERNELS[34] = <void*>w_term_where_1_x_from_a_unchecked_4
-KERNELS[35] = <void*>w_term_where_1_x_from_a_5
-KERNELS[36] = <void*>w_term_where_1_x_from_a_unchecked_5
-KERNELS[37] = <void*>w_term_where_1_x_from_a_6
-KERNELS[38] = <void*>w_term_where_1_x_from_a_unchecked_6
-KERNELS[39] = <void*>w_term_where_1_x_from_a_7
-KERNELS[40] = <void*>w_term_where_1_x_from_a_unchecked_7
-KERNELS[41] = <void*>w_term_where_1_x_from_a_8
-KERNELS[42] = <void*>w_term_where_1_x_from_a_unchecked_8
-KERNELS[43] = <void*>w_term_where_1_x_from_a_9
-KERNELS[44] = <void*>w_term_where_1_x_from_a_unchecked_9
-KERNELS[45] = <void*>w_term_where_1_x_from_a_10
-KERNELS[46] = <void*>w_term_where_1_x_from_a_unchecked_10
-KERNELS[47] = <void*>w_term_where_1_x_from_a_11
-KERNELS[48] = <void*>w_term_unchecked_2
-KERNELS[49] = <void*>w_term_4
-KERNELS[50] = <void*>w_term_unchecked_3
+KERNELS[24] = <void*>w_term_where_L_past_a_x_from_a_unchecked_9
+KERNELS[25] = <void*>w_term_where_L_past_a_x_from_a_11
+KERNELS[26] = <void*>w_term_where_L_past_a_x_from_a_unchecked_10
+KERNELS[27] = <void*>w_term_where_L_past_a_x_from_a_12
+KERNELS[28] = <void*>w_term_where_L_past_a_x_from_a_13
+KERNELS[29] = <void*>w_term_where_1_x_from_a_unchecked_1
+KERNELS[30] = <void*>w_term_where_1_x_from_a_1
+KERNELS[31] = <void*>w_term_where_1_x_from_a_unchecked_2
+KERNELS[32] = <void*>w_term_where_1_x_from_a_2
+KERNELS[33] = <void*>w_term_where_1_x_from_a_3
+KERNELS[34] = <void*>w_term_where_1_x_from_a_unchecked_3
+KERNELS[35] = <void*>w_term_where_1_x_from_a_4
+KERNELS[36] = <void*>w_term_where_1_x_from_a_unchecked_4
+KERNELS[37] = <void*>w_term_where_1_x_from_a_5
+KERNELS[38] = <void*>w_term_where_1_x_from_a_unchecked_5
+KERNELS[39] = <void*>w_term_where_1_x_from_a_6
+KERNELS[40] = <void*>w_term_where_1_x_from_a_unchecked_6
+KERNELS[41] = <void*>w_term_where_1_x_from_a_7
+KERNELS[42] = <void*>w_term_where_1_x_from_a_unchecked_7
+KERNELS[43] = <void*>w_term_where_1_x_from_a_8
+KERNELS[44] = <void*>w_term_where_1_x_from_a_unchecked_8
+KERNELS[45] = <void*>w_term_where_1_x_from_a_9
+KERNELS[46] = <void*>w_term_where_1_x_from_a_unchecked_9
+KERNELS[47] = <void*>w_term_where_1_x_from_a_10
+KERNELS[48] = <void*>w_term_where_1_x_from_a_unchecked_10
+KERNELS[49] = <void*>w_term_where_1_x_from_a_11
+KERNELS[50] = <void*>w_term_4
 KERNELS[51] = <void*>w_term_5
-KERNELS[52] = <void*>w_term_6
-KERNELS[53] = <void*>w_term_unchecked_4
-KERNELS[54] = <void*>w_term_7
-KERNELS[55] = <void*>w_term_8
-KERNELS[56] = <void*>outside_domain_term_1
+KERNELS[52] = <void*>w_term_unchecked_3
+KERNELS[53] = <void*>w_term_6
+KERNELS[54] = <void*>w_term_unchecked_4
+KERNELS[55] = <void*>w_term_7
+KERNELS[56] = <void*>w_term_8
+KERNELS[57] = <void*>outside_domain_sweep_1
+KERNELS[58] = <void*>outside_domain_term_1
+KERNELS[59] = <void*>end_of_axis_sweep_1
+KERNELS[60] = <void*>end_of_axis_sweep_2
+KERNELS[61] = <void*>M_sweep_1
+KERNELS[62] = <void*>V_sweep_1

@@ -403,14 +403,14 @@ static const ss_node NODES[] = {
     {OP_MUL, 0, -1, 12, 394, 0},
     {OP_ADD, 0, -1, 392, 395, 0},
     {OP_MUL, 0, -1, 59, 394, 0},
-    {OP_BLOCK, 0, -1, 5, 65, 549}, /* 398: the eigenpairs of A v = lambda F v */
+    {OP_BLOCK, 0, -1, 5, 66, 549}, /* 398: the eigenpairs of A v = lambda F v */
     {OP_OUTPUT, 0, -1, 398, 549, 0}, /* 399: B_5 */
     {OP_OUTPUT, 0, -1, 398, 550, 0}, /* 400: v3_5 */
     {OP_OUTPUT, 0, -1, 398, 551, 0}, /* 401: v4_5 */
     {OP_OUTPUT, 0, -1, 398, 552, 0}, /* 402: B_6 */
     {OP_OUTPUT, 0, -1, 398, 553, 0}, /* 403: v3_6 */
     {OP_OUTPUT, 0, -1, 398, 554, 0}, /* 404: v4_6 */
-    {OP_BLOCK, 1, 0, 1, 74, 555}, /* 405: a row of a table */
+    {OP_BLOCK, 1, 0, 1, 76, 555}, /* 405: a row of a table */
     {OP_OUTPUT, 1, -1, 405, 556, 0}, /* 406: v3_k */
     {OP_MUL, 1, -1, 338, 406, 0},
     {OP_OUTPUT, 1, -1, 405, 555, 0}, /* 408: B_k */
@@ -435,7 +435,7 @@ static const ss_node NODES[] = {
     {OP_DIV, 1, -1, 426, 409, 0},
     {OP_MUL, 1, -1, 338, 412, 0},
     {OP_DIV, 1, -1, 428, 409, 0},
-    {OP_BLOCK, 1, 1, 0, 84, 558}, /* 430: a linear system */
+    {OP_BLOCK, 1, 1, 0, 87, 558}, /* 430: a linear system */
     {OP_OUTPUT, 1, -1, 430, 562, 0}, /* 431: phi5_k */
     {OP_OUTPUT, 1, -1, 430, 563, 0}, /* 432: phi6_k */
     {OP_SUB, 1, -1, 431, 432, 0},
@@ -525,7 +525,7 @@ static const ss_node NODES[] = {
     {OP_MUL, 1, -1, 53, 434, 0},
     {OP_NEG, 1, -1, 517, 0, 0},
     {OP_MUL, 1, -1, 298, 446, 0},
-    {OP_BLOCK, 0, -1, 6, 143, 564}, /* 520: the least load that makes a pencil singular */
+    {OP_BLOCK, 0, -1, 6, 147, 564}, /* 520: the least load that makes a pencil singular */
     {OP_OUTPUT, 0, -1, 520, 564, 0}, /* 521: N */
     {OP_NEG, 0, -1, 8, 0, 0},
     {OP_AT_LEAST, 0, -1, 522, 0, 0},
@@ -540,7 +540,7 @@ static const ss_node NODES[] = {
     {OP_GAP, 0, -1, 402, 399, 402},
     {OP_NEG, 0, -1, 532, 0, 0},
     {OP_AT_LEAST, 0, -1, 533, 0, 0},
-    {OP_BLOCK, 0, -1, 6, 228, 565}, /* 535: the least load that makes a pencil singular */
+    {OP_BLOCK, 0, -1, 6, 233, 565}, /* 535: the least load that makes a pencil singular */
     {OP_OUTPUT, 0, -1, 535, 565, 0}, /* 536: N */
 };
 
@@ -552,22 +552,22 @@ static const double NUMBERS[] = {
 };
 
 static const int32_t POOL[] = {
-    35, 12, 6, 2, 16, 0, 0, 0, 1, 1, 0, 1, 1, 1, 2, 2, 1, 2, 2, 2,
-    3, 3, 2, 3, 3, 3, 4, 4, 3, 4, 4, 4, 5, 5, 4, 5, 5, 329, 330, 330,
-    332, 333, 333, 335, 336, 336, 335, 333, 333, 332, 330, 330, 329, 338, 344, 345, 347, 340, 51, 51,
-    340, 347, 345, 344, 338, 1, 6, 2, 362, 372, 386, 396, 396, 397, 1, 3, 3, 7, 399, 400,
-    401, 402, 403, 404, 35, 6, 6, 1, 16, 0, 0, 0, 1, 1, 0, 1, 1, 1, 2, 2,
-    1, 2, 2, 2, 3, 3, 2, 3, 3, 3, 4, 4, 3, 4, 4, 4, 5, 5, 4, 5,
-    5, 329, 330, 330, 332, 333, 333, 335, 336, 336, 335, 333, 333, 332, 330, 330, 329, 410, 415, 419,
-    423, 427, 429, 4, 1, 15, 3, 2, 1, 7, 50, 51, 51, 53, 51, 51, 55, 51, 51, 57,
-    51, 51, 55, 51, 51, 53, 51, 51, 113, 51, 51, 51, 53, 51, 51, 55, 51, 51, 57, 51,
-    51, 55, 51, 51, 53, 51, 270, 283, 51, 291, 294, 298, 299, 305, 308, 313, 314, 317, 318, 305,
-    308, 324, 294, 298, 325, 481, 484, 491, 493, 494, 496, 500, 501, 504, 505, 506, 507, 510, 511, 516,
-    518, 519, 523, 525, 527, 529, 531, 534, 4, 1, 15, 3, 2, 0, 7, 50, 51, 51, 53, 51,
+    35, 12, 28, 6, 2, 16, 0, 0, 0, 1, 1, 0, 1, 1, 1, 2, 2, 1, 2, 2,
+    2, 3, 3, 2, 3, 3, 3, 4, 4, 3, 4, 4, 4, 5, 5, 4, 5, 5, 329, 330,
+    330, 332, 333, 333, 335, 336, 336, 335, 333, 333, 332, 330, 330, 329, 338, 344, 345, 347, 340, 51,
+    51, 340, 347, 345, 344, 338, 1, 6, 6, 2, 362, 372, 386, 396, 396, 397, 1, 3, 7, 3,
+    7, 399, 400, 401, 402, 403, 404, 35, 6, 22, 6, 1, 16, 0, 0, 0, 1, 1, 0, 1,
+    1, 1, 2, 2, 1, 2, 2, 2, 3, 3, 2, 3, 3, 3, 4, 4, 3, 4, 4, 4,
+    5, 5, 4, 5, 5, 329, 330, 330, 332, 333, 333, 335, 336, 336, 335, 333, 333, 332, 330, 330,
+    329, 410, 415, 419, 423, 427, 429, 4, 1, 73, 15, 3, 2, 1, 7, 50, 51, 51, 53, 51,
     51, 55, 51, 51, 57, 51, 51, 55, 51, 51, 53, 51, 51, 113, 51, 51, 51, 53, 51, 51,
     55, 51, 51, 57, 51, 51, 55, 51, 51, 53, 51, 270, 283, 51, 291, 294, 298, 299, 305, 308,
     313, 314, 317, 318, 305, 308, 324, 294, 298, 325, 481, 484, 491, 493, 494, 496, 500, 501, 504, 505,
-    506, 507, 510, 511, 516, 518, 519, 523, 525, 527, 529, 531, 534, 0,
+    506, 507, 510, 511, 516, 518, 519, 523, 525, 527, 529, 531, 534, 4, 1, 73, 15, 3, 2, 0,
+    7, 50, 51, 51, 53, 51, 51, 55, 51, 51, 57, 51, 51, 55, 51, 51, 53, 51, 51, 113,
+    51, 51, 51, 53, 51, 51, 55, 51, 51, 57, 51, 51, 55, 51, 51, 53, 51, 270, 283, 51,
+    291, 294, 298, 299, 305, 308, 313, 314, 317, 318, 305, 308, 324, 294, 298, 325, 481, 484, 491, 493,
+    494, 496, 500, 501, 504, 505, 506, 507, 510, 511, 516, 518, 519, 523, 525, 527, 529, 531, 534, 0,
 };
 
 /* Each term is a kernel with its constants. */
@@ -577,7 +577,7 @@ static const ss_term TERMS[] = {
 
 /* The terms that are added up, as stretches of the pool. */
 static const ss_span SUMS[] = {
-    {313, 0},
+    {319, 0},
 };
 
 static const ss_default DEFAULTS[] = {
@@ -591,20 +591,26 @@ static const ss_default DEFAULTS[] = {
 
 static const ss_quantity QUANTITIES[] = {
     /* Ncr.1 */
-    { .root = 521, .varies = 0, .costly = 1, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = -1,
-      .violations.hoisted = 0, .violations.sweep = -1, .checks = {222, 6}, .axes = {228, 0}, .probes = {228, 0},
-      .box = {228, 0}, .marks = {228, 0}, .sweep_ends = {228, 0}, .products = {228, 0}, .tolerance = 1e-12 },
+    { .root = 521, .varies = 0, .costly = 1, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = -1, .value.sweep = -1, .violations.hoisted = 0, .violations.sweep = -1, .checks = {227, 6},
+      .axes = {233, 0}, .probes = {233, 0}, .box = {233, 0}, .marks = {233, 0}, .sweep_ends = {233, 0}, .products =
+      {233, 0}, .tolerance = 1e-12 },
     /* Ncr */
-    { .root = 536, .varies = 0, .costly = 1, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = -1,
-      .violations.hoisted = 0, .violations.sweep = -1, .checks = {307, 6}, .axes = {313, 0}, .probes = {313, 0},
-      .box = {313, 0}, .marks = {313, 0}, .sweep_ends = {313, 0}, .products = {313, 0}, .tolerance = 1e-12 },
+    { .root = 536, .varies = 0, .costly = 1, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = -1, .value.sweep = -1, .violations.hoisted = 0, .violations.sweep = -1, .checks = {313, 6},
+      .axes = {319, 0}, .probes = {319, 0}, .box = {319, 0}, .marks = {319, 0}, .sweep_ends = {319, 0}, .products =
+      {319, 0}, .tolerance = 1e-12 },
 };
+
+static const double *const POLYLOGS[] = { NULL };
 
 static ss_kernel *KERNELS[1];
 
 static const ss_program PROGRAM = {
     .node_count = 537, .register_count = 566, .group_count = 2, .memo_count = 2,
     .input_count = 9, .default_count = 5, .sum_count = 1, .term_count = 0, .quantity_count = 2,
+    .spectrum = -1,
+    .extreme = -1,
     .nodes = NODES, .masks = MASKS, .numbers = NUMBERS, .pool = POOL, .terms = TERMS, .sums = SUMS,
-    .quantities = QUANTITIES, .defaults = DEFAULTS, .kernels = KERNELS,
+    .quantities = QUANTITIES, .defaults = DEFAULTS, .polylogs = POLYLOGS, .kernels = KERNELS,
 };

@@ -235,10 +235,10 @@ cdef Dispatched w_term_10(int count, const ss_constant* c, Columns inputs, Resul
 
 # w += ((A_0 + x*alpha_m*B_0)*exp(x*(-alpha_m)) + (A_b + (x - a)*(-alpha_m*B_b))*exp((x -
 #     a)*alpha_m))*sin(y*alpha_m)
-#   c[0] = result 1 of a linear system
+#   c[0] = A_0
 #   c[1] = alpha_m*B_0
 #   c[2] = (-alpha_m)
-#   c[3] = result 3 of a linear system
+#   c[3] = A_b
 #   c[4] = (-alpha_m*B_b)
 #   c[5] = 1/b*pi*n
 #   c[6] = 1/b*pi*n
@@ -371,10 +371,10 @@ cdef Dispatched w_term_11(int count, const ss_constant* c, Columns inputs, Resul
 
 # w += ((A_0 + y*alpha_m*B_0)*exp(y*(-alpha_m)) + (A_b + (y - b)*(-alpha_m*B_b))*exp((y -
 #     b)*alpha_m))*sin(x*alpha_m)
-#   c[0] = result 1 of a linear system
+#   c[0] = A_0
 #   c[1] = alpha_m*B_0
 #   c[2] = (-alpha_m)
-#   c[3] = result 3 of a linear system
+#   c[3] = A_b
 #   c[4] = (-alpha_m*B_b)
 #   c[5] = 1/a*pi*n
 #   c[6] = 1/a*pi*n
@@ -824,10 +824,10 @@ cdef Dispatched w_series_6(int count, const ss_constant* c, Columns inputs, Resu
 
 
 # w += (A_0 + x*alpha_m*B_0)*exp(x*(-alpha_m)) + (A_b + (x - a)*(-alpha_m*B_b))*exp((x - a)*alpha_m)
-#   c[0] = result 1 of a linear system
+#   c[0] = A_0
 #   c[1] = alpha_m*B_0
 #   c[2] = (-alpha_m)
-#   c[3] = result 3 of a linear system
+#   c[3] = A_b
 #   c[4] = (-alpha_m*B_b)
 #   c[5] = 1/b*pi*n
 cdef Dispatched w_series_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
@@ -1078,10 +1078,10 @@ cdef Dispatched w_series_11(int count, const ss_constant* c, Columns inputs, Res
 
 
 # w += (A_0 + y*alpha_m*B_0)*exp(y*(-alpha_m)) + (A_b + (y - b)*(-alpha_m*B_b))*exp((y - b)*alpha_m)
-#   c[0] = result 1 of a linear system
+#   c[0] = A_0
 #   c[1] = alpha_m*B_0
 #   c[2] = (-alpha_m)
-#   c[3] = result 3 of a linear system
+#   c[3] = A_b
 #   c[4] = (-alpha_m*B_b)
 #   c[5] = 1/a*pi*n
 cdef Dispatched w_series_12(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:

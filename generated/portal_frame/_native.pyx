@@ -24,9 +24,8 @@ cdef Dispatched reaction_A_fx_sweep_1(int count, const ss_constant* c, Columns i
     cdef const double* EI1_8 = inputs[6]
     cdef const double* h_13 = inputs[4]
     cdef const double* EI2_14 = inputs[7]
-    cdef double v3, v5, v6, v10, v11, v12, v15, v17, v18, D2_19, s20, s21
-    cdef double s22, v23, s24, s25, v26, v27, s28, s29, s30, s31, s32, s33
-    cdef double s34, s35, X2_36, s37, s38, v39, s40, fx_A_41, s42
+    cdef double v3, v5, v6, v10, v11, v12, v15, v17, v18, D2_19, v20, v21
+    cdef double v22, X2_23, s24, s25, s27, s28, v29, s30, fx_A_31, s32
     for i in range(count):
         v3 = W_1[i] * (-0.5)
         v5 = l_4[i] * l_4[i]
@@ -38,49 +37,38 @@ cdef Dispatched reaction_A_fx_sweep_1(int count, const ss_constant* c, Columns i
         v17 = EI1_8[i] * 2.0
         v18 = l_4[i] * v17
         D2_19 = v15 + v18
-        s20 = fabs(v15)
-        s21 = fabs(v18)
-        s22 = s20 + s21
-        v23 = h_13[i] * D2_19
-        s24 = fabs(h_13[i])
-        s25 = s22 * s24
-        v26 = 1.0 / v23
-        v27 = v12 * v26
-        s28 = fabs(v12)
-        s29 = fabs(v27)
-        s30 = s25 * s29
-        s31 = s28 + s30
-        s32 = fabs(v26)
-        s33 = s31 * s32
-        s34 = ss_unless_signed(v23, s25)
-        s35 = s33 + s34
-        X2_36 = v3 + v27
-        s37 = fabs(v3)
-        s38 = s35 + s37
-        v39 = -W_1[i]
-        s40 = fabs(W_1[i])
-        fx_A_41 = v39 - X2_36
-        s42 = s38 + s40
-        total[i] += fx_A_41
-        size[i] += s42
+        v20 = h_13[i] * D2_19
+        v21 = 1.0 / v20
+        v22 = v12 * v21
+        X2_23 = v3 + v22
+        s24 = fabs(v3)
+        s25 = fabs(v22)
+        s27 = s25 * 1.83
+        s28 = s24 + s27
+        v29 = -W_1[i]
+        s30 = fabs(W_1[i])
+        fx_A_31 = v29 - X2_23
+        s32 = s28 + s30
+        total[i] += fx_A_31
+        size[i] += s32
 
 
-# outside_domain += [(-EI2) >= 0] + [(-l) >= 0] + [(-h) >= 0] + [(-EI1) >= 0]
+# outside_domain += [(-l) >= 0] + [(-h) >= 0] + [(-EI1) >= 0] + [(-EI2) >= 0]
 cdef Dispatched outside_domain_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
-    cdef const double* EI2_0 = inputs[7]
-    cdef const double* l_3 = inputs[5]
-    cdef const double* h_6 = inputs[4]
-    cdef const double* EI1_9 = inputs[6]
+    cdef const double* l_0 = inputs[5]
+    cdef const double* h_3 = inputs[4]
+    cdef const double* EI1_6 = inputs[6]
+    cdef const double* EI2_9 = inputs[7]
     cdef double v1, v2, v4, v5, v7, v8, v10, v11, v12, v13, v14, s15
     for i in range(count):
-        v1 = -EI2_0[i]
+        v1 = -l_0[i]
         v2 = ss_at_least(v1)
-        v4 = -l_3[i]
+        v4 = -h_3[i]
         v5 = ss_at_least(v4)
-        v7 = -h_6[i]
+        v7 = -EI1_6[i]
         v8 = ss_at_least(v7)
-        v10 = -EI1_9[i]
+        v10 = -EI2_9[i]
         v11 = ss_at_least(v10)
         v12 = v8 + v11
         v13 = v5 + v12
@@ -99,9 +87,8 @@ cdef Dispatched reaction_A_fy_sweep_1(int count, const ss_constant* c, Columns i
     cdef const double* W_9 = inputs[9]
     cdef const double* EI2_10 = inputs[7]
     cdef const double* EI1_15 = inputs[6]
-    cdef double v3, v5, v6, v8, v12, v13, v14, v16, v18, v19, D1_20, s21
-    cdef double s22, s23, v24, s25, s26, v27, v28, s29, s30, s31, s32, s33
-    cdef double s34, s35, s36, X1_37, s38, s39, fy_A_40, s41, s42
+    cdef double v3, v5, v6, v8, v12, v13, v14, v16, v18, v19, D1_20, v21
+    cdef double v22, v23, X1_24, s25, s26, s28, s29, fy_A_30, s31, s32
     for i in range(count):
         v3 = l_1[i] * q_2[i]
         v5 = l_1[i] * 0.5
@@ -114,30 +101,19 @@ cdef Dispatched reaction_A_fy_sweep_1(int count, const ss_constant* c, Columns i
         v18 = EI2_10[i] * 6.0
         v19 = h_7[i] * v18
         D1_20 = v16 + v19
-        s21 = fabs(v16)
-        s22 = fabs(v19)
-        s23 = s21 + s22
-        v24 = l_1[i] * D1_20
-        s25 = fabs(l_1[i])
-        s26 = s23 * s25
-        v27 = 1.0 / v24
-        v28 = v14 * v27
-        s29 = fabs(v14)
-        s30 = fabs(v28)
-        s31 = s26 * s30
+        v21 = l_1[i] * D1_20
+        v22 = 1.0 / v21
+        v23 = v14 * v22
+        X1_24 = v6 + v23
+        s25 = fabs(v6)
+        s26 = fabs(v23)
+        s28 = s26 * 1.67
+        s29 = s25 + s28
+        fy_A_30 = v3 - X1_24
+        s31 = fabs(v3)
         s32 = s29 + s31
-        s33 = fabs(v27)
-        s34 = s32 * s33
-        s35 = ss_unless_signed(v24, s26)
-        s36 = s34 + s35
-        X1_37 = v6 + v28
-        s38 = fabs(v6)
-        s39 = s36 + s38
-        fy_A_40 = v3 - X1_37
-        s41 = fabs(v3)
-        s42 = s39 + s41
-        total[i] += fy_A_40
-        size[i] += s42
+        total[i] += fy_A_30
+        size[i] += s32
 
 
 # reaction_A_moment += h*W - X3 + l*l*q*1/2 - l*X1
@@ -148,101 +124,71 @@ cdef Dispatched reaction_A_moment_sweep_1(int count, const ss_constant* c, Colum
     cdef const double* l_4 = inputs[5]
     cdef const double* EI1_5 = inputs[6]
     cdef const double* EI2_7 = inputs[7]
-    cdef const double* q_38 = inputs[8]
-    cdef double v3, v6, v9, v10, v11, s12, s13, s14, v16, v17, v18, s19
-    cdef double s20, v22, v23, D1_24, s25, s26, v27, v28, s29, s30, s31, s32
-    cdef double s33, s34, s35, v36, v37, v40, v41, v42, v43, v45, v46, D2_47
-    cdef double s48, s49, s50, v51, v52, s53, s54, s55, s56, s57, s58, s59
-    cdef double s60, X3_61, s62, v63, s64, s65, v66, v67, v68, v69, v70, v71
-    cdef double v72, v73, s74, s75, v76, v77, s78, s79, s80, s81, s82, s83
-    cdef double s84, s85, X1_86, s87, s88, v89, s90, v91, s92, s93, moment_A_94, s95
+    cdef const double* q_24 = inputs[8]
+    cdef double v3, v6, v9, v10, v11, v13, v14, v15, v17, v18, D1_19, v20
+    cdef double v21, v22, v23, v26, v27, v28, v29, v31, v32, D2_33, v34, v35
+    cdef double X3_36, s37, s39, s40, s41, s42, v43, s44, s45, v46, v47, v48
+    cdef double v49, v50, v51, v52, v53, v54, v55, X1_56, s57, s58, s60, s61
+    cdef double v62, s63, s64, v65, s66, s67, moment_A_68, s69
     for i in range(count):
         v3 = W_1[i] * h_2[i]
         v6 = l_4[i] * EI1_5[i]
         v9 = EI2_7[i] * 3.0
         v10 = h_2[i] * v9
         v11 = v6 + v10
-        s12 = fabs(v6)
-        s13 = fabs(v10)
-        s14 = s12 + s13
-        v16 = W_1[i] * 0.5
-        v17 = h_2[i] * v16
-        v18 = v11 * v17
-        s19 = fabs(v17)
-        s20 = s14 * s19
-        v22 = EI2_7[i] * 6.0
-        v23 = h_2[i] * v22
-        D1_24 = v6 + v23
-        s25 = fabs(v23)
-        s26 = s12 + s25
-        v27 = 1.0 / D1_24
-        v28 = v18 * v27
-        s29 = fabs(v28)
-        s30 = s26 * s29
-        s31 = s20 + s30
-        s32 = fabs(v27)
-        s33 = s31 * s32
-        s34 = ss_unless_signed(D1_24, s26)
-        s35 = s33 + s34
-        v36 = l_4[i] * l_4[i]
-        v37 = l_4[i] * v36
-        v40 = EI1_5[i] * 0.08333333333333333
-        v41 = q_38[i] * v40
-        v42 = v37 * v41
-        v43 = h_2[i] * EI2_7[i]
-        v45 = EI1_5[i] * 2.0
-        v46 = l_4[i] * v45
-        D2_47 = v43 + v46
-        s48 = fabs(v43)
-        s49 = fabs(v46)
-        s50 = s48 + s49
-        v51 = 1.0 / D2_47
-        v52 = v42 * v51
-        s53 = fabs(v42)
-        s54 = fabs(v52)
-        s55 = s50 * s54
-        s56 = s53 + s55
-        s57 = fabs(v51)
-        s58 = s56 * s57
-        s59 = ss_unless_signed(D2_47, s50)
-        s60 = s58 + s59
-        X3_61 = v28 + v52
-        s62 = s35 + s60
-        v63 = v3 - X3_61
-        s64 = fabs(v3)
-        s65 = s62 + s64
-        v66 = 0.5 * q_38[i]
-        v67 = v36 * v66
-        v68 = l_4[i] * 0.5
-        v69 = q_38[i] * v68
-        v70 = h_2[i] * h_2[i]
-        v71 = W_1[i] * v9
-        v72 = v70 * v71
-        v73 = l_4[i] * D1_24
-        s74 = fabs(l_4[i])
-        s75 = s26 * s74
-        v76 = 1.0 / v73
-        v77 = v72 * v76
-        s78 = fabs(v72)
-        s79 = fabs(v77)
-        s80 = s75 * s79
-        s81 = s78 + s80
-        s82 = fabs(v76)
-        s83 = s81 * s82
-        s84 = ss_unless_signed(v73, s75)
-        s85 = s83 + s84
-        X1_86 = v69 + v77
-        s87 = fabs(v69)
-        s88 = s85 + s87
-        v89 = l_4[i] * X1_86
-        s90 = s74 * s88
-        v91 = v67 - v89
-        s92 = fabs(v67)
-        s93 = s90 + s92
-        moment_A_94 = v63 + v91
-        s95 = s65 + s93
-        total[i] += moment_A_94
-        size[i] += s95
+        v13 = W_1[i] * 0.5
+        v14 = h_2[i] * v13
+        v15 = v11 * v14
+        v17 = EI2_7[i] * 6.0
+        v18 = h_2[i] * v17
+        D1_19 = v6 + v18
+        v20 = 1.0 / D1_19
+        v21 = v15 * v20
+        v22 = l_4[i] * l_4[i]
+        v23 = l_4[i] * v22
+        v26 = EI1_5[i] * 0.08333333333333333
+        v27 = q_24[i] * v26
+        v28 = v23 * v27
+        v29 = h_2[i] * EI2_7[i]
+        v31 = EI1_5[i] * 2.0
+        v32 = l_4[i] * v31
+        D2_33 = v29 + v32
+        v34 = 1.0 / D2_33
+        v35 = v28 * v34
+        X3_36 = v21 + v35
+        s37 = fabs(v21)
+        s39 = s37 * 1.83
+        s40 = fabs(v35)
+        s41 = 1.83 * s40
+        s42 = s39 + s41
+        v43 = v3 - X3_36
+        s44 = fabs(v3)
+        s45 = s42 + s44
+        v46 = 0.5 * q_24[i]
+        v47 = v22 * v46
+        v48 = l_4[i] * 0.5
+        v49 = q_24[i] * v48
+        v50 = h_2[i] * h_2[i]
+        v51 = W_1[i] * v9
+        v52 = v50 * v51
+        v53 = l_4[i] * D1_19
+        v54 = 1.0 / v53
+        v55 = v52 * v54
+        X1_56 = v49 + v55
+        s57 = fabs(v49)
+        s58 = fabs(v55)
+        s60 = s58 * 1.67
+        s61 = s57 + s60
+        v62 = l_4[i] * X1_56
+        s63 = fabs(l_4[i])
+        s64 = s61 * s63
+        v65 = v47 - v62
+        s66 = fabs(v47)
+        s67 = s64 + s66
+        moment_A_68 = v43 + v65
+        s69 = s45 + s67
+        total[i] += moment_A_68
+        size[i] += s69
 
 
 # member_BC_M += M_AB_B + s*((-l*Fy_BC) + s*l*l*-1/2*q)
@@ -253,112 +199,91 @@ cdef Dispatched member_BC_M_sweep_1(int count, const ss_constant* c, Columns inp
     cdef const double* q_4 = inputs[8]
     cdef const double* h_6 = inputs[4]
     cdef const double* EI2_7 = inputs[7]
-    cdef const double* W_23 = inputs[9]
-    cdef const double* s_76 = inputs[0]
-    cdef double v5, v9, v10, D1_11, s12, s13, s14, v15, s16, s17, v18, s19
-    cdef double s20, v21, s22, v25, v26, v27, v28, v29, s30, s31, v32, s33
-    cdef double s34, v35, s36, v38, v39, v40, v41, v42, v43, v44, s45, s46
-    cdef double v47, s48, s49, s50, s51, s52, s53, v54, v56, v57, D2_58, s59
-    cdef double s60, s61, v62, s63, s64, s65, s66, s67, s68, v69, s70, v71
-    cdef double s72, v73, s75, v79, v80, v81, v82, v83, s84, s85, v86, s87
-    cdef double v88, s89, v91, v92, v93, v94, v95, s96, s97, v98, s99, s100
-    cdef double v101, s102, s103, s104, s105, s106, s107, s109, s110
+    cdef const double* W_15 = inputs[9]
+    cdef const double* s_57 = inputs[0]
+    cdef double v5, v9, v10, D1_11, v12, v13, v14, v17, v18, v19, v20, v21
+    cdef double s22, s23, s24, v25, s26, s27, v28, s29, s30, v32, v33, v34
+    cdef double v35, v36, v37, v38, s39, s40, v41, v42, v44, v45, D2_46, v47
+    cdef double v48, v49, s50, s52, s53, v54, s56, v60, v61, v62, v63, v64
+    cdef double s65, s66, v67, s68, s69, v70, s71, v73, v74, v75, v76, v77
+    cdef double s78, s79, v80, s81, s82, v83, s84, s85, s86, s87, s88, s90
+    cdef double s91
     for i in range(count):
         v5 = l_2[i] * EI1_3[i]
         v9 = EI2_7[i] * 6.0
         v10 = h_6[i] * v9
         D1_11 = v5 + v10
-        s12 = fabs(v5)
-        s13 = fabs(v10)
-        s14 = s12 + s13
-        v15 = q_4[i] * D1_11
-        s16 = fabs(q_4[i])
-        s17 = s14 * s16
-        v18 = l_2[i] * v15
-        s19 = fabs(l_2[i])
-        s20 = s17 * s19
-        v21 = l_2[i] * v18
-        s22 = s19 * s20
-        v25 = EI2_7[i] * (-18.0)
-        v26 = W_23[i] * v25
-        v27 = h_6[i] * v26
-        v28 = h_6[i] * v27
-        v29 = v21 + v28
-        s30 = fabs(v28)
-        s31 = s22 + s30
-        v32 = EI1_3[i] * v29
-        s33 = fabs(EI1_3[i])
-        s34 = s31 * s33
-        v35 = l_2[i] * v32
-        s36 = s19 * s34
-        v38 = EI2_7[i] * (-9.0)
-        v39 = EI2_7[i] * v38
-        v40 = W_23[i] * v39
-        v41 = h_6[i] * v40
-        v42 = h_6[i] * v41
-        v43 = h_6[i] * v42
-        v44 = v35 + v43
-        s45 = fabs(v43)
-        s46 = s36 + s45
-        v47 = 1.0 / D1_11
-        s48 = fabs(v47)
-        s49 = s14 * s48
-        s50 = 1.0 + s49
-        s51 = s48 * s50
-        s52 = ss_unless_signed(D1_11, s14)
-        s53 = s51 + s52
-        v54 = h_6[i] * EI2_7[i]
-        v56 = EI1_3[i] * 2.0
-        v57 = l_2[i] * v56
-        D2_58 = v54 + v57
-        s59 = fabs(v54)
-        s60 = fabs(v57)
-        s61 = s59 + s60
-        v62 = 1.0 / D2_58
-        s63 = fabs(v62)
-        s64 = s61 * s63
-        s65 = 1.0 + s64
-        s66 = s63 * s65
-        s67 = ss_unless_signed(D2_58, s61)
-        s68 = s66 + s67
-        v69 = v47 * v62
-        s70 = s53 * s68
-        v71 = v44 * v69
-        s72 = s46 * s70
-        v73 = (-0.16666666666666666) * v71
-        s75 = s72 * 0.16666666666666666
-        v79 = EI2_7[i] * (-6.0)
-        v80 = W_23[i] * v79
-        v81 = h_6[i] * v80
-        v82 = h_6[i] * v81
-        v83 = v21 + v82
-        s84 = fabs(v82)
-        s85 = s22 + s84
-        v86 = v47 * v83
-        s87 = s53 * s85
-        v88 = 0.5 * v86
-        s89 = 0.5 * s87
-        v91 = l_2[i] * l_2[i]
-        v92 = q_4[i] * v91
-        v93 = (-0.5) * v92
-        v94 = s_76[i] * v93
-        v95 = v88 + v94
-        s96 = fabs(v94)
-        s97 = s89 + s96
-        v98 = s_76[i] * v95
-        s99 = fabs(s_76[i])
-        s100 = s97 * s99
-        v101 = v73 + v98
-        s102 = s75 + s100
-        s103 = 1.0 / h_6[i]
-        s104 = 1.0 / l_2[i]
-        s105 = fabs(s103)
-        s106 = fabs(s104)
-        s107 = s105 + s106
-        s109 = ss_unless_within(s107, 1e+300)
-        s110 = s102 + s109
-        total[i] += v101
-        size[i] += s110
+        v12 = q_4[i] * D1_11
+        v13 = l_2[i] * v12
+        v14 = l_2[i] * v13
+        v17 = EI2_7[i] * (-18.0)
+        v18 = W_15[i] * v17
+        v19 = h_6[i] * v18
+        v20 = h_6[i] * v19
+        v21 = v14 + v20
+        s22 = fabs(v14)
+        s23 = fabs(v20)
+        s24 = s22 + s23
+        v25 = EI1_3[i] * v21
+        s26 = fabs(EI1_3[i])
+        s27 = s24 * s26
+        v28 = l_2[i] * v25
+        s29 = fabs(l_2[i])
+        s30 = s27 * s29
+        v32 = EI2_7[i] * (-9.0)
+        v33 = EI2_7[i] * v32
+        v34 = W_15[i] * v33
+        v35 = h_6[i] * v34
+        v36 = h_6[i] * v35
+        v37 = h_6[i] * v36
+        v38 = v28 + v37
+        s39 = fabs(v37)
+        s40 = s30 + s39
+        v41 = 1.0 / D1_11
+        v42 = h_6[i] * EI2_7[i]
+        v44 = EI1_3[i] * 2.0
+        v45 = l_2[i] * v44
+        D2_46 = v42 + v45
+        v47 = 1.0 / D2_46
+        v48 = v41 * v47
+        v49 = v38 * v48
+        s50 = fabs(v48)
+        s52 = s50 * 1.83
+        s53 = s40 * s52
+        v54 = (-0.16666666666666666) * v49
+        s56 = s53 * 0.16666666666666666
+        v60 = EI2_7[i] * (-6.0)
+        v61 = W_15[i] * v60
+        v62 = h_6[i] * v61
+        v63 = h_6[i] * v62
+        v64 = v14 + v63
+        s65 = fabs(v63)
+        s66 = s22 + s65
+        v67 = v41 * v64
+        s68 = fabs(v41)
+        s69 = s66 * s68
+        v70 = 0.5 * v67
+        s71 = 0.5 * s69
+        v73 = l_2[i] * l_2[i]
+        v74 = q_4[i] * v73
+        v75 = (-0.5) * v74
+        v76 = s_57[i] * v75
+        v77 = v70 + v76
+        s78 = fabs(v76)
+        s79 = s71 + s78
+        v80 = s_57[i] * v77
+        s81 = fabs(s_57[i])
+        s82 = s79 * s81
+        v83 = v54 + v80
+        s84 = s56 + s82
+        s85 = 1.0 / h_6[i]
+        s86 = 1.0 / l_2[i]
+        s87 = s85 + s86
+        s88 = fabs(s87)
+        s90 = ss_unless_within(s88, 1e+300)
+        s91 = s84 + s90
+        total[i] += v83
+        size[i] += s91
 
 
 # member_BC_M += M_AB_B + s*((-l*Fy_BC) + s*l*l*-1/2*q)
@@ -410,14 +335,14 @@ cdef Dispatched member_BC_M_term_1(int count, const ss_constant* c, Columns inpu
         size[i] += s15
 
 
-# outside_domain += [s > 1] + [(-(s - 0)) > 0] + [(-EI2) >= 0] + [(-l) >= 0] + [(-h) >= 0] + [(-EI1) >= 0]
+# outside_domain += [s > 1] + [(-(s - 0)) > 0] + [(-l) >= 0] + [(-h) >= 0] + [(-EI1) >= 0] + [(-EI2) >= 0]
 cdef Dispatched outside_domain_sweep_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* s_2 = inputs[0]
-    cdef const double* EI2_9 = inputs[7]
-    cdef const double* l_12 = inputs[5]
-    cdef const double* h_15 = inputs[4]
-    cdef const double* EI1_18 = inputs[6]
+    cdef const double* l_9 = inputs[5]
+    cdef const double* h_12 = inputs[4]
+    cdef const double* EI1_15 = inputs[6]
+    cdef const double* EI2_18 = inputs[7]
     cdef double v3, v4, v5, v6, v7, v8, v10, v11, v13, v14, v16, v17
     cdef double v19, v20, v21, v22, v23, v24, v25, s26
     for i in range(count):
@@ -427,13 +352,13 @@ cdef Dispatched outside_domain_sweep_2(int count, const ss_constant* c, Columns 
         v6 = ss_snap(s_2[i], 1.0)
         v7 = -v6
         v8 = ss_above(v7)
-        v10 = -EI2_9[i]
+        v10 = -l_9[i]
         v11 = ss_at_least(v10)
-        v13 = -l_12[i]
+        v13 = -h_12[i]
         v14 = ss_at_least(v13)
-        v16 = -h_15[i]
+        v16 = -EI1_15[i]
         v17 = ss_at_least(v16)
-        v19 = -EI1_18[i]
+        v19 = -EI2_18[i]
         v20 = ss_at_least(v19)
         v21 = v17 + v20
         v22 = v14 + v21

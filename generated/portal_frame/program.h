@@ -146,7 +146,7 @@ static const int32_t POOL[] = {
 static const ss_term TERMS[] = {
     /* 0: reaction.A.fx, by reaction_A_fx_sweep_1: (-X2) - W */
     { .kernel = 0, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
-    /* 1: outside_domain, by outside_domain_sweep_1: [(-EI2) >= 0] + [(-l) >= 0] + [... >= 0] + ... */
+    /* 1: outside_domain, by outside_domain_sweep_1: [(-l) >= 0] + [(-h) >= 0] + [... >= 0] + ... */
     { .kernel = 1, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
     /* 2: reaction.A.fy, by reaction_A_fy_sweep_1: l*q - X1 */
     { .kernel = 2, .unchecked = -1, .active = 41, .variable = -1, .count = 41, .constants = {34, 0}, .sources = {34, 0} },
@@ -185,28 +185,36 @@ static const ss_default DEFAULTS[] = {
 
 static const ss_quantity QUANTITIES[] = {
     /* reaction.A.fx */
-    { .root = 31, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 0,
-      .violations.hoisted = 2, .violations.sweep = 1, .checks = {0, 4}, .axes = {4, 0}, .probes = {4, 0}, .box = {4,
-      0}, .marks = {4, 0}, .sweep_ends = {4, 0}, .products = {4, 0}, .tolerance = 1e-12 },
+    { .root = 31, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1, .value.hoisted
+      = -1, .value.sweep = 0, .violations.hoisted = 2, .violations.sweep = 1, .checks = {0, 4}, .axes = {4, 0},
+      .probes = {4, 0}, .box = {4, 0}, .marks = {4, 0}, .sweep_ends = {4, 0}, .products = {4, 0}, .tolerance = 1e-12
+      },
     /* reaction.A.fy */
-    { .root = 58, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 3,
-      .violations.hoisted = 2, .violations.sweep = 1, .checks = {4, 4}, .axes = {8, 0}, .probes = {8, 0}, .box = {8,
-      0}, .marks = {8, 0}, .sweep_ends = {8, 0}, .products = {8, 0}, .tolerance = 1e-12 },
+    { .root = 58, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1, .value.hoisted
+      = -1, .value.sweep = 3, .violations.hoisted = 2, .violations.sweep = 1, .checks = {4, 4}, .axes = {8, 0},
+      .probes = {8, 0}, .box = {8, 0}, .marks = {8, 0}, .sweep_ends = {8, 0}, .products = {8, 0}, .tolerance = 1e-12
+      },
     /* reaction.A.moment */
-    { .root = 77, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 4,
-      .violations.hoisted = 2, .violations.sweep = 1, .checks = {8, 4}, .axes = {12, 0}, .probes = {12, 0}, .box =
-      {12, 0}, .marks = {12, 0}, .sweep_ends = {12, 0}, .products = {12, 0}, .tolerance = 1e-12 },
+    { .root = 77, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1, .value.hoisted
+      = -1, .value.sweep = 4, .violations.hoisted = 2, .violations.sweep = 1, .checks = {8, 4}, .axes = {12, 0},
+      .probes = {12, 0}, .box = {12, 0}, .marks = {12, 0}, .sweep_ends = {12, 0}, .products = {12, 0}, .tolerance =
+      1e-12 },
     /* member.BC.M */
-    { .root = 98, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 6, .value.sweep = 5,
-      .violations.hoisted = 8, .violations.sweep = 7, .checks = {12, 6}, .axes = {18, 1}, .probes = {19, 11}, .box =
-      {30, 2}, .marks = {32, 0}, .sweep_ends = {32, 2}, .products = {34, 0}, .tolerance = 1e-12 },
+    { .root = 98, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1, .value.hoisted
+      = 6, .value.sweep = 5, .violations.hoisted = 8, .violations.sweep = 7, .checks = {12, 6}, .axes = {18, 1},
+      .probes = {19, 11}, .box = {30, 2}, .marks = {32, 0}, .sweep_ends = {32, 2}, .products = {34, 0}, .tolerance =
+      1e-12 },
 };
+
+static const double *const POLYLOGS[] = { NULL };
 
 static ss_kernel *KERNELS[12];
 
 static const ss_program PROGRAM = {
     .node_count = 121, .register_count = 121, .group_count = 2, .memo_count = 0,
     .input_count = 10, .default_count = 6, .sum_count = 11, .term_count = 10, .quantity_count = 4,
+    .spectrum = -1,
+    .extreme = -1,
     .nodes = NODES, .masks = MASKS, .numbers = NUMBERS, .pool = POOL, .terms = TERMS, .sums = SUMS,
-    .quantities = QUANTITIES, .defaults = DEFAULTS, .kernels = KERNELS,
+    .quantities = QUANTITIES, .defaults = DEFAULTS, .polylogs = POLYLOGS, .kernels = KERNELS,
 };

@@ -274,18 +274,17 @@ cdef Dispatched w_term_1(int count, const ss_constant* c, Columns inputs, Result
         size[i] += s51
 
 
-# outside_domain += [x > L] + [(-(x - 0)) > 0] + [(-(L - a)) > 0] + [(-(a - 0)) > 0] + [(-L) >= 0] + [(-E*I)
-#     >= 0]
+# outside_domain += [x > L] + [(-(x - 0)) > 0] + [(-(L - a)) > 0] + [(-E*I) >= 0] + [(-L) >= 0] + [(-a) > 0]
 cdef Dispatched outside_domain_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_0 = inputs[0]
     cdef const double* L_1 = inputs[6]
     cdef const double* a_9 = inputs[9]
-    cdef const double* E_18 = inputs[4]
-    cdef const double* I_19 = inputs[5]
+    cdef const double* E_15 = inputs[4]
+    cdef const double* I_16 = inputs[5]
     cdef double v2, v3, v4, v5, v6, v7, v8, v10, v11, v12, v13, v14
-    cdef double v15, v16, v17, v20, v21, s22, s23, v24, v25, v26, v27, v28
-    cdef double v29, s30, s31
+    cdef double v17, v18, s19, s20, v21, v22, v23, v24, v25, v26, v27, v28
+    cdef double s29, s30
     for i in range(count):
         v2 = -L_1[i]
         v3 = x_0[i] - L_1[i]
@@ -294,28 +293,27 @@ cdef Dispatched outside_domain_sweep_1(int count, const ss_constant* c, Columns 
         v6 = ss_snap(x_0[i], L_1[i])
         v7 = -v6
         v8 = ss_above(v7)
-        v10 = L_1[i] - a_9[i]
-        v11 = ss_snap(v10, L_1[i])
-        v12 = -v11
-        v13 = ss_above(v12)
-        v14 = ss_snap(a_9[i], L_1[i])
-        v15 = -v14
-        v16 = ss_above(v15)
-        v17 = ss_at_least(v2)
-        v20 = E_18[i] * I_19[i]
-        v21 = -v20
-        s22 = fabs(v21)
-        s23 = ss_unless_signed(v21, s22)
-        v24 = ss_at_least(v21)
-        v25 = v17 + v24
-        v26 = v16 + v25
-        v27 = v13 + v26
-        v28 = v8 + v27
-        v29 = v5 + v28
-        s30 = fabs(v29)
-        s31 = s23 + s30
-        total[i] += v29
-        size[i] += s31
+        v10 = -a_9[i]
+        v11 = L_1[i] - a_9[i]
+        v12 = ss_snap(v11, L_1[i])
+        v13 = -v12
+        v14 = ss_above(v13)
+        v17 = E_15[i] * I_16[i]
+        v18 = -v17
+        s19 = fabs(v18)
+        s20 = ss_unless_signed(v18, s19)
+        v21 = ss_at_least(v18)
+        v22 = ss_at_least(v2)
+        v23 = ss_above(v10)
+        v24 = v22 + v23
+        v25 = v21 + v24
+        v26 = v14 + v25
+        v27 = v8 + v26
+        v28 = v5 + v27
+        s29 = fabs(v28)
+        s30 = s20 + s29
+        total[i] += v28
+        size[i] += s30
 
 
 # outside_domain += [(-(x - 0)) > 0] + [x > L]
@@ -842,37 +840,36 @@ cdef Dispatched reaction_A_force_sweep_1(int count, const ss_constant* c, Column
         size[i] += s46
 
 
-# outside_domain += [(-(L - a)) > 0] + [(-(a - 0)) > 0] + [(-L) >= 0] + [(-E*I) >= 0]
+# outside_domain += [(-(L - a)) > 0] + [(-E*I) >= 0] + [(-L) >= 0] + [(-a) > 0]
 cdef Dispatched outside_domain_sweep_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* L_0 = inputs[6]
     cdef const double* a_1 = inputs[9]
-    cdef const double* E_11 = inputs[4]
-    cdef const double* I_12 = inputs[5]
-    cdef double v2, v3, v4, v5, v6, v7, v8, v9, v10, v13, v14, s15
-    cdef double s16, v17, v18, v19, v20, s21, s22
+    cdef const double* E_7 = inputs[4]
+    cdef const double* I_8 = inputs[5]
+    cdef double v2, v3, v4, v5, v6, v9, v10, s11, s12, v13, v14, v15
+    cdef double v16, v17, v18, v19, s20, s21
     for i in range(count):
-        v2 = L_0[i] - a_1[i]
-        v3 = ss_snap(v2, L_0[i])
-        v4 = -v3
-        v5 = ss_above(v4)
-        v6 = ss_snap(a_1[i], L_0[i])
-        v7 = -v6
-        v8 = ss_above(v7)
-        v9 = -L_0[i]
-        v10 = ss_at_least(v9)
-        v13 = E_11[i] * I_12[i]
-        v14 = -v13
-        s15 = fabs(v14)
-        s16 = ss_unless_signed(v14, s15)
-        v17 = ss_at_least(v14)
-        v18 = v10 + v17
-        v19 = v8 + v18
-        v20 = v5 + v19
-        s21 = fabs(v20)
-        s22 = s16 + s21
-        total[i] += v20
-        size[i] += s22
+        v2 = -a_1[i]
+        v3 = L_0[i] - a_1[i]
+        v4 = ss_snap(v3, L_0[i])
+        v5 = -v4
+        v6 = ss_above(v5)
+        v9 = E_7[i] * I_8[i]
+        v10 = -v9
+        s11 = fabs(v10)
+        s12 = ss_unless_signed(v10, s11)
+        v13 = ss_at_least(v10)
+        v14 = -L_0[i]
+        v15 = ss_at_least(v14)
+        v16 = ss_above(v2)
+        v17 = v15 + v16
+        v18 = v13 + v17
+        v19 = v6 + v18
+        s20 = fabs(v19)
+        s21 = s12 + s20
+        total[i] += v19
+        size[i] += s21
 
 
 # reaction_A_moment += L*L*q*7/120 + (L*2 - a)*(L - a)*a*P*1/2/(L*L)

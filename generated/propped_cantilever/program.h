@@ -226,7 +226,7 @@ static const ss_term TERMS[] = {
     { .kernel = 12, .unchecked = 11, .active = 17, .variable = -1, .count = 17, .constants = {104, 6}, .sources = {110, 1} },
     /* 10: reaction.A.force, by reaction_A_force_sweep_1: q*L*9/40 + (a*L*2 + ...)*.../... */
     { .kernel = 13, .unchecked = -1, .active = 17, .variable = -1, .count = 17, .constants = {111, 0}, .sources = {111, 0} },
-    /* 11: outside_domain, by outside_domain_sweep_2: [(-(L - a)) > 0] + [(-(a - 0)) > 0] + ... */
+    /* 11: outside_domain, by outside_domain_sweep_2: [(-(L - a)) > 0] + [(-E*I) >= 0] + ... */
     { .kernel = 14, .unchecked = -1, .active = 17, .variable = -1, .count = 17, .constants = {111, 0}, .sources = {111, 0} },
     /* 12: reaction.A.moment, by reaction_A_moment_sweep_1: L*L*q*7/120 + (L*2 - a)*.../... */
     { .kernel = 15, .unchecked = -1, .active = 17, .variable = -1, .count = 17, .constants = {111, 0}, .sources = {111, 0} },
@@ -253,36 +253,46 @@ static const ss_default DEFAULTS[] = {
 
 static const ss_quantity QUANTITIES[] = {
     /* w */
-    { .root = 81, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 1, .value.sweep = 0,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {0, 6}, .axes = {6, 1}, .probes = {7, 12}, .box =
-      {19, 2}, .marks = {21, 1}, .sweep_ends = {22, 2}, .products = {24, 0}, .tolerance = 1e-12 },
+    { .root = 81, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1, .value.hoisted
+      = 1, .value.sweep = 0, .violations.hoisted = 3, .violations.sweep = 2, .checks = {0, 6}, .axes = {6, 1},
+      .probes = {7, 12}, .box = {19, 2}, .marks = {21, 1}, .sweep_ends = {22, 2}, .products = {24, 0}, .tolerance =
+      1e-12 },
     /* M */
-    { .root = 139, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 7, .value.sweep = 6,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {24, 6}, .axes = {30, 1}, .probes = {31, 12}, .box =
-      {43, 2}, .marks = {45, 1}, .sweep_ends = {46, 2}, .products = {48, 0}, .tolerance = 1e-12 },
+    { .root = 139, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 7, .value.sweep = 6, .violations.hoisted = 3, .violations.sweep = 2, .checks = {24, 6}, .axes
+      = {30, 1}, .probes = {31, 12}, .box = {43, 2}, .marks = {45, 1}, .sweep_ends = {46, 2}, .products = {48, 0},
+      .tolerance = 1e-12 },
     /* V */
-    { .root = 146, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 9, .value.sweep = 8,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {48, 6}, .axes = {54, 1}, .probes = {55, 12}, .box =
-      {67, 2}, .marks = {69, 1}, .sweep_ends = {70, 2}, .products = {72, 0}, .tolerance = 1e-12 },
+    { .root = 146, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 9, .value.sweep = 8, .violations.hoisted = 3, .violations.sweep = 2, .checks = {48, 6}, .axes
+      = {54, 1}, .probes = {55, 12}, .box = {67, 2}, .marks = {69, 1}, .sweep_ends = {70, 2}, .products = {72, 0},
+      .tolerance = 1e-12 },
     /* reaction.A.force */
-    { .root = 156, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 10,
-      .violations.hoisted = 12, .violations.sweep = 11, .checks = {72, 4}, .axes = {76, 0}, .probes = {76, 0}, .box
-      = {76, 0}, .marks = {76, 0}, .sweep_ends = {76, 0}, .products = {76, 0}, .tolerance = 1e-12 },
+    { .root = 156, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = -1, .value.sweep = 10, .violations.hoisted = 12, .violations.sweep = 11, .checks = {72, 4},
+      .axes = {76, 0}, .probes = {76, 0}, .box = {76, 0}, .marks = {76, 0}, .sweep_ends = {76, 0}, .products = {76,
+      0}, .tolerance = 1e-12 },
     /* reaction.A.moment */
-    { .root = 164, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 13,
-      .violations.hoisted = 12, .violations.sweep = 11, .checks = {76, 4}, .axes = {80, 0}, .probes = {80, 0}, .box
-      = {80, 0}, .marks = {80, 0}, .sweep_ends = {80, 0}, .products = {80, 0}, .tolerance = 1e-12 },
+    { .root = 164, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = -1, .value.sweep = 13, .violations.hoisted = 12, .violations.sweep = 11, .checks = {76, 4},
+      .axes = {80, 0}, .probes = {80, 0}, .box = {80, 0}, .marks = {80, 0}, .sweep_ends = {80, 0}, .products = {80,
+      0}, .tolerance = 1e-12 },
     /* reaction.B.force */
-    { .root = 175, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = -1, .value.sweep = 14,
-      .violations.hoisted = 12, .violations.sweep = 11, .checks = {80, 4}, .axes = {84, 0}, .probes = {84, 0}, .box
-      = {84, 0}, .marks = {84, 0}, .sweep_ends = {84, 0}, .products = {84, 0}, .tolerance = 1e-12 },
+    { .root = 175, .varies = 0, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = -1, .value.sweep = 14, .violations.hoisted = 12, .violations.sweep = 11, .checks = {80, 4},
+      .axes = {84, 0}, .probes = {84, 0}, .box = {84, 0}, .marks = {84, 0}, .sweep_ends = {84, 0}, .products = {84,
+      0}, .tolerance = 1e-12 },
 };
+
+static const double *const POLYLOGS[] = { NULL };
 
 static ss_kernel *KERNELS[18];
 
 static const ss_program PROGRAM = {
     .node_count = 176, .register_count = 176, .group_count = 2, .memo_count = 0,
     .input_count = 10, .default_count = 6, .sum_count = 15, .term_count = 14, .quantity_count = 6,
+    .spectrum = -1,
+    .extreme = -1,
     .nodes = NODES, .masks = MASKS, .numbers = NUMBERS, .pool = POOL, .terms = TERMS, .sums = SUMS,
-    .quantities = QUANTITIES, .defaults = DEFAULTS, .kernels = KERNELS,
+    .quantities = QUANTITIES, .defaults = DEFAULTS, .polylogs = POLYLOGS, .kernels = KERNELS,
 };

@@ -141,8 +141,8 @@ cdef Dispatched w_sweep_1(int count, const ss_constant* c, Columns inputs, Resul
         size[i] += s115
 
 
-# w += tail(c)
-#   c[0] = tail(c)
+# w += tail(left_out)
+#   c[0] = tail(left_out)
 cdef Dispatched w_term_unchecked_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* before_1 = inputs[0]
@@ -152,8 +152,8 @@ cdef Dispatched w_term_unchecked_1(int count, const ss_constant* c, Columns inpu
         total[i] = before_1[i] + v0
 
 
-# w += tail(c)
-#   c[0] = tail(c)
+# w += tail(left_out)
+#   c[0] = tail(left_out)
 cdef Dispatched w_term_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef double v0, s1
@@ -164,19 +164,19 @@ cdef Dispatched w_term_1(int count, const ss_constant* c, Columns inputs, Result
         size[i] += s1
 
 
-# w += c*exp((x - L)*c)
-#   c[0] = result 36 of waves regrouped for doubles
-#   c[1] = result 38 of waves regrouped for doubles
+# w += amplitude_re*exp((x - L)*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
 #   c[2] = L
 #   c[3] = L
 cdef Dispatched w_term_unchecked_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_2 = inputs[0]
     cdef const double* before_14 = inputs[2]
-    cdef double c_0, c_1, v3, v4, v5, v7, v8, v6, v9, v10, v11, v12
+    cdef double amplitude_re_0, rate_1, v3, v4, v5, v7, v8, v6, v9, v10, v11, v12
     cdef double v13
-    c_0 = c[0].value
-    c_1 = c[1].value
+    amplitude_re_0 = c[0].value
+    rate_1 = c[1].value
     v3 = c[2].value
     v4 = c[3].value
     v5 = -v3
@@ -186,27 +186,27 @@ cdef Dispatched w_term_unchecked_2(int count, const ss_constant* c, Columns inpu
         v6 = x_2[i] + v5
         v9 = v6 + v8
         v10 = ss_snap(v9, v4)
-        v11 = c_1 * v10
+        v11 = rate_1 * v10
         v12 = ss_exp_of(v11)
-        v13 = c_0 * v12
+        v13 = amplitude_re_0 * v12
         total[i] = before_14[i] + v13
 
 
-# w += c*exp((x - L)*c)
-#   c[0] = result 36 of waves regrouped for doubles
-#   c[1] = result 38 of waves regrouped for doubles
+# w += amplitude_re*exp((x - L)*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
 #   c[2] = L
 #   c[3] = L
 cdef Dispatched w_term_2(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_5 = inputs[0]
-    cdef double c_1, s2, c_3, s4, v6, v7, v8, v10, v11, s13, s14, s16
+    cdef double amplitude_re_1, s2, rate_3, s4, v6, v7, v8, v10, v11, s13, s14, s16
     cdef double s17, v9, v12, v18, s20, s21, s28, s29, s31, s25, s27, s33
     cdef double v34, s35, s36
     cdef Block v19, v23, s24, s32
-    c_1 = c[0].value
+    amplitude_re_1 = c[0].value
     s2 = c[0].size
-    c_3 = c[1].value
+    rate_3 = c[1].value
     s4 = c[1].size
     v6 = c[2].value
     v7 = c[3].value
@@ -221,7 +221,7 @@ cdef Dispatched w_term_2(int count, const ss_constant* c, Columns inputs, Result
         v9 = x_5[i] + v8
         v12 = v9 + v11
         v18 = ss_snap(v12, v7)
-        v19[i] = c_3 * v18
+        v19[i] = rate_3 * v18
         s20 = fabs(v18)
         s21 = s4 * s20
         s24[i] = 1.0 + s21
@@ -234,29 +234,29 @@ cdef Dispatched w_term_2(int count, const ss_constant* c, Columns inputs, Result
         s25 = v23[i] * s24[i]
         s27 = s25 + 1e-244
         s33 = s27 + s32[i]
-        v34 = c_1 * v23[i]
+        v34 = amplitude_re_1 * v23[i]
         s35 = s2 * s33
         s36 = s17 + s35
         total[i] += v34
         size[i] += s36
 
 
-# w += exp((x - L)*c)*(c*cos((x - L)*c) + sin((x - L)*c)*(-c))
-#   c[0] = result 38 of waves regrouped for doubles
+# w += exp((x - L)*rate)*(amplitude_re*cos((x - L)*frequency) + sin((x - L)*frequency)*(-amplitude_im))
+#   c[0] = rate
 #   c[1] = L
 #   c[2] = L
-#   c[3] = result 36 of waves regrouped for doubles
-#   c[4] = result 39 of waves regrouped for doubles
-#   c[5] = (-c)
+#   c[3] = amplitude_re
+#   c[4] = frequency
+#   c[5] = (-amplitude_im)
 cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_3 = inputs[0]
-    cdef double c_1, s2, v4, v5, v6, v8, v9, s11, s12, s14, s15, c_32
-    cdef double s33, c_34, s35, v44, s45, v7, v10, v16, s18, s19, s26, s27
+    cdef double rate_1, s2, v4, v5, v6, v8, v9, s11, s12, s14, s15, amplitude_re_32
+    cdef double s33, frequency_34, s35, v44, s45, v7, v10, v16, s18, s19, s26, s27
     cdef double s29, s37, s41, s43, s47, s23, s25, s31, v42, v46, v48, v50
     cdef double s51, s52
     cdef Block v17, v21, s22, s30, v36, v39, v40, s49
-    c_1 = c[0].value
+    rate_1 = c[0].value
     s2 = c[0].size
     v4 = c[1].value
     v5 = c[2].value
@@ -267,9 +267,9 @@ cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Result
     s12 = fabs(v5)
     s14 = s12 * 1e-12
     s15 = ss_unless_within(s11, s14)
-    c_32 = c[3].value
+    amplitude_re_32 = c[3].value
     s33 = c[3].size
-    c_34 = c[4].value
+    frequency_34 = c[4].value
     s35 = c[4].size
     v44 = c[5].value
     s45 = c[5].size
@@ -277,7 +277,7 @@ cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Result
         v7 = x_3[i] + v6
         v10 = v7 + v9
         v16 = ss_snap(v10, v5)
-        v17[i] = c_1 * v16
+        v17[i] = rate_1 * v16
         s18 = fabs(v16)
         s19 = s2 * s18
         s22[i] = 1.0 + s19
@@ -285,7 +285,7 @@ cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Result
         s27 = 1.0 + s26
         s29 = s27 * 1000000000000.0
         s30[i] = ss_unless_within(s19, s29)
-        v36[i] = v16 * c_34
+        v36[i] = v16 * frequency_34
         s37 = s18 * s35
         s41 = 1.0 + s37
         s43 = s33 * s41
@@ -297,7 +297,7 @@ cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Result
         s23 = v21[i] * s22[i]
         s25 = s23 + 1e-244
         s31 = s25 + s30[i]
-        v42 = c_32 * v40[i]
+        v42 = amplitude_re_32 * v40[i]
         v46 = v39[i] * v44
         v48 = v42 + v46
         v50 = v21[i] * v48
@@ -307,154 +307,158 @@ cdef Dispatched w_term_3(int count, const ss_constant* c, Columns inputs, Result
         size[i] += s52
 
 
-# w += c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c +
-#     x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*c)))))))))))))))))))))))
-#   c[0] = C3*(GA + EI*r*r)*-2/(GA*r*r) + C1 + c
-#   c[1] = C4*-6*(GA + EI*r*r)/(GA*r*r) + C2 + c
-#   c[2] = C3 + c
-#   c[3] = C4 + c
-#   c[4] = result 7 of waves regrouped for doubles
-#   c[5] = result 8 of waves regrouped for doubles
-#   c[6] = result 9 of waves regrouped for doubles
-#   c[7] = result 10 of waves regrouped for doubles
-#   c[8] = result 11 of waves regrouped for doubles
-#   c[9] = result 12 of waves regrouped for doubles
-#   c[10] = result 13 of waves regrouped for doubles
-#   c[11] = result 14 of waves regrouped for doubles
-#   c[12] = result 15 of waves regrouped for doubles
-#   c[13] = result 16 of waves regrouped for doubles
-#   c[14] = result 17 of waves regrouped for doubles
-#   c[15] = result 18 of waves regrouped for doubles
-#   c[16] = result 19 of waves regrouped for doubles
-#   c[17] = result 20 of waves regrouped for doubles
-#   c[18] = result 21 of waves regrouped for doubles
-#   c[19] = result 22 of waves regrouped for doubles
-#   c[20] = result 23 of waves regrouped for doubles
-#   c[21] = result 24 of waves regrouped for doubles
-#   c[22] = result 25 of waves regrouped for doubles
-#   c[23] = result 26 of waves regrouped for doubles
+# w += coefficient + x*(coefficient + x*(coefficient + x*(coefficient + x*(series_4 + x*(series_5 +
+#     x*(series_6 + x*(series_7 + x*(series_8 + x*(series_9 + x*(series_10 + x*(series_11 + x*(series_12 +
+#     x*(series_13 + x*(series_14 + x*(series_15 + x*(series_16 + x*(series_17 + x*(series_18 + x*(series_19 +
+#     x*(series_20 + x*(series_21 + x*(series_22 + x*(series_23 + x*series_24)))))))))))))))))))))))
+#   c[0] = C3*(GA + EI*r*r)*-2/(GA*r*r) + C1 + series_0
+#   c[1] = C4*-6*(GA + EI*r*r)/(GA*r*r) + C2 + series_1
+#   c[2] = C3 + series_2
+#   c[3] = C4 + series_3
+#   c[4] = series_4
+#   c[5] = series_5
+#   c[6] = series_6
+#   c[7] = series_7
+#   c[8] = series_8
+#   c[9] = series_9
+#   c[10] = series_10
+#   c[11] = series_11
+#   c[12] = series_12
+#   c[13] = series_13
+#   c[14] = series_14
+#   c[15] = series_15
+#   c[16] = series_16
+#   c[17] = series_17
+#   c[18] = series_18
+#   c[19] = series_19
+#   c[20] = series_20
+#   c[21] = series_21
+#   c[22] = series_22
+#   c[23] = series_23
 cdef Dispatched w_term_unchecked_3(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_1 = inputs[0]
     cdef const double* before_74 = inputs[2]
-    cdef double c_0, c_2, c_3, c_4, c_5, c_6, c_7, c_8, c_9, c_10, c_11, c_12
-    cdef double c_13, c_14, c_15, c_16, c_17, c_18, c_19, c_20, c_21, c_22, c_23, c_24
-    cdef double c_25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35, v36
+    cdef double coefficient_0, coefficient_2, coefficient_3, coefficient_4, series_4_5, series_5_6, series_6_7, series_7_8, series_8_9, series_9_10, series_10_11, series_11_12
+    cdef double series_12_13, series_13_14, series_14_15, series_15_16, series_16_17, series_17_18, series_18_19, series_19_20, series_20_21, series_21_22, series_22_23, series_23_24
+    cdef double series_24_25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35, v36
     cdef double v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47, v48
     cdef double v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59, v60
     cdef double v61, v62, v63, v64, v65, v66, v67, v68, v69, v70, v71, v72
     cdef double v73
-    c_0 = c[0].value
-    c_2 = c[1].value
-    c_3 = c[2].value
-    c_4 = c[3].value
-    c_5 = c[4].value
-    c_6 = c[5].value
-    c_7 = c[6].value
-    c_8 = c[7].value
-    c_9 = c[8].value
-    c_10 = c[9].value
-    c_11 = c[10].value
-    c_12 = c[11].value
-    c_13 = c[12].value
-    c_14 = c[13].value
-    c_15 = c[14].value
-    c_16 = c[15].value
-    c_17 = c[16].value
-    c_18 = c[17].value
-    c_19 = c[18].value
-    c_20 = c[19].value
-    c_21 = c[20].value
-    c_22 = c[21].value
-    c_23 = c[22].value
-    c_24 = c[23].value
-    c_25 = c[24].value
+    coefficient_0 = c[0].value
+    coefficient_2 = c[1].value
+    coefficient_3 = c[2].value
+    coefficient_4 = c[3].value
+    series_4_5 = c[4].value
+    series_5_6 = c[5].value
+    series_6_7 = c[6].value
+    series_7_8 = c[7].value
+    series_8_9 = c[8].value
+    series_9_10 = c[9].value
+    series_10_11 = c[10].value
+    series_11_12 = c[11].value
+    series_12_13 = c[12].value
+    series_13_14 = c[13].value
+    series_14_15 = c[14].value
+    series_15_16 = c[15].value
+    series_16_17 = c[16].value
+    series_17_18 = c[17].value
+    series_18_19 = c[18].value
+    series_19_20 = c[19].value
+    series_20_21 = c[20].value
+    series_21_22 = c[21].value
+    series_22_23 = c[22].value
+    series_23_24 = c[23].value
+    series_24_25 = c[24].value
     for i in range(count):
-        v26 = x_1[i] * c_25
-        v27 = c_24 + v26
+        v26 = x_1[i] * series_24_25
+        v27 = series_23_24 + v26
         v28 = x_1[i] * v27
-        v29 = c_23 + v28
+        v29 = series_22_23 + v28
         v30 = x_1[i] * v29
-        v31 = c_22 + v30
+        v31 = series_21_22 + v30
         v32 = x_1[i] * v31
-        v33 = c_21 + v32
+        v33 = series_20_21 + v32
         v34 = x_1[i] * v33
-        v35 = c_20 + v34
+        v35 = series_19_20 + v34
         v36 = x_1[i] * v35
-        v37 = c_19 + v36
+        v37 = series_18_19 + v36
         v38 = x_1[i] * v37
-        v39 = c_18 + v38
+        v39 = series_17_18 + v38
         v40 = x_1[i] * v39
-        v41 = c_17 + v40
+        v41 = series_16_17 + v40
         v42 = x_1[i] * v41
-        v43 = c_16 + v42
+        v43 = series_15_16 + v42
         v44 = x_1[i] * v43
-        v45 = c_15 + v44
+        v45 = series_14_15 + v44
         v46 = x_1[i] * v45
-        v47 = c_14 + v46
+        v47 = series_13_14 + v46
         v48 = x_1[i] * v47
-        v49 = c_13 + v48
+        v49 = series_12_13 + v48
         v50 = x_1[i] * v49
-        v51 = c_12 + v50
+        v51 = series_11_12 + v50
         v52 = x_1[i] * v51
-        v53 = c_11 + v52
+        v53 = series_10_11 + v52
         v54 = x_1[i] * v53
-        v55 = c_10 + v54
+        v55 = series_9_10 + v54
         v56 = x_1[i] * v55
-        v57 = c_9 + v56
+        v57 = series_8_9 + v56
         v58 = x_1[i] * v57
-        v59 = c_8 + v58
+        v59 = series_7_8 + v58
         v60 = x_1[i] * v59
-        v61 = c_7 + v60
+        v61 = series_6_7 + v60
         v62 = x_1[i] * v61
-        v63 = c_6 + v62
+        v63 = series_5_6 + v62
         v64 = x_1[i] * v63
-        v65 = c_5 + v64
+        v65 = series_4_5 + v64
         v66 = x_1[i] * v65
-        v67 = c_4 + v66
+        v67 = coefficient_4 + v66
         v68 = x_1[i] * v67
-        v69 = c_3 + v68
+        v69 = coefficient_3 + v68
         v70 = x_1[i] * v69
-        v71 = c_2 + v70
+        v71 = coefficient_2 + v70
         v72 = x_1[i] * v71
-        v73 = c_0 + v72
+        v73 = coefficient_0 + v72
         total[i] = before_74[i] + v73
 
 
-# w += c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c +
-#     x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*(c + x*c)))))))))))))))))))))))
-#   c[0] = C3*(GA + EI*r*r)*-2/(GA*r*r) + C1 + c
-#   c[1] = C4*-6*(GA + EI*r*r)/(GA*r*r) + C2 + c
-#   c[2] = C3 + c
-#   c[3] = C4 + c
-#   c[4] = result 7 of waves regrouped for doubles
-#   c[5] = result 8 of waves regrouped for doubles
-#   c[6] = result 9 of waves regrouped for doubles
-#   c[7] = result 10 of waves regrouped for doubles
-#   c[8] = result 11 of waves regrouped for doubles
-#   c[9] = result 12 of waves regrouped for doubles
-#   c[10] = result 13 of waves regrouped for doubles
-#   c[11] = result 14 of waves regrouped for doubles
-#   c[12] = result 15 of waves regrouped for doubles
-#   c[13] = result 16 of waves regrouped for doubles
-#   c[14] = result 17 of waves regrouped for doubles
-#   c[15] = result 18 of waves regrouped for doubles
-#   c[16] = result 19 of waves regrouped for doubles
-#   c[17] = result 20 of waves regrouped for doubles
-#   c[18] = result 21 of waves regrouped for doubles
-#   c[19] = result 22 of waves regrouped for doubles
-#   c[20] = result 23 of waves regrouped for doubles
-#   c[21] = result 24 of waves regrouped for doubles
-#   c[22] = result 25 of waves regrouped for doubles
-#   c[23] = result 26 of waves regrouped for doubles
+# w += coefficient + x*(coefficient + x*(coefficient + x*(coefficient + x*(series_4 + x*(series_5 +
+#     x*(series_6 + x*(series_7 + x*(series_8 + x*(series_9 + x*(series_10 + x*(series_11 + x*(series_12 +
+#     x*(series_13 + x*(series_14 + x*(series_15 + x*(series_16 + x*(series_17 + x*(series_18 + x*(series_19 +
+#     x*(series_20 + x*(series_21 + x*(series_22 + x*(series_23 + x*series_24)))))))))))))))))))))))
+#   c[0] = C3*(GA + EI*r*r)*-2/(GA*r*r) + C1 + series_0
+#   c[1] = C4*-6*(GA + EI*r*r)/(GA*r*r) + C2 + series_1
+#   c[2] = C3 + series_2
+#   c[3] = C4 + series_3
+#   c[4] = series_4
+#   c[5] = series_5
+#   c[6] = series_6
+#   c[7] = series_7
+#   c[8] = series_8
+#   c[9] = series_9
+#   c[10] = series_10
+#   c[11] = series_11
+#   c[12] = series_12
+#   c[13] = series_13
+#   c[14] = series_14
+#   c[15] = series_15
+#   c[16] = series_16
+#   c[17] = series_17
+#   c[18] = series_18
+#   c[19] = series_19
+#   c[20] = series_20
+#   c[21] = series_21
+#   c[22] = series_22
+#   c[23] = series_23
 cdef Dispatched w_term_4(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_2 = inputs[0]
-    cdef double c_0, s1, c_3, s4, c_5, s6, c_7, s8, c_9, s10, c_11, s12
-    cdef double c_13, s14, c_15, s16, c_17, s18, c_19, s20, c_21, s22, c_23, s24
-    cdef double c_25, s26, c_27, s28, c_29, s30, c_31, s32, c_33, s34, c_35, s36
-    cdef double c_37, s38, c_39, s40, c_41, s42, c_43, s44, c_45, s46, c_47, s48
-    cdef double c_49, s50, v51, s52, s53, v54, s55, v56, s57, v58, s59, v60
+    cdef double coefficient_0, s1, coefficient_3, s4, coefficient_5, s6, coefficient_7, s8, series_4_9, s10, series_5_11, s12
+    cdef double series_6_13, s14, series_7_15, s16, series_8_17, s18, series_9_19, s20, series_10_21, s22, series_11_23, s24
+    cdef double series_12_25, s26, series_13_27, s28, series_14_29, s30, series_15_31, s32, series_16_33, s34, series_17_35, s36
+    cdef double series_18_37, s38, series_19_39, s40, series_20_41, s42, series_21_43, s44, series_22_45, s46, series_23_47, s48
+    cdef double series_24_49, s50, v51, s52, s53, v54, s55, v56, s57, v58, s59, v60
     cdef double s61, v62, s63, v64, s65, v66, s67, v68, s69, v70, s71, v72
     cdef double s73, v74, s75, v76, s77, v78, s79, v80, s81, v82, s83, v84
     cdef double s85, v86, s87, v88, s89, v90, s91, v92, s93, v94, s95, v96
@@ -463,153 +467,153 @@ cdef Dispatched w_term_4(int count, const ss_constant* c, Columns inputs, Result
     cdef double s121, v122, s123, v124, s125, v126, s127, v128, s129, v130, s131, v132
     cdef double s133, v134, s135, v136, s137, v138, s139, v140, s141, v142, s143, v144
     cdef double s145, v146, s147
-    c_0 = c[0].value
+    coefficient_0 = c[0].value
     s1 = c[0].size
-    c_3 = c[1].value
+    coefficient_3 = c[1].value
     s4 = c[1].size
-    c_5 = c[2].value
+    coefficient_5 = c[2].value
     s6 = c[2].size
-    c_7 = c[3].value
+    coefficient_7 = c[3].value
     s8 = c[3].size
-    c_9 = c[4].value
+    series_4_9 = c[4].value
     s10 = c[4].size
-    c_11 = c[5].value
+    series_5_11 = c[5].value
     s12 = c[5].size
-    c_13 = c[6].value
+    series_6_13 = c[6].value
     s14 = c[6].size
-    c_15 = c[7].value
+    series_7_15 = c[7].value
     s16 = c[7].size
-    c_17 = c[8].value
+    series_8_17 = c[8].value
     s18 = c[8].size
-    c_19 = c[9].value
+    series_9_19 = c[9].value
     s20 = c[9].size
-    c_21 = c[10].value
+    series_10_21 = c[10].value
     s22 = c[10].size
-    c_23 = c[11].value
+    series_11_23 = c[11].value
     s24 = c[11].size
-    c_25 = c[12].value
+    series_12_25 = c[12].value
     s26 = c[12].size
-    c_27 = c[13].value
+    series_13_27 = c[13].value
     s28 = c[13].size
-    c_29 = c[14].value
+    series_14_29 = c[14].value
     s30 = c[14].size
-    c_31 = c[15].value
+    series_15_31 = c[15].value
     s32 = c[15].size
-    c_33 = c[16].value
+    series_16_33 = c[16].value
     s34 = c[16].size
-    c_35 = c[17].value
+    series_17_35 = c[17].value
     s36 = c[17].size
-    c_37 = c[18].value
+    series_18_37 = c[18].value
     s38 = c[18].size
-    c_39 = c[19].value
+    series_19_39 = c[19].value
     s40 = c[19].size
-    c_41 = c[20].value
+    series_20_41 = c[20].value
     s42 = c[20].size
-    c_43 = c[21].value
+    series_21_43 = c[21].value
     s44 = c[21].size
-    c_45 = c[22].value
+    series_22_45 = c[22].value
     s46 = c[22].size
-    c_47 = c[23].value
+    series_23_47 = c[23].value
     s48 = c[23].size
-    c_49 = c[24].value
+    series_24_49 = c[24].value
     s50 = c[24].size
     for i in range(count):
-        v51 = x_2[i] * c_49
+        v51 = x_2[i] * series_24_49
         s52 = fabs(x_2[i])
         s53 = s50 * s52
-        v54 = c_47 + v51
+        v54 = series_23_47 + v51
         s55 = s48 + s53
         v56 = x_2[i] * v54
         s57 = s52 * s55
-        v58 = c_45 + v56
+        v58 = series_22_45 + v56
         s59 = s46 + s57
         v60 = x_2[i] * v58
         s61 = s52 * s59
-        v62 = c_43 + v60
+        v62 = series_21_43 + v60
         s63 = s44 + s61
         v64 = x_2[i] * v62
         s65 = s52 * s63
-        v66 = c_41 + v64
+        v66 = series_20_41 + v64
         s67 = s42 + s65
         v68 = x_2[i] * v66
         s69 = s52 * s67
-        v70 = c_39 + v68
+        v70 = series_19_39 + v68
         s71 = s40 + s69
         v72 = x_2[i] * v70
         s73 = s52 * s71
-        v74 = c_37 + v72
+        v74 = series_18_37 + v72
         s75 = s38 + s73
         v76 = x_2[i] * v74
         s77 = s52 * s75
-        v78 = c_35 + v76
+        v78 = series_17_35 + v76
         s79 = s36 + s77
         v80 = x_2[i] * v78
         s81 = s52 * s79
-        v82 = c_33 + v80
+        v82 = series_16_33 + v80
         s83 = s34 + s81
         v84 = x_2[i] * v82
         s85 = s52 * s83
-        v86 = c_31 + v84
+        v86 = series_15_31 + v84
         s87 = s32 + s85
         v88 = x_2[i] * v86
         s89 = s52 * s87
-        v90 = c_29 + v88
+        v90 = series_14_29 + v88
         s91 = s30 + s89
         v92 = x_2[i] * v90
         s93 = s52 * s91
-        v94 = c_27 + v92
+        v94 = series_13_27 + v92
         s95 = s28 + s93
         v96 = x_2[i] * v94
         s97 = s52 * s95
-        v98 = c_25 + v96
+        v98 = series_12_25 + v96
         s99 = s26 + s97
         v100 = x_2[i] * v98
         s101 = s52 * s99
-        v102 = c_23 + v100
+        v102 = series_11_23 + v100
         s103 = s24 + s101
         v104 = x_2[i] * v102
         s105 = s52 * s103
-        v106 = c_21 + v104
+        v106 = series_10_21 + v104
         s107 = s22 + s105
         v108 = x_2[i] * v106
         s109 = s52 * s107
-        v110 = c_19 + v108
+        v110 = series_9_19 + v108
         s111 = s20 + s109
         v112 = x_2[i] * v110
         s113 = s52 * s111
-        v114 = c_17 + v112
+        v114 = series_8_17 + v112
         s115 = s18 + s113
         v116 = x_2[i] * v114
         s117 = s52 * s115
-        v118 = c_15 + v116
+        v118 = series_7_15 + v116
         s119 = s16 + s117
         v120 = x_2[i] * v118
         s121 = s52 * s119
-        v122 = c_13 + v120
+        v122 = series_6_13 + v120
         s123 = s14 + s121
         v124 = x_2[i] * v122
         s125 = s52 * s123
-        v126 = c_11 + v124
+        v126 = series_5_11 + v124
         s127 = s12 + s125
         v128 = x_2[i] * v126
         s129 = s52 * s127
-        v130 = c_9 + v128
+        v130 = series_4_9 + v128
         s131 = s10 + s129
         v132 = x_2[i] * v130
         s133 = s52 * s131
-        v134 = c_7 + v132
+        v134 = coefficient_7 + v132
         s135 = s8 + s133
         v136 = x_2[i] * v134
         s137 = s52 * s135
-        v138 = c_5 + v136
+        v138 = coefficient_5 + v136
         s139 = s6 + s137
         v140 = x_2[i] * v138
         s141 = s52 * s139
-        v142 = c_3 + v140
+        v142 = coefficient_3 + v140
         s143 = s4 + s141
         v144 = x_2[i] * v142
         s145 = s52 * s143
-        v146 = c_0 + v144
+        v146 = coefficient_0 + v144
         s147 = s1 + s145
         total[i] += v146
         size[i] += s147
@@ -675,38 +679,38 @@ cdef Dispatched w_term_5(int count, const ss_constant* c, Columns inputs, Result
         size[i] += s21
 
 
-# w += c*exp(x*c)
-#   c[0] = result 30 of waves regrouped for doubles
-#   c[1] = result 32 of waves regrouped for doubles
+# w += amplitude_re*exp(x*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
 cdef Dispatched w_term_unchecked_5(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_1 = inputs[0]
     cdef const double* before_6 = inputs[2]
-    cdef double c_0, c_2, v3, v4, v5
-    c_0 = c[0].value
-    c_2 = c[1].value
+    cdef double amplitude_re_0, rate_2, v3, v4, v5
+    amplitude_re_0 = c[0].value
+    rate_2 = c[1].value
     for i in range(count):
-        v3 = x_1[i] * c_2
+        v3 = x_1[i] * rate_2
         v4 = ss_exp_of(v3)
-        v5 = c_0 * v4
+        v5 = amplitude_re_0 * v4
         total[i] = before_6[i] + v5
 
 
-# w += c*exp(x*c)
-#   c[0] = result 30 of waves regrouped for doubles
-#   c[1] = result 32 of waves regrouped for doubles
+# w += amplitude_re*exp(x*rate)
+#   c[0] = amplitude_re
+#   c[1] = rate
 cdef Dispatched w_term_6(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_3 = inputs[0]
-    cdef double c_1, s2, c_4, s5, s7, s8, s15, s16, s18, s12, s14, s20
+    cdef double amplitude_re_1, s2, rate_4, s5, s7, s8, s15, s16, s18, s12, s14, s20
     cdef double v21, s22
     cdef Block v6, v10, s11, s19
-    c_1 = c[0].value
+    amplitude_re_1 = c[0].value
     s2 = c[0].size
-    c_4 = c[1].value
+    rate_4 = c[1].value
     s5 = c[1].size
     for i in range(count):
-        v6[i] = x_3[i] * c_4
+        v6[i] = x_3[i] * rate_4
         s7 = fabs(x_3[i])
         s8 = s5 * s7
         s11[i] = 1.0 + s8
@@ -719,34 +723,34 @@ cdef Dispatched w_term_6(int count, const ss_constant* c, Columns inputs, Result
         s12 = v10[i] * s11[i]
         s14 = s12 + 1e-244
         s20 = s14 + s19[i]
-        v21 = c_1 * v10[i]
+        v21 = amplitude_re_1 * v10[i]
         s22 = s2 * s20
         total[i] += v21
         size[i] += s22
 
 
-# w += exp(x*c)*(c*cos(x*c) + sin(x*c)*(-c))
-#   c[0] = result 32 of waves regrouped for doubles
-#   c[1] = result 30 of waves regrouped for doubles
-#   c[2] = result 33 of waves regrouped for doubles
-#   c[3] = (-c)
+# w += exp(x*rate)*(amplitude_re*cos(x*frequency) + sin(x*frequency)*(-amplitude_im))
+#   c[0] = rate
+#   c[1] = amplitude_re
+#   c[2] = frequency
+#   c[3] = (-amplitude_im)
 cdef Dispatched w_term_7(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_1 = inputs[0]
-    cdef double c_2, s3, c_19, s20, c_21, s22, v31, s32, s5, s6, s13, s14
+    cdef double rate_2, s3, amplitude_re_19, s20, frequency_21, s22, v31, s32, s5, s6, s13, s14
     cdef double s16, s24, s28, s30, s34, s10, s12, s18, v29, v33, v35, v37
     cdef double s38
     cdef Block v4, v8, s9, s17, v23, v26, v27, s36
-    c_2 = c[0].value
+    rate_2 = c[0].value
     s3 = c[0].size
-    c_19 = c[1].value
+    amplitude_re_19 = c[1].value
     s20 = c[1].size
-    c_21 = c[2].value
+    frequency_21 = c[2].value
     s22 = c[2].size
     v31 = c[3].value
     s32 = c[3].size
     for i in range(count):
-        v4[i] = x_1[i] * c_2
+        v4[i] = x_1[i] * rate_2
         s5 = fabs(x_1[i])
         s6 = s3 * s5
         s9[i] = 1.0 + s6
@@ -754,7 +758,7 @@ cdef Dispatched w_term_7(int count, const ss_constant* c, Columns inputs, Result
         s14 = 1.0 + s13
         s16 = s14 * 1000000000000.0
         s17[i] = ss_unless_within(s6, s16)
-        v23[i] = x_1[i] * c_21
+        v23[i] = x_1[i] * frequency_21
         s24 = s5 * s22
         s28 = 1.0 + s24
         s30 = s20 * s28
@@ -766,7 +770,7 @@ cdef Dispatched w_term_7(int count, const ss_constant* c, Columns inputs, Result
         s10 = v8[i] * s9[i]
         s12 = s10 + 1e-244
         s18 = s12 + s17[i]
-        v29 = c_19 * v27[i]
+        v29 = amplitude_re_19 * v27[i]
         v33 = v26[i] * v31
         v35 = v29 + v33
         v37 = v8[i] * v35
@@ -775,15 +779,15 @@ cdef Dispatched w_term_7(int count, const ss_constant* c, Columns inputs, Result
         size[i] += s38
 
 
-# outside_domain += [x > L] + [(-(x - 0)) > 0] + [(-EIw) >= 0] + [(-GA) >= 0] + [(-L) >= 0] + [(-EI) >= 0]
+# outside_domain += [x > L] + [(-(x - 0)) > 0] + [(-L) >= 0] + [(-GA) >= 0] + [(-EI) >= 0] + [(-EIw) >= 0]
 cdef Dispatched outside_domain_sweep_1(int count, const ss_constant* c, Columns inputs, Results total, Results size) noexcept nogil:
     cdef int i
     cdef const double* x_0 = inputs[0]
     cdef const double* L_1 = inputs[7]
-    cdef const double* EIw_9 = inputs[6]
-    cdef const double* GA_12 = inputs[5]
-    cdef const double* EI_16 = inputs[4]
-    cdef double v2, v3, v4, v5, v6, v7, v8, v10, v11, v13, v14, v15
+    cdef const double* GA_10 = inputs[5]
+    cdef const double* EI_13 = inputs[4]
+    cdef const double* EIw_16 = inputs[6]
+    cdef double v2, v3, v4, v5, v6, v7, v8, v9, v11, v12, v14, v15
     cdef double v17, v18, v19, v20, v21, v22, v23, s24
     for i in range(count):
         v2 = -L_1[i]
@@ -793,16 +797,16 @@ cdef Dispatched outside_domain_sweep_1(int count, const ss_constant* c, Columns 
         v6 = ss_snap(x_0[i], L_1[i])
         v7 = -v6
         v8 = ss_above(v7)
-        v10 = -EIw_9[i]
-        v11 = ss_at_least(v10)
-        v13 = -GA_12[i]
-        v14 = ss_at_least(v13)
-        v15 = ss_at_least(v2)
-        v17 = -EI_16[i]
+        v9 = ss_at_least(v2)
+        v11 = -GA_10[i]
+        v12 = ss_at_least(v11)
+        v14 = -EI_13[i]
+        v15 = ss_at_least(v14)
+        v17 = -EIw_16[i]
         v18 = ss_at_least(v17)
         v19 = v15 + v18
-        v20 = v14 + v19
-        v21 = v11 + v20
+        v20 = v12 + v19
+        v21 = v9 + v20
         v22 = v8 + v21
         v23 = v5 + v22
         s24 = fabs(v23)

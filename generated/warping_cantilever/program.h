@@ -162,107 +162,107 @@ static const ss_node NODES[] = {
     {OP_SUB, 0, -1, 151, 153, 0},
     {OP_ROUGHLY_ABOVE, 0, -1, 154, 0, 0},
     {OP_BLOCK, 0, -1, 4, 68, 259}, /* 156: waves regrouped for doubles */
-    {OP_OUTPUT, 0, -1, 156, 259, 0}, /* 157: c */
-    {OP_OUTPUT, 0, -1, 156, 261, 0}, /* 158: c */
-    {OP_ADD, 0, -1, 47, 158, 0}, /* 159: c */
-    {OP_OUTPUT, 0, -1, 156, 262, 0}, /* 160: c */
-    {OP_ADD, 0, -1, 72, 160, 0}, /* 161: c */
-    {OP_OUTPUT, 0, -1, 156, 263, 0}, /* 162: c */
-    {OP_ADD, 0, -1, 13, 162, 0}, /* 163: c */
-    {OP_OUTPUT, 0, -1, 156, 264, 0}, /* 164: c */
-    {OP_ADD, 0, -1, 66, 164, 0}, /* 165: c */
-    {OP_OUTPUT, 0, -1, 156, 265, 0}, /* 166: c */
-    {OP_OUTPUT, 0, -1, 156, 266, 0}, /* 167: c */
-    {OP_OUTPUT, 0, -1, 156, 267, 0}, /* 168: c */
-    {OP_OUTPUT, 0, -1, 156, 268, 0}, /* 169: c */
-    {OP_OUTPUT, 0, -1, 156, 269, 0}, /* 170: c */
-    {OP_OUTPUT, 0, -1, 156, 270, 0}, /* 171: c */
-    {OP_OUTPUT, 0, -1, 156, 271, 0}, /* 172: c */
-    {OP_OUTPUT, 0, -1, 156, 272, 0}, /* 173: c */
-    {OP_OUTPUT, 0, -1, 156, 273, 0}, /* 174: c */
-    {OP_OUTPUT, 0, -1, 156, 274, 0}, /* 175: c */
-    {OP_OUTPUT, 0, -1, 156, 275, 0}, /* 176: c */
-    {OP_OUTPUT, 0, -1, 156, 276, 0}, /* 177: c */
-    {OP_OUTPUT, 0, -1, 156, 277, 0}, /* 178: c */
-    {OP_OUTPUT, 0, -1, 156, 278, 0}, /* 179: c */
-    {OP_OUTPUT, 0, -1, 156, 279, 0}, /* 180: c */
-    {OP_OUTPUT, 0, -1, 156, 280, 0}, /* 181: c */
-    {OP_OUTPUT, 0, -1, 156, 281, 0}, /* 182: c */
-    {OP_OUTPUT, 0, -1, 156, 282, 0}, /* 183: c */
-    {OP_OUTPUT, 0, -1, 156, 283, 0}, /* 184: c */
-    {OP_OUTPUT, 0, -1, 156, 284, 0}, /* 185: c */
-    {OP_OUTPUT, 0, -1, 156, 285, 0}, /* 186: c */
-    {OP_OUTPUT, 0, -1, 156, 292, 0}, /* 187: c */
-    {OP_OUTPUT, 0, -1, 156, 293, 0}, /* 188: c */
+    {OP_OUTPUT, 0, -1, 156, 259, 0}, /* 157: has_series */
+    {OP_OUTPUT, 0, -1, 156, 261, 0}, /* 158: series_0 */
+    {OP_ADD, 0, -1, 47, 158, 0}, /* 159: coefficient */
+    {OP_OUTPUT, 0, -1, 156, 262, 0}, /* 160: series_1 */
+    {OP_ADD, 0, -1, 72, 160, 0}, /* 161: coefficient */
+    {OP_OUTPUT, 0, -1, 156, 263, 0}, /* 162: series_2 */
+    {OP_ADD, 0, -1, 13, 162, 0}, /* 163: coefficient */
+    {OP_OUTPUT, 0, -1, 156, 264, 0}, /* 164: series_3 */
+    {OP_ADD, 0, -1, 66, 164, 0}, /* 165: coefficient */
+    {OP_OUTPUT, 0, -1, 156, 265, 0}, /* 166: series_4 */
+    {OP_OUTPUT, 0, -1, 156, 266, 0}, /* 167: series_5 */
+    {OP_OUTPUT, 0, -1, 156, 267, 0}, /* 168: series_6 */
+    {OP_OUTPUT, 0, -1, 156, 268, 0}, /* 169: series_7 */
+    {OP_OUTPUT, 0, -1, 156, 269, 0}, /* 170: series_8 */
+    {OP_OUTPUT, 0, -1, 156, 270, 0}, /* 171: series_9 */
+    {OP_OUTPUT, 0, -1, 156, 271, 0}, /* 172: series_10 */
+    {OP_OUTPUT, 0, -1, 156, 272, 0}, /* 173: series_11 */
+    {OP_OUTPUT, 0, -1, 156, 273, 0}, /* 174: series_12 */
+    {OP_OUTPUT, 0, -1, 156, 274, 0}, /* 175: series_13 */
+    {OP_OUTPUT, 0, -1, 156, 275, 0}, /* 176: series_14 */
+    {OP_OUTPUT, 0, -1, 156, 276, 0}, /* 177: series_15 */
+    {OP_OUTPUT, 0, -1, 156, 277, 0}, /* 178: series_16 */
+    {OP_OUTPUT, 0, -1, 156, 278, 0}, /* 179: series_17 */
+    {OP_OUTPUT, 0, -1, 156, 279, 0}, /* 180: series_18 */
+    {OP_OUTPUT, 0, -1, 156, 280, 0}, /* 181: series_19 */
+    {OP_OUTPUT, 0, -1, 156, 281, 0}, /* 182: series_20 */
+    {OP_OUTPUT, 0, -1, 156, 282, 0}, /* 183: series_21 */
+    {OP_OUTPUT, 0, -1, 156, 283, 0}, /* 184: series_22 */
+    {OP_OUTPUT, 0, -1, 156, 284, 0}, /* 185: series_23 */
+    {OP_OUTPUT, 0, -1, 156, 285, 0}, /* 186: series_24 */
+    {OP_OUTPUT, 0, -1, 156, 292, 0}, /* 187: is_alone */
+    {OP_OUTPUT, 0, -1, 156, 293, 0}, /* 188: is_real */
     {OP_SUB, 0, -1, 7, 188, 0},
     {OP_SELECT, 0, -1, 187, 189, 108},
-    {OP_OUTPUT, 0, -1, 156, 296, 0}, /* 191: c */
-    {OP_OUTPUT, 0, -1, 156, 294, 0}, /* 192: c */
-    {OP_OUTPUT, 0, -1, 156, 297, 0}, /* 193: c */
-    {OP_OUTPUT, 0, -1, 156, 295, 0}, /* 194: c */
+    {OP_OUTPUT, 0, -1, 156, 296, 0}, /* 191: rate */
+    {OP_OUTPUT, 0, -1, 156, 294, 0}, /* 192: amplitude_re */
+    {OP_OUTPUT, 0, -1, 156, 297, 0}, /* 193: frequency */
+    {OP_OUTPUT, 0, -1, 156, 295, 0}, /* 194: amplitude_im */
     {OP_NEG, 0, -1, 194, 0, 0},
-    {OP_OUTPUT, 0, -1, 156, 286, 0}, /* 196: c */
-    {OP_OUTPUT, 0, -1, 156, 287, 0}, /* 197: c */
+    {OP_OUTPUT, 0, -1, 156, 286, 0}, /* 196: is_alone */
+    {OP_OUTPUT, 0, -1, 156, 287, 0}, /* 197: is_real */
     {OP_SUB, 0, -1, 7, 197, 0},
     {OP_SELECT, 0, -1, 196, 198, 108},
-    {OP_OUTPUT, 0, -1, 156, 290, 0}, /* 200: c */
-    {OP_OUTPUT, 0, -1, 156, 288, 0}, /* 201: c */
-    {OP_OUTPUT, 0, -1, 156, 291, 0}, /* 202: c */
-    {OP_OUTPUT, 0, -1, 156, 289, 0}, /* 203: c */
+    {OP_OUTPUT, 0, -1, 156, 290, 0}, /* 200: rate */
+    {OP_OUTPUT, 0, -1, 156, 288, 0}, /* 201: amplitude_re */
+    {OP_OUTPUT, 0, -1, 156, 291, 0}, /* 202: frequency */
+    {OP_OUTPUT, 0, -1, 156, 289, 0}, /* 203: amplitude_im */
     {OP_NEG, 0, -1, 203, 0, 0},
     {OP_SELECT, 0, -1, 187, 188, 108},
     {OP_SELECT, 0, -1, 196, 197, 108},
     {OP_SUB, 0, -1, 7, 157, 0},
-    {OP_OUTPUT, 0, -1, 156, 260, 0}, /* 208: c */
+    {OP_OUTPUT, 0, -1, 156, 260, 0}, /* 208: left_out */
     {OP_TAIL, 0, -1, 208, 0, 0},
-    {OP_BLOCK, 0, -1, 4, 146, 298}, /* 210: waves regrouped for doubles */
-    {OP_OUTPUT, 0, -1, 210, 298, 0}, /* 211: c */
-    {OP_OUTPUT, 0, -1, 210, 300, 0}, /* 212: c */
-    {OP_OUTPUT, 0, -1, 210, 301, 0}, /* 213: c */
-    {OP_OUTPUT, 0, -1, 210, 302, 0}, /* 214: c */
-    {OP_OUTPUT, 0, -1, 210, 303, 0}, /* 215: c */
-    {OP_OUTPUT, 0, -1, 210, 304, 0}, /* 216: c */
-    {OP_OUTPUT, 0, -1, 210, 305, 0}, /* 217: c */
-    {OP_OUTPUT, 0, -1, 210, 306, 0}, /* 218: c */
-    {OP_OUTPUT, 0, -1, 210, 307, 0}, /* 219: c */
-    {OP_OUTPUT, 0, -1, 210, 308, 0}, /* 220: c */
-    {OP_OUTPUT, 0, -1, 210, 309, 0}, /* 221: c */
-    {OP_OUTPUT, 0, -1, 210, 310, 0}, /* 222: c */
-    {OP_OUTPUT, 0, -1, 210, 311, 0}, /* 223: c */
-    {OP_OUTPUT, 0, -1, 210, 312, 0}, /* 224: c */
-    {OP_OUTPUT, 0, -1, 210, 313, 0}, /* 225: c */
-    {OP_OUTPUT, 0, -1, 210, 314, 0}, /* 226: c */
-    {OP_OUTPUT, 0, -1, 210, 315, 0}, /* 227: c */
-    {OP_OUTPUT, 0, -1, 210, 316, 0}, /* 228: c */
-    {OP_OUTPUT, 0, -1, 210, 317, 0}, /* 229: c */
-    {OP_OUTPUT, 0, -1, 210, 318, 0}, /* 230: c */
-    {OP_OUTPUT, 0, -1, 210, 319, 0}, /* 231: c */
-    {OP_OUTPUT, 0, -1, 210, 320, 0}, /* 232: c */
-    {OP_OUTPUT, 0, -1, 210, 321, 0}, /* 233: c */
-    {OP_OUTPUT, 0, -1, 210, 322, 0}, /* 234: c */
-    {OP_OUTPUT, 0, -1, 210, 323, 0}, /* 235: c */
-    {OP_OUTPUT, 0, -1, 210, 324, 0}, /* 236: c */
-    {OP_OUTPUT, 0, -1, 210, 331, 0}, /* 237: c */
-    {OP_OUTPUT, 0, -1, 210, 332, 0}, /* 238: c */
+    {OP_BLOCK, 0, -1, 4, 147, 298}, /* 210: waves regrouped for doubles */
+    {OP_OUTPUT, 0, -1, 210, 298, 0}, /* 211: has_series */
+    {OP_OUTPUT, 0, -1, 210, 300, 0}, /* 212: series_0 */
+    {OP_OUTPUT, 0, -1, 210, 301, 0}, /* 213: series_1 */
+    {OP_OUTPUT, 0, -1, 210, 302, 0}, /* 214: series_2 */
+    {OP_OUTPUT, 0, -1, 210, 303, 0}, /* 215: series_3 */
+    {OP_OUTPUT, 0, -1, 210, 304, 0}, /* 216: series_4 */
+    {OP_OUTPUT, 0, -1, 210, 305, 0}, /* 217: series_5 */
+    {OP_OUTPUT, 0, -1, 210, 306, 0}, /* 218: series_6 */
+    {OP_OUTPUT, 0, -1, 210, 307, 0}, /* 219: series_7 */
+    {OP_OUTPUT, 0, -1, 210, 308, 0}, /* 220: series_8 */
+    {OP_OUTPUT, 0, -1, 210, 309, 0}, /* 221: series_9 */
+    {OP_OUTPUT, 0, -1, 210, 310, 0}, /* 222: series_10 */
+    {OP_OUTPUT, 0, -1, 210, 311, 0}, /* 223: series_11 */
+    {OP_OUTPUT, 0, -1, 210, 312, 0}, /* 224: series_12 */
+    {OP_OUTPUT, 0, -1, 210, 313, 0}, /* 225: series_13 */
+    {OP_OUTPUT, 0, -1, 210, 314, 0}, /* 226: series_14 */
+    {OP_OUTPUT, 0, -1, 210, 315, 0}, /* 227: series_15 */
+    {OP_OUTPUT, 0, -1, 210, 316, 0}, /* 228: series_16 */
+    {OP_OUTPUT, 0, -1, 210, 317, 0}, /* 229: series_17 */
+    {OP_OUTPUT, 0, -1, 210, 318, 0}, /* 230: series_18 */
+    {OP_OUTPUT, 0, -1, 210, 319, 0}, /* 231: series_19 */
+    {OP_OUTPUT, 0, -1, 210, 320, 0}, /* 232: series_20 */
+    {OP_OUTPUT, 0, -1, 210, 321, 0}, /* 233: series_21 */
+    {OP_OUTPUT, 0, -1, 210, 322, 0}, /* 234: series_22 */
+    {OP_OUTPUT, 0, -1, 210, 323, 0}, /* 235: series_23 */
+    {OP_OUTPUT, 0, -1, 210, 324, 0}, /* 236: series_24 */
+    {OP_OUTPUT, 0, -1, 210, 331, 0}, /* 237: is_alone */
+    {OP_OUTPUT, 0, -1, 210, 332, 0}, /* 238: is_real */
     {OP_SUB, 0, -1, 7, 238, 0},
     {OP_SELECT, 0, -1, 237, 239, 108},
-    {OP_OUTPUT, 0, -1, 210, 335, 0}, /* 241: c */
-    {OP_OUTPUT, 0, -1, 210, 333, 0}, /* 242: c */
-    {OP_OUTPUT, 0, -1, 210, 336, 0}, /* 243: c */
-    {OP_OUTPUT, 0, -1, 210, 334, 0}, /* 244: c */
+    {OP_OUTPUT, 0, -1, 210, 335, 0}, /* 241: rate */
+    {OP_OUTPUT, 0, -1, 210, 333, 0}, /* 242: amplitude_re */
+    {OP_OUTPUT, 0, -1, 210, 336, 0}, /* 243: frequency */
+    {OP_OUTPUT, 0, -1, 210, 334, 0}, /* 244: amplitude_im */
     {OP_NEG, 0, -1, 244, 0, 0},
-    {OP_OUTPUT, 0, -1, 210, 325, 0}, /* 246: c */
-    {OP_OUTPUT, 0, -1, 210, 326, 0}, /* 247: c */
+    {OP_OUTPUT, 0, -1, 210, 325, 0}, /* 246: is_alone */
+    {OP_OUTPUT, 0, -1, 210, 326, 0}, /* 247: is_real */
     {OP_SUB, 0, -1, 7, 247, 0},
     {OP_SELECT, 0, -1, 246, 248, 108},
-    {OP_OUTPUT, 0, -1, 210, 329, 0}, /* 250: c */
-    {OP_OUTPUT, 0, -1, 210, 327, 0}, /* 251: c */
-    {OP_OUTPUT, 0, -1, 210, 330, 0}, /* 252: c */
-    {OP_OUTPUT, 0, -1, 210, 328, 0}, /* 253: c */
+    {OP_OUTPUT, 0, -1, 210, 329, 0}, /* 250: rate */
+    {OP_OUTPUT, 0, -1, 210, 327, 0}, /* 251: amplitude_re */
+    {OP_OUTPUT, 0, -1, 210, 330, 0}, /* 252: frequency */
+    {OP_OUTPUT, 0, -1, 210, 328, 0}, /* 253: amplitude_im */
     {OP_NEG, 0, -1, 253, 0, 0},
     {OP_SELECT, 0, -1, 237, 238, 108},
     {OP_SELECT, 0, -1, 246, 247, 108},
-    {OP_OUTPUT, 0, -1, 210, 299, 0}, /* 257: c */
+    {OP_OUTPUT, 0, -1, 210, 299, 0}, /* 257: left_out */
     {OP_TAIL, 0, -1, 257, 0, 0},
 };
 
@@ -278,67 +278,67 @@ static const int32_t POOL[] = {
     101, 103, 105, 107, 111, 113, 0, 117, 108, 6, 120, 123, 126, 10, 128, 131, 134, 137, 108, 6,
     6, 4, 5, 101, 103, 105, 107, 111, 113, 0, 117, 108, 6, 120, 123, 126, 10, 128, 131, 134,
     137, 108, 6, 4, 5, 101, 103, 105, 107, 111, 113, 0, 117, 108, 6, 120, 123, 126, 10, 128,
-    131, 134, 137, 108, 6, 6, 4, 5, 2, 39, 2, 0, 108, 6, 108, 60, 108, 49, 108, 108,
-    155, 92, 108, 17, 108, 6, 155, 159, 161, 163, 165, 166, 167, 168, 169, 170, 171, 172, 173, 174,
-    175, 176, 177, 178, 179, 180, 181, 182, 183, 184, 185, 186, -1, 191, 6, 6, 192, 193, 195, -1,
-    200, 201, 202, 204, -1, 192, 191, 6, 6, -1, 201, 200, -1, 47, 72, 13, 66, -1, 209, 6,
-    6, 6, -1, 139, 141, -1, 2, 39, 2, 0, 108, 6, 108, 148, 108, 49, 108, 108, 155, 146,
-    108, 17, 108, 6, 155, 212, 213, 214, 215, 216, 217, 218, 219, 220, 221, 222, 223, 224, 225, 226,
-    227, 228, 229, 230, 231, 232, 233, 234, 235, 236, -1, 241, 6, 6, 242, 243, 245, -1, 250, 251,
-    252, 254, -1, 242, 241, 6, 6, -1, 251, 250, -1, 258, 0, 1, 2, 3, 4, 5, 6, 7,
-    8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 0,
+    131, 134, 137, 108, 6, 6, 4, 5, 2, 39, 15, 2, 0, 108, 6, 108, 60, 108, 49, 108,
+    108, 155, 92, 108, 17, 108, 6, 155, 159, 161, 163, 165, 166, 167, 168, 169, 170, 171, 172, 173,
+    174, 175, 176, 177, 178, 179, 180, 181, 182, 183, 184, 185, 186, -1, 191, 6, 6, 192, 193, 195,
+    -1, 200, 201, 202, 204, -1, 192, 191, 6, 6, -1, 201, 200, -1, 47, 72, 13, 66, -1, 209,
+    6, 6, 6, -1, 139, 141, -1, 2, 39, 15, 2, 0, 108, 6, 108, 148, 108, 49, 108, 108,
+    155, 146, 108, 17, 108, 6, 155, 212, 213, 214, 215, 216, 217, 218, 219, 220, 221, 222, 223, 224,
+    225, 226, 227, 228, 229, 230, 231, 232, 233, 234, 235, 236, -1, 241, 6, 6, 242, 243, 245, -1,
+    250, 251, 252, 254, -1, 242, 241, 6, 6, -1, 251, 250, -1, 258, 0, 1, 2, 3, 4, 5,
+    6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 0,
 };
 
 /* Each term is a kernel with its constants. */
 static const ss_term TERMS[] = {
     /* 0: w, by w_sweep_1: C3*(GA + EI*r*r)*-2/... + C1 + ... */
     { .kernel = 0, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {68, 0}, .sources = {68, 0} },
-    /* 1: w, by w_term_4: c + x*(c + x*(c + x*(c + x*...))) */
-    { .kernel = 7, .unchecked = 6, .active = 157, .variable = -1, .count = 7, .constants = {87, 25}, .sources = {112, 1} },
-    /* 2: w, by w_term_3: exp((x - L)*c)*(c*cos(...*c) + ...) */
-    { .kernel = 5, .unchecked = -1, .active = 190, .variable = -1, .count = 7, .constants = {113, 6}, .sources = {119, 1} },
-    /* 3: w, by w_term_7: exp(x*c)*(c*cos(x*c) + ...*...) */
-    { .kernel = 12, .unchecked = -1, .active = 199, .variable = -1, .count = 7, .constants = {120, 4}, .sources = {124, 1} },
-    /* 4: w, by w_term_2: c*exp((x - L)*c) */
-    { .kernel = 4, .unchecked = 3, .active = 205, .variable = -1, .count = 7, .constants = {125, 4}, .sources = {129, 1} },
-    /* 5: w, by w_term_6: c*exp(x*c) */
-    { .kernel = 11, .unchecked = 10, .active = 206, .variable = -1, .count = 7, .constants = {130, 2}, .sources = {132, 1} },
+    /* 1: w, by w_term_4: coefficient + x*(coefficient + x*(coefficient + x*(coefficient + x*...))) */
+    { .kernel = 7, .unchecked = 6, .active = 157, .variable = -1, .count = 7, .constants = {88, 25}, .sources = {113, 1} },
+    /* 2: w, by w_term_3: exp((x - L)*rate)*(amplitude_re*cos(...*frequency) + ...) */
+    { .kernel = 5, .unchecked = -1, .active = 190, .variable = -1, .count = 7, .constants = {114, 6}, .sources = {120, 1} },
+    /* 3: w, by w_term_7: exp(x*rate)*(amplitude_re*cos(x*frequency) + ...*...) */
+    { .kernel = 12, .unchecked = -1, .active = 199, .variable = -1, .count = 7, .constants = {121, 4}, .sources = {125, 1} },
+    /* 4: w, by w_term_2: amplitude_re*exp((x - L)*rate) */
+    { .kernel = 4, .unchecked = 3, .active = 205, .variable = -1, .count = 7, .constants = {126, 4}, .sources = {130, 1} },
+    /* 5: w, by w_term_6: amplitude_re*exp(x*rate) */
+    { .kernel = 11, .unchecked = 10, .active = 206, .variable = -1, .count = 7, .constants = {131, 2}, .sources = {133, 1} },
     /* 6: w, by w_term_5: x*(C4*-6*(GA + ...)/... + C2 + ...) + ... */
-    { .kernel = 9, .unchecked = 8, .active = 207, .variable = -1, .count = 7, .constants = {133, 4}, .sources = {137, 1} },
-    /* 7: w, by w_term_1: tail(c) */
-    { .kernel = 2, .unchecked = 1, .active = 7, .variable = -1, .count = 7, .constants = {138, 1}, .sources = {139, 0} },
+    { .kernel = 9, .unchecked = 8, .active = 207, .variable = -1, .count = 7, .constants = {134, 4}, .sources = {138, 1} },
+    /* 7: w, by w_term_1: tail(left_out) */
+    { .kernel = 2, .unchecked = 1, .active = 7, .variable = -1, .count = 7, .constants = {139, 1}, .sources = {140, 0} },
     /* 8: outside_domain, by outside_domain_sweep_1: [x > L] + [(-(x - 0)) > 0] + [... >= 0] + ... */
-    { .kernel = 13, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {139, 0}, .sources = {139, 0} },
+    { .kernel = 13, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {140, 0}, .sources = {140, 0} },
     /* 9: outside_domain, by outside_domain_term_1: [(-(x - 0)) > 0] + [x > L] */
-    { .kernel = 14, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {139, 3}, .sources = {142, 1} },
+    { .kernel = 14, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {140, 3}, .sources = {143, 1} },
     /* 10: end_of_axis, by end_of_axis_sweep_1: 0 */
-    { .kernel = 15, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {143, 0}, .sources = {143, 0} },
+    { .kernel = 15, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {144, 0}, .sources = {144, 0} },
     /* 11: end_of_axis, by end_of_axis_sweep_2: L */
-    { .kernel = 16, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {143, 0}, .sources = {143, 0} },
+    { .kernel = 16, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {144, 0}, .sources = {144, 0} },
     /* 12: M, by M_sweep_1: C3*EI*-2 + x*C4*EI*-6 */
-    { .kernel = 17, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {143, 0}, .sources = {143, 0} },
+    { .kernel = 17, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {144, 0}, .sources = {144, 0} },
     /* 13: M, by M_term_1: C3*EI*-2 + x*C4*EI*-6 */
-    { .kernel = 19, .unchecked = 18, .active = 7, .variable = -1, .count = 7, .constants = {143, 2}, .sources = {145, 1} },
+    { .kernel = 19, .unchecked = 18, .active = 7, .variable = -1, .count = 7, .constants = {144, 2}, .sources = {146, 1} },
     /* 14: Mw, by Mw_sweep_1: exp(r*((-L) + x))*(.../r + ...) + ... */
-    { .kernel = 20, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {146, 0}, .sources = {146, 0} },
-    /* 15: Mw, by w_term_4: c + x*(c + x*(c + x*(c + x*...))) */
-    { .kernel = 7, .unchecked = 6, .active = 211, .variable = -1, .count = 7, .constants = {165, 25}, .sources = {190, 1} },
-    /* 16: Mw, by w_term_3: exp((x - L)*c)*(c*cos(...*c) + ...) */
-    { .kernel = 5, .unchecked = -1, .active = 240, .variable = -1, .count = 7, .constants = {191, 6}, .sources = {197, 1} },
-    /* 17: Mw, by w_term_7: exp(x*c)*(c*cos(x*c) + ...*...) */
-    { .kernel = 12, .unchecked = -1, .active = 249, .variable = -1, .count = 7, .constants = {198, 4}, .sources = {202, 1} },
-    /* 18: Mw, by w_term_2: c*exp((x - L)*c) */
-    { .kernel = 4, .unchecked = 3, .active = 255, .variable = -1, .count = 7, .constants = {203, 4}, .sources = {207, 1} },
-    /* 19: Mw, by w_term_6: c*exp(x*c) */
-    { .kernel = 11, .unchecked = 10, .active = 256, .variable = -1, .count = 7, .constants = {208, 2}, .sources = {210, 1} },
-    /* 20: Mw, by w_term_1: tail(c) */
-    { .kernel = 2, .unchecked = 1, .active = 7, .variable = -1, .count = 7, .constants = {211, 1}, .sources = {212, 0} },
+    { .kernel = 20, .unchecked = -1, .active = 7, .variable = -1, .count = 7, .constants = {147, 0}, .sources = {147, 0} },
+    /* 15: Mw, by w_term_4: series_0 + x*(series_1 + x*(series_2 + x*(series_3 + x*...))) */
+    { .kernel = 7, .unchecked = 6, .active = 211, .variable = -1, .count = 7, .constants = {167, 25}, .sources = {192, 1} },
+    /* 16: Mw, by w_term_3: exp((x - L)*rate)*(amplitude_re*cos(...*frequency) + ...) */
+    { .kernel = 5, .unchecked = -1, .active = 240, .variable = -1, .count = 7, .constants = {193, 6}, .sources = {199, 1} },
+    /* 17: Mw, by w_term_7: exp(x*rate)*(amplitude_re*cos(x*frequency) + ...*...) */
+    { .kernel = 12, .unchecked = -1, .active = 249, .variable = -1, .count = 7, .constants = {200, 4}, .sources = {204, 1} },
+    /* 18: Mw, by w_term_2: amplitude_re*exp((x - L)*rate) */
+    { .kernel = 4, .unchecked = 3, .active = 255, .variable = -1, .count = 7, .constants = {205, 4}, .sources = {209, 1} },
+    /* 19: Mw, by w_term_6: amplitude_re*exp(x*rate) */
+    { .kernel = 11, .unchecked = 10, .active = 256, .variable = -1, .count = 7, .constants = {210, 2}, .sources = {212, 1} },
+    /* 20: Mw, by w_term_1: tail(left_out) */
+    { .kernel = 2, .unchecked = 1, .active = 7, .variable = -1, .count = 7, .constants = {213, 1}, .sources = {214, 0} },
     {0},
 };
 
 /* The terms that are added up, as stretches of the pool. */
 static const ss_span SUMS[] = {
-    {212, 1}, {213, 7}, {220, 1}, {221, 1}, {222, 1}, {223, 1}, {224, 1}, {225, 1}, {226, 1}, {227, 6},
+    {214, 1}, {215, 7}, {222, 1}, {223, 1}, {224, 1}, {225, 1}, {226, 1}, {227, 1}, {228, 1}, {229, 6},
 };
 
 static const ss_default DEFAULTS[] = {
@@ -352,24 +352,31 @@ static const ss_default DEFAULTS[] = {
 
 static const ss_quantity QUANTITIES[] = {
     /* w */
-    { .root = 100, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 1, .value.sweep = 0,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {0, 6}, .axes = {6, 1}, .probes = {7, 11}, .box =
-      {18, 2}, .marks = {20, 1}, .sweep_ends = {21, 2}, .products = {23, 0}, .tolerance = 1e-12 },
+    { .root = 100, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 1, .value.sweep = 0, .violations.hoisted = 3, .violations.sweep = 2, .checks = {0, 6}, .axes
+      = {6, 1}, .probes = {7, 11}, .box = {18, 2}, .marks = {20, 1}, .sweep_ends = {21, 2}, .products = {23, 0},
+      .tolerance = 1e-12 },
     /* M */
-    { .root = 143, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 7, .value.sweep = 6,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {23, 6}, .axes = {29, 1}, .probes = {30, 11}, .box =
-      {41, 2}, .marks = {43, 0}, .sweep_ends = {43, 2}, .products = {45, 0}, .tolerance = 1e-12 },
+    { .root = 143, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 7, .value.sweep = 6, .violations.hoisted = 3, .violations.sweep = 2, .checks = {23, 6}, .axes
+      = {29, 1}, .probes = {30, 11}, .box = {41, 2}, .marks = {43, 0}, .sweep_ends = {43, 2}, .products = {45, 0},
+      .tolerance = 1e-12 },
     /* Mw */
-    { .root = 150, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .value.hoisted = 9, .value.sweep = 8,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {45, 6}, .axes = {51, 1}, .probes = {52, 11}, .box =
-      {63, 2}, .marks = {65, 1}, .sweep_ends = {66, 2}, .products = {68, 0}, .tolerance = 1e-12 },
+    { .root = 150, .varies = 1, .costly = 0, .estimated = 0, .nudged = 0, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 9, .value.sweep = 8, .violations.hoisted = 3, .violations.sweep = 2, .checks = {45, 6}, .axes
+      = {51, 1}, .probes = {52, 11}, .box = {63, 2}, .marks = {65, 1}, .sweep_ends = {66, 2}, .products = {68, 0},
+      .tolerance = 1e-12 },
 };
+
+static const double *const POLYLOGS[] = { NULL };
 
 static ss_kernel *KERNELS[22];
 
 static const ss_program PROGRAM = {
     .node_count = 259, .register_count = 337, .group_count = 2, .memo_count = 0,
     .input_count = 9, .default_count = 5, .sum_count = 10, .term_count = 21, .quantity_count = 3,
+    .spectrum = -1,
+    .extreme = -1,
     .nodes = NODES, .masks = MASKS, .numbers = NUMBERS, .pool = POOL, .terms = TERMS, .sums = SUMS,
-    .quantities = QUANTITIES, .defaults = DEFAULTS, .kernels = KERNELS,
+    .quantities = QUANTITIES, .defaults = DEFAULTS, .polylogs = POLYLOGS, .kernels = KERNELS,
 };

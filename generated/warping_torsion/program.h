@@ -129,204 +129,204 @@ static const ss_node NODES[] = {
     {OP_SUB, 0, -1, 119, 120, 0},
     {OP_ROUGHLY_ABOVE, 0, -1, 121, 0, 0},
     {OP_BLOCK, 0, -1, 4, 88, 324}, /* 123: waves regrouped for doubles */
-    {OP_OUTPUT, 0, -1, 123, 324, 0}, /* 124: c */
-    {OP_OUTPUT, 0, -1, 123, 326, 0}, /* 125: c */
-    {OP_ADD, 0, -1, 33, 125, 0}, /* 126: c */
-    {OP_OUTPUT, 0, -1, 123, 327, 0}, /* 127: c */
-    {OP_ADD, 0, -1, 41, 127, 0}, /* 128: c */
-    {OP_OUTPUT, 0, -1, 123, 328, 0}, /* 129: c */
-    {OP_OUTPUT, 0, -1, 123, 329, 0}, /* 130: c */
-    {OP_OUTPUT, 0, -1, 123, 330, 0}, /* 131: c */
-    {OP_OUTPUT, 0, -1, 123, 331, 0}, /* 132: c */
-    {OP_OUTPUT, 0, -1, 123, 332, 0}, /* 133: c */
-    {OP_OUTPUT, 0, -1, 123, 333, 0}, /* 134: c */
-    {OP_OUTPUT, 0, -1, 123, 334, 0}, /* 135: c */
-    {OP_OUTPUT, 0, -1, 123, 335, 0}, /* 136: c */
-    {OP_OUTPUT, 0, -1, 123, 336, 0}, /* 137: c */
-    {OP_OUTPUT, 0, -1, 123, 337, 0}, /* 138: c */
-    {OP_OUTPUT, 0, -1, 123, 338, 0}, /* 139: c */
-    {OP_OUTPUT, 0, -1, 123, 339, 0}, /* 140: c */
-    {OP_OUTPUT, 0, -1, 123, 340, 0}, /* 141: c */
-    {OP_OUTPUT, 0, -1, 123, 341, 0}, /* 142: c */
-    {OP_OUTPUT, 0, -1, 123, 342, 0}, /* 143: c */
-    {OP_OUTPUT, 0, -1, 123, 343, 0}, /* 144: c */
-    {OP_OUTPUT, 0, -1, 123, 344, 0}, /* 145: c */
-    {OP_OUTPUT, 0, -1, 123, 345, 0}, /* 146: c */
-    {OP_OUTPUT, 0, -1, 123, 346, 0}, /* 147: c */
-    {OP_OUTPUT, 0, -1, 123, 347, 0}, /* 148: c */
-    {OP_OUTPUT, 0, -1, 123, 348, 0}, /* 149: c */
-    {OP_OUTPUT, 0, -1, 123, 349, 0}, /* 150: c */
-    {OP_OUTPUT, 0, -1, 123, 350, 0}, /* 151: c */
-    {OP_OUTPUT, 0, -1, 123, 357, 0}, /* 152: c */
-    {OP_OUTPUT, 0, -1, 123, 358, 0}, /* 153: c */
+    {OP_OUTPUT, 0, -1, 123, 324, 0}, /* 124: has_series */
+    {OP_OUTPUT, 0, -1, 123, 326, 0}, /* 125: series_0 */
+    {OP_ADD, 0, -1, 33, 125, 0}, /* 126: coefficient */
+    {OP_OUTPUT, 0, -1, 123, 327, 0}, /* 127: series_1 */
+    {OP_ADD, 0, -1, 41, 127, 0}, /* 128: coefficient */
+    {OP_OUTPUT, 0, -1, 123, 328, 0}, /* 129: series_2 */
+    {OP_OUTPUT, 0, -1, 123, 329, 0}, /* 130: series_3 */
+    {OP_OUTPUT, 0, -1, 123, 330, 0}, /* 131: series_4 */
+    {OP_OUTPUT, 0, -1, 123, 331, 0}, /* 132: series_5 */
+    {OP_OUTPUT, 0, -1, 123, 332, 0}, /* 133: series_6 */
+    {OP_OUTPUT, 0, -1, 123, 333, 0}, /* 134: series_7 */
+    {OP_OUTPUT, 0, -1, 123, 334, 0}, /* 135: series_8 */
+    {OP_OUTPUT, 0, -1, 123, 335, 0}, /* 136: series_9 */
+    {OP_OUTPUT, 0, -1, 123, 336, 0}, /* 137: series_10 */
+    {OP_OUTPUT, 0, -1, 123, 337, 0}, /* 138: series_11 */
+    {OP_OUTPUT, 0, -1, 123, 338, 0}, /* 139: series_12 */
+    {OP_OUTPUT, 0, -1, 123, 339, 0}, /* 140: series_13 */
+    {OP_OUTPUT, 0, -1, 123, 340, 0}, /* 141: series_14 */
+    {OP_OUTPUT, 0, -1, 123, 341, 0}, /* 142: series_15 */
+    {OP_OUTPUT, 0, -1, 123, 342, 0}, /* 143: series_16 */
+    {OP_OUTPUT, 0, -1, 123, 343, 0}, /* 144: series_17 */
+    {OP_OUTPUT, 0, -1, 123, 344, 0}, /* 145: series_18 */
+    {OP_OUTPUT, 0, -1, 123, 345, 0}, /* 146: series_19 */
+    {OP_OUTPUT, 0, -1, 123, 346, 0}, /* 147: series_20 */
+    {OP_OUTPUT, 0, -1, 123, 347, 0}, /* 148: series_21 */
+    {OP_OUTPUT, 0, -1, 123, 348, 0}, /* 149: series_22 */
+    {OP_OUTPUT, 0, -1, 123, 349, 0}, /* 150: series_23 */
+    {OP_OUTPUT, 0, -1, 123, 350, 0}, /* 151: series_24 */
+    {OP_OUTPUT, 0, -1, 123, 357, 0}, /* 152: is_alone */
+    {OP_OUTPUT, 0, -1, 123, 358, 0}, /* 153: is_real */
     {OP_SUB, 0, -1, 20, 153, 0},
     {OP_SELECT, 0, -1, 152, 154, 67},
-    {OP_OUTPUT, 0, -1, 123, 361, 0}, /* 156: c */
-    {OP_OUTPUT, 0, -1, 123, 359, 0}, /* 157: c */
-    {OP_OUTPUT, 0, -1, 123, 362, 0}, /* 158: c */
-    {OP_OUTPUT, 0, -1, 123, 360, 0}, /* 159: c */
+    {OP_OUTPUT, 0, -1, 123, 361, 0}, /* 156: rate */
+    {OP_OUTPUT, 0, -1, 123, 359, 0}, /* 157: amplitude_re */
+    {OP_OUTPUT, 0, -1, 123, 362, 0}, /* 158: frequency */
+    {OP_OUTPUT, 0, -1, 123, 360, 0}, /* 159: amplitude_im */
     {OP_NEG, 0, -1, 159, 0, 0},
-    {OP_OUTPUT, 0, -1, 123, 351, 0}, /* 161: c */
-    {OP_OUTPUT, 0, -1, 123, 352, 0}, /* 162: c */
+    {OP_OUTPUT, 0, -1, 123, 351, 0}, /* 161: is_alone */
+    {OP_OUTPUT, 0, -1, 123, 352, 0}, /* 162: is_real */
     {OP_SUB, 0, -1, 20, 162, 0},
     {OP_SELECT, 0, -1, 161, 163, 67},
-    {OP_OUTPUT, 0, -1, 123, 355, 0}, /* 165: c */
-    {OP_OUTPUT, 0, -1, 123, 353, 0}, /* 166: c */
-    {OP_OUTPUT, 0, -1, 123, 356, 0}, /* 167: c */
-    {OP_OUTPUT, 0, -1, 123, 354, 0}, /* 168: c */
+    {OP_OUTPUT, 0, -1, 123, 355, 0}, /* 165: rate */
+    {OP_OUTPUT, 0, -1, 123, 353, 0}, /* 166: amplitude_re */
+    {OP_OUTPUT, 0, -1, 123, 356, 0}, /* 167: frequency */
+    {OP_OUTPUT, 0, -1, 123, 354, 0}, /* 168: amplitude_im */
     {OP_NEG, 0, -1, 168, 0, 0},
     {OP_SELECT, 0, -1, 152, 153, 67},
     {OP_SELECT, 0, -1, 161, 162, 67},
     {OP_SUB, 0, -1, 20, 124, 0},
-    {OP_OUTPUT, 0, -1, 123, 325, 0}, /* 173: c */
+    {OP_OUTPUT, 0, -1, 123, 325, 0}, /* 173: left_out */
     {OP_TAIL, 0, -1, 173, 0, 0},
-    {OP_BLOCK, 0, -1, 4, 161, 363}, /* 175: waves regrouped for doubles */
-    {OP_OUTPUT, 0, -1, 175, 363, 0}, /* 176: c */
-    {OP_OUTPUT, 0, -1, 175, 365, 0}, /* 177: c */
-    {OP_OUTPUT, 0, -1, 175, 366, 0}, /* 178: c */
-    {OP_OUTPUT, 0, -1, 175, 367, 0}, /* 179: c */
-    {OP_OUTPUT, 0, -1, 175, 368, 0}, /* 180: c */
-    {OP_OUTPUT, 0, -1, 175, 369, 0}, /* 181: c */
-    {OP_OUTPUT, 0, -1, 175, 370, 0}, /* 182: c */
-    {OP_OUTPUT, 0, -1, 175, 371, 0}, /* 183: c */
-    {OP_OUTPUT, 0, -1, 175, 372, 0}, /* 184: c */
-    {OP_OUTPUT, 0, -1, 175, 373, 0}, /* 185: c */
-    {OP_OUTPUT, 0, -1, 175, 374, 0}, /* 186: c */
-    {OP_OUTPUT, 0, -1, 175, 375, 0}, /* 187: c */
-    {OP_OUTPUT, 0, -1, 175, 376, 0}, /* 188: c */
-    {OP_OUTPUT, 0, -1, 175, 377, 0}, /* 189: c */
-    {OP_OUTPUT, 0, -1, 175, 378, 0}, /* 190: c */
-    {OP_OUTPUT, 0, -1, 175, 379, 0}, /* 191: c */
-    {OP_OUTPUT, 0, -1, 175, 380, 0}, /* 192: c */
-    {OP_OUTPUT, 0, -1, 175, 381, 0}, /* 193: c */
-    {OP_OUTPUT, 0, -1, 175, 382, 0}, /* 194: c */
-    {OP_OUTPUT, 0, -1, 175, 383, 0}, /* 195: c */
-    {OP_OUTPUT, 0, -1, 175, 384, 0}, /* 196: c */
-    {OP_OUTPUT, 0, -1, 175, 385, 0}, /* 197: c */
-    {OP_OUTPUT, 0, -1, 175, 386, 0}, /* 198: c */
-    {OP_OUTPUT, 0, -1, 175, 387, 0}, /* 199: c */
-    {OP_OUTPUT, 0, -1, 175, 388, 0}, /* 200: c */
-    {OP_OUTPUT, 0, -1, 175, 389, 0}, /* 201: c */
-    {OP_OUTPUT, 0, -1, 175, 396, 0}, /* 202: c */
-    {OP_OUTPUT, 0, -1, 175, 397, 0}, /* 203: c */
+    {OP_BLOCK, 0, -1, 4, 162, 363}, /* 175: waves regrouped for doubles */
+    {OP_OUTPUT, 0, -1, 175, 363, 0}, /* 176: has_series */
+    {OP_OUTPUT, 0, -1, 175, 365, 0}, /* 177: series_0 */
+    {OP_OUTPUT, 0, -1, 175, 366, 0}, /* 178: series_1 */
+    {OP_OUTPUT, 0, -1, 175, 367, 0}, /* 179: series_2 */
+    {OP_OUTPUT, 0, -1, 175, 368, 0}, /* 180: series_3 */
+    {OP_OUTPUT, 0, -1, 175, 369, 0}, /* 181: series_4 */
+    {OP_OUTPUT, 0, -1, 175, 370, 0}, /* 182: series_5 */
+    {OP_OUTPUT, 0, -1, 175, 371, 0}, /* 183: series_6 */
+    {OP_OUTPUT, 0, -1, 175, 372, 0}, /* 184: series_7 */
+    {OP_OUTPUT, 0, -1, 175, 373, 0}, /* 185: series_8 */
+    {OP_OUTPUT, 0, -1, 175, 374, 0}, /* 186: series_9 */
+    {OP_OUTPUT, 0, -1, 175, 375, 0}, /* 187: series_10 */
+    {OP_OUTPUT, 0, -1, 175, 376, 0}, /* 188: series_11 */
+    {OP_OUTPUT, 0, -1, 175, 377, 0}, /* 189: series_12 */
+    {OP_OUTPUT, 0, -1, 175, 378, 0}, /* 190: series_13 */
+    {OP_OUTPUT, 0, -1, 175, 379, 0}, /* 191: series_14 */
+    {OP_OUTPUT, 0, -1, 175, 380, 0}, /* 192: series_15 */
+    {OP_OUTPUT, 0, -1, 175, 381, 0}, /* 193: series_16 */
+    {OP_OUTPUT, 0, -1, 175, 382, 0}, /* 194: series_17 */
+    {OP_OUTPUT, 0, -1, 175, 383, 0}, /* 195: series_18 */
+    {OP_OUTPUT, 0, -1, 175, 384, 0}, /* 196: series_19 */
+    {OP_OUTPUT, 0, -1, 175, 385, 0}, /* 197: series_20 */
+    {OP_OUTPUT, 0, -1, 175, 386, 0}, /* 198: series_21 */
+    {OP_OUTPUT, 0, -1, 175, 387, 0}, /* 199: series_22 */
+    {OP_OUTPUT, 0, -1, 175, 388, 0}, /* 200: series_23 */
+    {OP_OUTPUT, 0, -1, 175, 389, 0}, /* 201: series_24 */
+    {OP_OUTPUT, 0, -1, 175, 396, 0}, /* 202: is_alone */
+    {OP_OUTPUT, 0, -1, 175, 397, 0}, /* 203: is_real */
     {OP_SUB, 0, -1, 20, 203, 0},
     {OP_SELECT, 0, -1, 202, 204, 67},
-    {OP_OUTPUT, 0, -1, 175, 400, 0}, /* 206: c */
-    {OP_OUTPUT, 0, -1, 175, 398, 0}, /* 207: c */
-    {OP_OUTPUT, 0, -1, 175, 401, 0}, /* 208: c */
-    {OP_OUTPUT, 0, -1, 175, 399, 0}, /* 209: c */
+    {OP_OUTPUT, 0, -1, 175, 400, 0}, /* 206: rate */
+    {OP_OUTPUT, 0, -1, 175, 398, 0}, /* 207: amplitude_re */
+    {OP_OUTPUT, 0, -1, 175, 401, 0}, /* 208: frequency */
+    {OP_OUTPUT, 0, -1, 175, 399, 0}, /* 209: amplitude_im */
     {OP_NEG, 0, -1, 209, 0, 0},
-    {OP_OUTPUT, 0, -1, 175, 390, 0}, /* 211: c */
-    {OP_OUTPUT, 0, -1, 175, 391, 0}, /* 212: c */
+    {OP_OUTPUT, 0, -1, 175, 390, 0}, /* 211: is_alone */
+    {OP_OUTPUT, 0, -1, 175, 391, 0}, /* 212: is_real */
     {OP_SUB, 0, -1, 20, 212, 0},
     {OP_SELECT, 0, -1, 211, 213, 67},
-    {OP_OUTPUT, 0, -1, 175, 394, 0}, /* 215: c */
-    {OP_OUTPUT, 0, -1, 175, 392, 0}, /* 216: c */
-    {OP_OUTPUT, 0, -1, 175, 395, 0}, /* 217: c */
-    {OP_OUTPUT, 0, -1, 175, 393, 0}, /* 218: c */
+    {OP_OUTPUT, 0, -1, 175, 394, 0}, /* 215: rate */
+    {OP_OUTPUT, 0, -1, 175, 392, 0}, /* 216: amplitude_re */
+    {OP_OUTPUT, 0, -1, 175, 395, 0}, /* 217: frequency */
+    {OP_OUTPUT, 0, -1, 175, 393, 0}, /* 218: amplitude_im */
     {OP_NEG, 0, -1, 218, 0, 0},
     {OP_SELECT, 0, -1, 202, 203, 67},
     {OP_SELECT, 0, -1, 211, 212, 67},
-    {OP_OUTPUT, 0, -1, 175, 364, 0}, /* 222: c */
+    {OP_OUTPUT, 0, -1, 175, 364, 0}, /* 222: left_out */
     {OP_TAIL, 0, -1, 222, 0, 0},
-    {OP_BLOCK, 0, -1, 4, 227, 402}, /* 224: waves regrouped for doubles */
-    {OP_OUTPUT, 0, -1, 224, 402, 0}, /* 225: c */
-    {OP_OUTPUT, 0, -1, 224, 404, 0}, /* 226: c */
-    {OP_OUTPUT, 0, -1, 224, 405, 0}, /* 227: c */
-    {OP_OUTPUT, 0, -1, 224, 406, 0}, /* 228: c */
-    {OP_OUTPUT, 0, -1, 224, 407, 0}, /* 229: c */
-    {OP_OUTPUT, 0, -1, 224, 408, 0}, /* 230: c */
-    {OP_OUTPUT, 0, -1, 224, 409, 0}, /* 231: c */
-    {OP_OUTPUT, 0, -1, 224, 410, 0}, /* 232: c */
-    {OP_OUTPUT, 0, -1, 224, 411, 0}, /* 233: c */
-    {OP_OUTPUT, 0, -1, 224, 412, 0}, /* 234: c */
-    {OP_OUTPUT, 0, -1, 224, 413, 0}, /* 235: c */
-    {OP_OUTPUT, 0, -1, 224, 414, 0}, /* 236: c */
-    {OP_OUTPUT, 0, -1, 224, 415, 0}, /* 237: c */
-    {OP_OUTPUT, 0, -1, 224, 416, 0}, /* 238: c */
-    {OP_OUTPUT, 0, -1, 224, 417, 0}, /* 239: c */
-    {OP_OUTPUT, 0, -1, 224, 418, 0}, /* 240: c */
-    {OP_OUTPUT, 0, -1, 224, 419, 0}, /* 241: c */
-    {OP_OUTPUT, 0, -1, 224, 420, 0}, /* 242: c */
-    {OP_OUTPUT, 0, -1, 224, 421, 0}, /* 243: c */
-    {OP_OUTPUT, 0, -1, 224, 422, 0}, /* 244: c */
-    {OP_OUTPUT, 0, -1, 224, 423, 0}, /* 245: c */
-    {OP_OUTPUT, 0, -1, 224, 424, 0}, /* 246: c */
-    {OP_OUTPUT, 0, -1, 224, 425, 0}, /* 247: c */
-    {OP_OUTPUT, 0, -1, 224, 426, 0}, /* 248: c */
-    {OP_OUTPUT, 0, -1, 224, 427, 0}, /* 249: c */
-    {OP_OUTPUT, 0, -1, 224, 428, 0}, /* 250: c */
-    {OP_OUTPUT, 0, -1, 224, 435, 0}, /* 251: c */
-    {OP_OUTPUT, 0, -1, 224, 436, 0}, /* 252: c */
+    {OP_BLOCK, 0, -1, 4, 229, 402}, /* 224: waves regrouped for doubles */
+    {OP_OUTPUT, 0, -1, 224, 402, 0}, /* 225: has_series */
+    {OP_OUTPUT, 0, -1, 224, 404, 0}, /* 226: series_0 */
+    {OP_OUTPUT, 0, -1, 224, 405, 0}, /* 227: series_1 */
+    {OP_OUTPUT, 0, -1, 224, 406, 0}, /* 228: series_2 */
+    {OP_OUTPUT, 0, -1, 224, 407, 0}, /* 229: series_3 */
+    {OP_OUTPUT, 0, -1, 224, 408, 0}, /* 230: series_4 */
+    {OP_OUTPUT, 0, -1, 224, 409, 0}, /* 231: series_5 */
+    {OP_OUTPUT, 0, -1, 224, 410, 0}, /* 232: series_6 */
+    {OP_OUTPUT, 0, -1, 224, 411, 0}, /* 233: series_7 */
+    {OP_OUTPUT, 0, -1, 224, 412, 0}, /* 234: series_8 */
+    {OP_OUTPUT, 0, -1, 224, 413, 0}, /* 235: series_9 */
+    {OP_OUTPUT, 0, -1, 224, 414, 0}, /* 236: series_10 */
+    {OP_OUTPUT, 0, -1, 224, 415, 0}, /* 237: series_11 */
+    {OP_OUTPUT, 0, -1, 224, 416, 0}, /* 238: series_12 */
+    {OP_OUTPUT, 0, -1, 224, 417, 0}, /* 239: series_13 */
+    {OP_OUTPUT, 0, -1, 224, 418, 0}, /* 240: series_14 */
+    {OP_OUTPUT, 0, -1, 224, 419, 0}, /* 241: series_15 */
+    {OP_OUTPUT, 0, -1, 224, 420, 0}, /* 242: series_16 */
+    {OP_OUTPUT, 0, -1, 224, 421, 0}, /* 243: series_17 */
+    {OP_OUTPUT, 0, -1, 224, 422, 0}, /* 244: series_18 */
+    {OP_OUTPUT, 0, -1, 224, 423, 0}, /* 245: series_19 */
+    {OP_OUTPUT, 0, -1, 224, 424, 0}, /* 246: series_20 */
+    {OP_OUTPUT, 0, -1, 224, 425, 0}, /* 247: series_21 */
+    {OP_OUTPUT, 0, -1, 224, 426, 0}, /* 248: series_22 */
+    {OP_OUTPUT, 0, -1, 224, 427, 0}, /* 249: series_23 */
+    {OP_OUTPUT, 0, -1, 224, 428, 0}, /* 250: series_24 */
+    {OP_OUTPUT, 0, -1, 224, 435, 0}, /* 251: is_alone */
+    {OP_OUTPUT, 0, -1, 224, 436, 0}, /* 252: is_real */
     {OP_SUB, 0, -1, 20, 252, 0},
     {OP_SELECT, 0, -1, 251, 253, 67},
-    {OP_OUTPUT, 0, -1, 224, 439, 0}, /* 255: c */
-    {OP_OUTPUT, 0, -1, 224, 437, 0}, /* 256: c */
-    {OP_OUTPUT, 0, -1, 224, 440, 0}, /* 257: c */
-    {OP_OUTPUT, 0, -1, 224, 438, 0}, /* 258: c */
+    {OP_OUTPUT, 0, -1, 224, 439, 0}, /* 255: rate */
+    {OP_OUTPUT, 0, -1, 224, 437, 0}, /* 256: amplitude_re */
+    {OP_OUTPUT, 0, -1, 224, 440, 0}, /* 257: frequency */
+    {OP_OUTPUT, 0, -1, 224, 438, 0}, /* 258: amplitude_im */
     {OP_NEG, 0, -1, 258, 0, 0},
-    {OP_OUTPUT, 0, -1, 224, 429, 0}, /* 260: c */
-    {OP_OUTPUT, 0, -1, 224, 430, 0}, /* 261: c */
+    {OP_OUTPUT, 0, -1, 224, 429, 0}, /* 260: is_alone */
+    {OP_OUTPUT, 0, -1, 224, 430, 0}, /* 261: is_real */
     {OP_SUB, 0, -1, 20, 261, 0},
     {OP_SELECT, 0, -1, 260, 262, 67},
-    {OP_OUTPUT, 0, -1, 224, 433, 0}, /* 264: c */
-    {OP_OUTPUT, 0, -1, 224, 431, 0}, /* 265: c */
-    {OP_OUTPUT, 0, -1, 224, 434, 0}, /* 266: c */
-    {OP_OUTPUT, 0, -1, 224, 432, 0}, /* 267: c */
+    {OP_OUTPUT, 0, -1, 224, 433, 0}, /* 264: rate */
+    {OP_OUTPUT, 0, -1, 224, 431, 0}, /* 265: amplitude_re */
+    {OP_OUTPUT, 0, -1, 224, 434, 0}, /* 266: frequency */
+    {OP_OUTPUT, 0, -1, 224, 432, 0}, /* 267: amplitude_im */
     {OP_NEG, 0, -1, 267, 0, 0},
     {OP_SELECT, 0, -1, 251, 252, 67},
     {OP_SELECT, 0, -1, 260, 261, 67},
-    {OP_OUTPUT, 0, -1, 224, 403, 0}, /* 271: c */
+    {OP_OUTPUT, 0, -1, 224, 403, 0}, /* 271: left_out */
     {OP_TAIL, 0, -1, 271, 0, 0},
-    {OP_BLOCK, 0, -1, 4, 293, 441}, /* 273: waves regrouped for doubles */
-    {OP_OUTPUT, 0, -1, 273, 441, 0}, /* 274: c */
-    {OP_OUTPUT, 0, -1, 273, 443, 0}, /* 275: c */
-    {OP_ADD, 0, -1, 112, 275, 0}, /* 276: c */
-    {OP_OUTPUT, 0, -1, 273, 444, 0}, /* 277: c */
-    {OP_OUTPUT, 0, -1, 273, 445, 0}, /* 278: c */
-    {OP_OUTPUT, 0, -1, 273, 446, 0}, /* 279: c */
-    {OP_OUTPUT, 0, -1, 273, 447, 0}, /* 280: c */
-    {OP_OUTPUT, 0, -1, 273, 448, 0}, /* 281: c */
-    {OP_OUTPUT, 0, -1, 273, 449, 0}, /* 282: c */
-    {OP_OUTPUT, 0, -1, 273, 450, 0}, /* 283: c */
-    {OP_OUTPUT, 0, -1, 273, 451, 0}, /* 284: c */
-    {OP_OUTPUT, 0, -1, 273, 452, 0}, /* 285: c */
-    {OP_OUTPUT, 0, -1, 273, 453, 0}, /* 286: c */
-    {OP_OUTPUT, 0, -1, 273, 454, 0}, /* 287: c */
-    {OP_OUTPUT, 0, -1, 273, 455, 0}, /* 288: c */
-    {OP_OUTPUT, 0, -1, 273, 456, 0}, /* 289: c */
-    {OP_OUTPUT, 0, -1, 273, 457, 0}, /* 290: c */
-    {OP_OUTPUT, 0, -1, 273, 458, 0}, /* 291: c */
-    {OP_OUTPUT, 0, -1, 273, 459, 0}, /* 292: c */
-    {OP_OUTPUT, 0, -1, 273, 460, 0}, /* 293: c */
-    {OP_OUTPUT, 0, -1, 273, 461, 0}, /* 294: c */
-    {OP_OUTPUT, 0, -1, 273, 462, 0}, /* 295: c */
-    {OP_OUTPUT, 0, -1, 273, 463, 0}, /* 296: c */
-    {OP_OUTPUT, 0, -1, 273, 464, 0}, /* 297: c */
-    {OP_OUTPUT, 0, -1, 273, 465, 0}, /* 298: c */
-    {OP_OUTPUT, 0, -1, 273, 466, 0}, /* 299: c */
-    {OP_OUTPUT, 0, -1, 273, 467, 0}, /* 300: c */
-    {OP_OUTPUT, 0, -1, 273, 474, 0}, /* 301: c */
-    {OP_OUTPUT, 0, -1, 273, 475, 0}, /* 302: c */
+    {OP_BLOCK, 0, -1, 4, 296, 441}, /* 273: waves regrouped for doubles */
+    {OP_OUTPUT, 0, -1, 273, 441, 0}, /* 274: has_series */
+    {OP_OUTPUT, 0, -1, 273, 443, 0}, /* 275: series_0 */
+    {OP_ADD, 0, -1, 112, 275, 0}, /* 276: coefficient */
+    {OP_OUTPUT, 0, -1, 273, 444, 0}, /* 277: series_1 */
+    {OP_OUTPUT, 0, -1, 273, 445, 0}, /* 278: series_2 */
+    {OP_OUTPUT, 0, -1, 273, 446, 0}, /* 279: series_3 */
+    {OP_OUTPUT, 0, -1, 273, 447, 0}, /* 280: series_4 */
+    {OP_OUTPUT, 0, -1, 273, 448, 0}, /* 281: series_5 */
+    {OP_OUTPUT, 0, -1, 273, 449, 0}, /* 282: series_6 */
+    {OP_OUTPUT, 0, -1, 273, 450, 0}, /* 283: series_7 */
+    {OP_OUTPUT, 0, -1, 273, 451, 0}, /* 284: series_8 */
+    {OP_OUTPUT, 0, -1, 273, 452, 0}, /* 285: series_9 */
+    {OP_OUTPUT, 0, -1, 273, 453, 0}, /* 286: series_10 */
+    {OP_OUTPUT, 0, -1, 273, 454, 0}, /* 287: series_11 */
+    {OP_OUTPUT, 0, -1, 273, 455, 0}, /* 288: series_12 */
+    {OP_OUTPUT, 0, -1, 273, 456, 0}, /* 289: series_13 */
+    {OP_OUTPUT, 0, -1, 273, 457, 0}, /* 290: series_14 */
+    {OP_OUTPUT, 0, -1, 273, 458, 0}, /* 291: series_15 */
+    {OP_OUTPUT, 0, -1, 273, 459, 0}, /* 292: series_16 */
+    {OP_OUTPUT, 0, -1, 273, 460, 0}, /* 293: series_17 */
+    {OP_OUTPUT, 0, -1, 273, 461, 0}, /* 294: series_18 */
+    {OP_OUTPUT, 0, -1, 273, 462, 0}, /* 295: series_19 */
+    {OP_OUTPUT, 0, -1, 273, 463, 0}, /* 296: series_20 */
+    {OP_OUTPUT, 0, -1, 273, 464, 0}, /* 297: series_21 */
+    {OP_OUTPUT, 0, -1, 273, 465, 0}, /* 298: series_22 */
+    {OP_OUTPUT, 0, -1, 273, 466, 0}, /* 299: series_23 */
+    {OP_OUTPUT, 0, -1, 273, 467, 0}, /* 300: series_24 */
+    {OP_OUTPUT, 0, -1, 273, 474, 0}, /* 301: is_alone */
+    {OP_OUTPUT, 0, -1, 273, 475, 0}, /* 302: is_real */
     {OP_SUB, 0, -1, 20, 302, 0},
     {OP_SELECT, 0, -1, 301, 303, 67},
-    {OP_OUTPUT, 0, -1, 273, 478, 0}, /* 305: c */
-    {OP_OUTPUT, 0, -1, 273, 476, 0}, /* 306: c */
-    {OP_OUTPUT, 0, -1, 273, 479, 0}, /* 307: c */
-    {OP_OUTPUT, 0, -1, 273, 477, 0}, /* 308: c */
+    {OP_OUTPUT, 0, -1, 273, 478, 0}, /* 305: rate */
+    {OP_OUTPUT, 0, -1, 273, 476, 0}, /* 306: amplitude_re */
+    {OP_OUTPUT, 0, -1, 273, 479, 0}, /* 307: frequency */
+    {OP_OUTPUT, 0, -1, 273, 477, 0}, /* 308: amplitude_im */
     {OP_NEG, 0, -1, 308, 0, 0},
-    {OP_OUTPUT, 0, -1, 273, 468, 0}, /* 310: c */
-    {OP_OUTPUT, 0, -1, 273, 469, 0}, /* 311: c */
+    {OP_OUTPUT, 0, -1, 273, 468, 0}, /* 310: is_alone */
+    {OP_OUTPUT, 0, -1, 273, 469, 0}, /* 311: is_real */
     {OP_SUB, 0, -1, 20, 311, 0},
     {OP_SELECT, 0, -1, 310, 312, 67},
-    {OP_OUTPUT, 0, -1, 273, 472, 0}, /* 314: c */
-    {OP_OUTPUT, 0, -1, 273, 470, 0}, /* 315: c */
-    {OP_OUTPUT, 0, -1, 273, 473, 0}, /* 316: c */
-    {OP_OUTPUT, 0, -1, 273, 471, 0}, /* 317: c */
+    {OP_OUTPUT, 0, -1, 273, 472, 0}, /* 314: rate */
+    {OP_OUTPUT, 0, -1, 273, 470, 0}, /* 315: amplitude_re */
+    {OP_OUTPUT, 0, -1, 273, 473, 0}, /* 316: frequency */
+    {OP_OUTPUT, 0, -1, 273, 471, 0}, /* 317: amplitude_im */
     {OP_NEG, 0, -1, 317, 0, 0},
     {OP_SELECT, 0, -1, 301, 302, 67},
     {OP_SELECT, 0, -1, 310, 311, 67},
-    {OP_OUTPUT, 0, -1, 273, 442, 0}, /* 321: c */
+    {OP_OUTPUT, 0, -1, 273, 442, 0}, /* 321: left_out */
     {OP_TAIL, 0, -1, 321, 0, 0},
     {OP_SUB, 0, -1, 20, 274, 0},
 };
@@ -344,101 +344,101 @@ static const int32_t POOL[] = {
     4, 5, 62, 64, 66, 70, 72, 0, 76, 67, 5, 79, 82, 85, 86, 88, 91, 94, 97, 67,
     5, 5, 4, 5, 62, 64, 66, 70, 72, 0, 76, 67, 5, 79, 82, 85, 86, 88, 91, 94,
     97, 67, 5, 5, 4, 5, 62, 64, 66, 70, 72, 0, 76, 67, 5, 79, 82, 85, 86, 88,
-    91, 94, 97, 67, 5, 5, 4, 5, 2, 39, 2, 0, 67, 5, 67, 34, 67, 36, 67, 67,
-    122, 53, 67, 14, 67, 5, 122, 126, 128, 129, 130, 131, 132, 133, 134, 135, 136, 137, 138, 139,
-    140, 141, 142, 143, 144, 145, 146, 147, 148, 149, 150, 151, -1, 156, 5, 5, 157, 158, 160, -1,
-    165, 166, 167, 169, -1, 157, 156, 5, 5, -1, 166, 165, -1, 33, 41, -1, 174, 5, 5, 5,
-    -1, 2, 39, 2, 0, 67, 5, 67, 103, 67, 36, 67, 67, 122, 100, 67, 14, 67, 5, 122,
-    177, 178, 179, 180, 181, 182, 183, 184, 185, 186, 187, 188, 189, 190, 191, 192, 193, 194, 195, 196,
-    197, 198, 199, 200, 201, -1, 206, 5, 5, 207, 208, 210, -1, 215, 216, 217, 219, -1, 207, 206,
-    5, 5, -1, 216, 215, -1, 223, 2, 39, 2, 0, 67, 5, 67, 109, 67, 36, 67, 67, 122,
-    107, 67, 14, 67, 5, 122, 226, 227, 228, 229, 230, 231, 232, 233, 234, 235, 236, 237, 238, 239,
-    240, 241, 242, 243, 244, 245, 246, 247, 248, 249, 250, -1, 255, 5, 5, 256, 257, 259, -1, 264,
-    265, 266, 268, -1, 256, 255, 5, 5, -1, 265, 264, -1, 272, 2, 39, 2, 0, 67, 5, 67,
-    115, 67, 36, 67, 67, 122, 113, 67, 14, 67, 5, 122, 276, 277, 278, 279, 280, 281, 282, 283,
-    284, 285, 286, 287, 288, 289, 290, 291, 292, 293, 294, 295, 296, 297, 298, 299, 300, -1, 305, 5,
-    5, 306, 307, 309, -1, 314, 315, 316, 318, -1, 306, 305, 5, 5, -1, 315, 314, -1, 322, 112,
-    0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19,
-    20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 0,
+    91, 94, 97, 67, 5, 5, 4, 5, 2, 39, 15, 2, 0, 67, 5, 67, 34, 67, 36, 67,
+    67, 122, 53, 67, 14, 67, 5, 122, 126, 128, 129, 130, 131, 132, 133, 134, 135, 136, 137, 138,
+    139, 140, 141, 142, 143, 144, 145, 146, 147, 148, 149, 150, 151, -1, 156, 5, 5, 157, 158, 160,
+    -1, 165, 166, 167, 169, -1, 157, 156, 5, 5, -1, 166, 165, -1, 33, 41, -1, 174, 5, 5,
+    5, -1, 2, 39, 15, 2, 0, 67, 5, 67, 103, 67, 36, 67, 67, 122, 100, 67, 14, 67,
+    5, 122, 177, 178, 179, 180, 181, 182, 183, 184, 185, 186, 187, 188, 189, 190, 191, 192, 193, 194,
+    195, 196, 197, 198, 199, 200, 201, -1, 206, 5, 5, 207, 208, 210, -1, 215, 216, 217, 219, -1,
+    207, 206, 5, 5, -1, 216, 215, -1, 223, 2, 39, 15, 2, 0, 67, 5, 67, 109, 67, 36,
+    67, 67, 122, 107, 67, 14, 67, 5, 122, 226, 227, 228, 229, 230, 231, 232, 233, 234, 235, 236,
+    237, 238, 239, 240, 241, 242, 243, 244, 245, 246, 247, 248, 249, 250, -1, 255, 5, 5, 256, 257,
+    259, -1, 264, 265, 266, 268, -1, 256, 255, 5, 5, -1, 265, 264, -1, 272, 2, 39, 15, 2,
+    0, 67, 5, 67, 115, 67, 36, 67, 67, 122, 113, 67, 14, 67, 5, 122, 276, 277, 278, 279,
+    280, 281, 282, 283, 284, 285, 286, 287, 288, 289, 290, 291, 292, 293, 294, 295, 296, 297, 298, 299,
+    300, -1, 305, 5, 5, 306, 307, 309, -1, 314, 315, 316, 318, -1, 306, 305, 5, 5, -1, 315,
+    314, -1, 322, 112, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15,
+    16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 0,
 };
 
 /* Each term is a kernel with its constants. */
 static const ss_term TERMS[] = {
     /* 0: twist, by twist_sweep_1: C1 + C3*exp(x*(-r)) + x*C2 + ... */
     { .kernel = 0, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {88, 0}, .sources = {88, 0} },
-    /* 1: twist, by twist_term_4: c + x*(c + x*(c + x*(c + x*...))) */
-    { .kernel = 7, .unchecked = 6, .active = 124, .variable = -1, .count = 20, .constants = {107, 25}, .sources = {132, 1} },
-    /* 2: twist, by twist_term_3: exp((x - L)*c)*(c*cos(...*c) + ...) */
-    { .kernel = 5, .unchecked = -1, .active = 155, .variable = -1, .count = 20, .constants = {133, 6}, .sources = {139, 1} },
-    /* 3: twist, by twist_term_7: exp(x*c)*(c*cos(x*c) + ...*...) */
-    { .kernel = 12, .unchecked = -1, .active = 164, .variable = -1, .count = 20, .constants = {140, 4}, .sources = {144, 1} },
-    /* 4: twist, by twist_term_2: c*exp((x - L)*c) */
-    { .kernel = 4, .unchecked = 3, .active = 170, .variable = -1, .count = 20, .constants = {145, 4}, .sources = {149, 1} },
-    /* 5: twist, by twist_term_6: c*exp(x*c) */
-    { .kernel = 11, .unchecked = 10, .active = 171, .variable = -1, .count = 20, .constants = {150, 2}, .sources = {152, 1} },
+    /* 1: twist, by twist_term_4: coefficient + x*(coefficient + x*(series_2 + x*(series_3 + x*...))) */
+    { .kernel = 7, .unchecked = 6, .active = 124, .variable = -1, .count = 20, .constants = {108, 25}, .sources = {133, 1} },
+    /* 2: twist, by twist_term_3: exp((x - L)*rate)*(amplitude_re*cos(...*frequency) + ...) */
+    { .kernel = 5, .unchecked = -1, .active = 155, .variable = -1, .count = 20, .constants = {134, 6}, .sources = {140, 1} },
+    /* 3: twist, by twist_term_7: exp(x*rate)*(amplitude_re*cos(x*frequency) + ...*...) */
+    { .kernel = 12, .unchecked = -1, .active = 164, .variable = -1, .count = 20, .constants = {141, 4}, .sources = {145, 1} },
+    /* 4: twist, by twist_term_2: amplitude_re*exp((x - L)*rate) */
+    { .kernel = 4, .unchecked = 3, .active = 170, .variable = -1, .count = 20, .constants = {146, 4}, .sources = {150, 1} },
+    /* 5: twist, by twist_term_6: amplitude_re*exp(x*rate) */
+    { .kernel = 11, .unchecked = 10, .active = 171, .variable = -1, .count = 20, .constants = {151, 2}, .sources = {153, 1} },
     /* 6: twist, by twist_term_5: C1 + x*C2 */
-    { .kernel = 9, .unchecked = 8, .active = 172, .variable = -1, .count = 20, .constants = {153, 2}, .sources = {155, 1} },
-    /* 7: twist, by twist_term_1: tail(c) */
-    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {156, 1}, .sources = {157, 0} },
-    /* 8: outside_domain, by outside_domain_sweep_1: [x > L] + [(-(x - 0)) > 0] + [... > 0] + ... */
-    { .kernel = 13, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {157, 0}, .sources = {157, 0} },
+    { .kernel = 9, .unchecked = 8, .active = 172, .variable = -1, .count = 20, .constants = {154, 2}, .sources = {156, 1} },
+    /* 7: twist, by twist_term_1: tail(left_out) */
+    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {157, 1}, .sources = {158, 0} },
+    /* 8: outside_domain, by outside_domain_sweep_1: [x > L] + [(-(x - 0)) > 0] + [... >= 0] + ... */
+    { .kernel = 13, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {158, 0}, .sources = {158, 0} },
     /* 9: outside_domain, by outside_domain_term_1: [(-(x - 0)) > 0] + [x > L] */
-    { .kernel = 14, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {157, 3}, .sources = {160, 1} },
+    { .kernel = 14, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {158, 3}, .sources = {161, 1} },
     /* 10: end_of_axis, by end_of_axis_sweep_1: 0 */
-    { .kernel = 15, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {161, 0}, .sources = {161, 0} },
+    { .kernel = 15, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {162, 0}, .sources = {162, 0} },
     /* 11: end_of_axis, by end_of_axis_sweep_2: L */
-    { .kernel = 16, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {161, 0}, .sources = {161, 0} },
+    { .kernel = 16, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {162, 0}, .sources = {162, 0} },
     /* 12: B, by B_sweep_1: exp(r*((-L) + x))*(.../r - ...) + ... */
-    { .kernel = 17, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {161, 0}, .sources = {161, 0} },
-    /* 13: B, by twist_term_4: c + x*(c + x*(c + x*(c + x*...))) */
-    { .kernel = 7, .unchecked = 6, .active = 176, .variable = -1, .count = 20, .constants = {180, 25}, .sources = {205, 1} },
-    /* 14: B, by twist_term_3: exp((x - L)*c)*(c*cos(...*c) + ...) */
-    { .kernel = 5, .unchecked = -1, .active = 205, .variable = -1, .count = 20, .constants = {206, 6}, .sources = {212, 1} },
-    /* 15: B, by twist_term_7: exp(x*c)*(c*cos(x*c) + ...*...) */
-    { .kernel = 12, .unchecked = -1, .active = 214, .variable = -1, .count = 20, .constants = {213, 4}, .sources = {217, 1} },
-    /* 16: B, by twist_term_2: c*exp((x - L)*c) */
-    { .kernel = 4, .unchecked = 3, .active = 220, .variable = -1, .count = 20, .constants = {218, 4}, .sources = {222, 1} },
-    /* 17: B, by twist_term_6: c*exp(x*c) */
-    { .kernel = 11, .unchecked = 10, .active = 221, .variable = -1, .count = 20, .constants = {223, 2}, .sources = {225, 1} },
-    /* 18: B, by twist_term_1: tail(c) */
-    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {226, 1}, .sources = {227, 0} },
+    { .kernel = 17, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {162, 0}, .sources = {162, 0} },
+    /* 13: B, by twist_term_4: series_0 + x*(series_1 + x*(series_2 + x*(series_3 + x*...))) */
+    { .kernel = 7, .unchecked = 6, .active = 176, .variable = -1, .count = 20, .constants = {182, 25}, .sources = {207, 1} },
+    /* 14: B, by twist_term_3: exp((x - L)*rate)*(amplitude_re*cos(...*frequency) + ...) */
+    { .kernel = 5, .unchecked = -1, .active = 205, .variable = -1, .count = 20, .constants = {208, 6}, .sources = {214, 1} },
+    /* 15: B, by twist_term_7: exp(x*rate)*(amplitude_re*cos(x*frequency) + ...*...) */
+    { .kernel = 12, .unchecked = -1, .active = 214, .variable = -1, .count = 20, .constants = {215, 4}, .sources = {219, 1} },
+    /* 16: B, by twist_term_2: amplitude_re*exp((x - L)*rate) */
+    { .kernel = 4, .unchecked = 3, .active = 220, .variable = -1, .count = 20, .constants = {220, 4}, .sources = {224, 1} },
+    /* 17: B, by twist_term_6: amplitude_re*exp(x*rate) */
+    { .kernel = 11, .unchecked = 10, .active = 221, .variable = -1, .count = 20, .constants = {225, 2}, .sources = {227, 1} },
+    /* 18: B, by twist_term_1: tail(left_out) */
+    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {228, 1}, .sources = {229, 0} },
     /* 19: Tw, by Tw_sweep_1: exp(r*((-L) + x))*(Mt*1/2 - ...) + ... */
-    { .kernel = 18, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {227, 0}, .sources = {227, 0} },
-    /* 20: Tw, by twist_term_4: c + x*(c + x*(c + x*(c + x*...))) */
-    { .kernel = 7, .unchecked = 6, .active = 225, .variable = -1, .count = 20, .constants = {246, 25}, .sources = {271, 1} },
-    /* 21: Tw, by twist_term_3: exp((x - L)*c)*(c*cos(...*c) + ...) */
-    { .kernel = 5, .unchecked = -1, .active = 254, .variable = -1, .count = 20, .constants = {272, 6}, .sources = {278, 1} },
-    /* 22: Tw, by twist_term_7: exp(x*c)*(c*cos(x*c) + ...*...) */
-    { .kernel = 12, .unchecked = -1, .active = 263, .variable = -1, .count = 20, .constants = {279, 4}, .sources = {283, 1} },
-    /* 23: Tw, by twist_term_2: c*exp((x - L)*c) */
-    { .kernel = 4, .unchecked = 3, .active = 269, .variable = -1, .count = 20, .constants = {284, 4}, .sources = {288, 1} },
-    /* 24: Tw, by twist_term_6: c*exp(x*c) */
-    { .kernel = 11, .unchecked = 10, .active = 270, .variable = -1, .count = 20, .constants = {289, 2}, .sources = {291, 1} },
-    /* 25: Tw, by twist_term_1: tail(c) */
-    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {292, 1}, .sources = {293, 0} },
+    { .kernel = 18, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {229, 0}, .sources = {229, 0} },
+    /* 20: Tw, by twist_term_4: series_0 + x*(series_1 + x*(series_2 + x*(series_3 + x*...))) */
+    { .kernel = 7, .unchecked = 6, .active = 225, .variable = -1, .count = 20, .constants = {249, 25}, .sources = {274, 1} },
+    /* 21: Tw, by twist_term_3: exp((x - L)*rate)*(amplitude_re*cos(...*frequency) + ...) */
+    { .kernel = 5, .unchecked = -1, .active = 254, .variable = -1, .count = 20, .constants = {275, 6}, .sources = {281, 1} },
+    /* 22: Tw, by twist_term_7: exp(x*rate)*(amplitude_re*cos(x*frequency) + ...*...) */
+    { .kernel = 12, .unchecked = -1, .active = 263, .variable = -1, .count = 20, .constants = {282, 4}, .sources = {286, 1} },
+    /* 23: Tw, by twist_term_2: amplitude_re*exp((x - L)*rate) */
+    { .kernel = 4, .unchecked = 3, .active = 269, .variable = -1, .count = 20, .constants = {287, 4}, .sources = {291, 1} },
+    /* 24: Tw, by twist_term_6: amplitude_re*exp(x*rate) */
+    { .kernel = 11, .unchecked = 10, .active = 270, .variable = -1, .count = 20, .constants = {292, 2}, .sources = {294, 1} },
+    /* 25: Tw, by twist_term_1: tail(left_out) */
+    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {295, 1}, .sources = {296, 0} },
     /* 26: Tsv, by Tsv_sweep_1: ECw*r*r*C2 + exp(r*...)*... + ... */
-    { .kernel = 19, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {293, 0}, .sources = {293, 0} },
-    /* 27: Tsv, by twist_term_4: c + x*(c + x*(c + x*(c + x*...))) */
-    { .kernel = 7, .unchecked = 6, .active = 274, .variable = -1, .count = 20, .constants = {312, 25}, .sources = {337, 1} },
-    /* 28: Tsv, by twist_term_3: exp((x - L)*c)*(c*cos(...*c) + ...) */
-    { .kernel = 5, .unchecked = -1, .active = 304, .variable = -1, .count = 20, .constants = {338, 6}, .sources = {344, 1} },
-    /* 29: Tsv, by twist_term_7: exp(x*c)*(c*cos(x*c) + ...*...) */
-    { .kernel = 12, .unchecked = -1, .active = 313, .variable = -1, .count = 20, .constants = {345, 4}, .sources = {349, 1} },
-    /* 30: Tsv, by twist_term_2: c*exp((x - L)*c) */
-    { .kernel = 4, .unchecked = 3, .active = 319, .variable = -1, .count = 20, .constants = {350, 4}, .sources = {354, 1} },
-    /* 31: Tsv, by twist_term_6: c*exp(x*c) */
-    { .kernel = 11, .unchecked = 10, .active = 320, .variable = -1, .count = 20, .constants = {355, 2}, .sources = {357, 1} },
-    /* 32: Tsv, by twist_term_1: tail(c) */
-    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {358, 1}, .sources = {359, 0} },
+    { .kernel = 19, .unchecked = -1, .active = 20, .variable = -1, .count = 20, .constants = {296, 0}, .sources = {296, 0} },
+    /* 27: Tsv, by twist_term_4: coefficient + x*(series_1 + x*(series_2 + x*(series_3 + x*...))) */
+    { .kernel = 7, .unchecked = 6, .active = 274, .variable = -1, .count = 20, .constants = {316, 25}, .sources = {341, 1} },
+    /* 28: Tsv, by twist_term_3: exp((x - L)*rate)*(amplitude_re*cos(...*frequency) + ...) */
+    { .kernel = 5, .unchecked = -1, .active = 304, .variable = -1, .count = 20, .constants = {342, 6}, .sources = {348, 1} },
+    /* 29: Tsv, by twist_term_7: exp(x*rate)*(amplitude_re*cos(x*frequency) + ...*...) */
+    { .kernel = 12, .unchecked = -1, .active = 313, .variable = -1, .count = 20, .constants = {349, 4}, .sources = {353, 1} },
+    /* 30: Tsv, by twist_term_2: amplitude_re*exp((x - L)*rate) */
+    { .kernel = 4, .unchecked = 3, .active = 319, .variable = -1, .count = 20, .constants = {354, 4}, .sources = {358, 1} },
+    /* 31: Tsv, by twist_term_6: amplitude_re*exp(x*rate) */
+    { .kernel = 11, .unchecked = 10, .active = 320, .variable = -1, .count = 20, .constants = {359, 2}, .sources = {361, 1} },
+    /* 32: Tsv, by twist_term_1: tail(left_out) */
+    { .kernel = 2, .unchecked = 1, .active = 20, .variable = -1, .count = 20, .constants = {362, 1}, .sources = {363, 0} },
     /* 33: Tsv, by twist_term_1: ECw*r*r*C2 */
-    { .kernel = 2, .unchecked = 1, .active = 323, .variable = -1, .count = 20, .constants = {359, 1}, .sources = {360, 0} },
+    { .kernel = 2, .unchecked = 1, .active = 323, .variable = -1, .count = 20, .constants = {363, 1}, .sources = {364, 0} },
     {0},
 };
 
 /* The terms that are added up, as stretches of the pool. */
 static const ss_span SUMS[] = {
-    {360, 1}, {361, 7}, {368, 1}, {369, 1}, {370, 1}, {371, 1}, {372, 1}, {373, 6}, {379, 1}, {380, 6},
-    {386, 1}, {387, 7},
+    {364, 1}, {365, 7}, {372, 1}, {373, 1}, {374, 1}, {375, 1}, {376, 1}, {377, 6}, {383, 1}, {384, 6},
+    {390, 1}, {391, 7},
 };
 
 static const ss_default DEFAULTS[] = {
@@ -451,28 +451,36 @@ static const ss_default DEFAULTS[] = {
 
 static const ss_quantity QUANTITIES[] = {
     /* twist */
-    { .root = 61, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .value.hoisted = 1, .value.sweep = 0,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {0, 5}, .axes = {5, 1}, .probes = {6, 11}, .box =
-      {17, 2}, .marks = {19, 1}, .sweep_ends = {20, 2}, .products = {22, 0}, .tolerance = 1e-12 },
+    { .root = 61, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .in_lanes = 1, .fork = -1, .value.hoisted
+      = 1, .value.sweep = 0, .violations.hoisted = 3, .violations.sweep = 2, .checks = {0, 5}, .axes = {5, 1},
+      .probes = {6, 11}, .box = {17, 2}, .marks = {19, 1}, .sweep_ends = {20, 2}, .products = {22, 0}, .tolerance =
+      1e-12 },
     /* B */
-    { .root = 105, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .value.hoisted = 7, .value.sweep = 6,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {22, 5}, .axes = {27, 1}, .probes = {28, 11}, .box =
-      {39, 2}, .marks = {41, 1}, .sweep_ends = {42, 2}, .products = {44, 0}, .tolerance = 1e-12 },
+    { .root = 105, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 7, .value.sweep = 6, .violations.hoisted = 3, .violations.sweep = 2, .checks = {22, 5}, .axes
+      = {27, 1}, .probes = {28, 11}, .box = {39, 2}, .marks = {41, 1}, .sweep_ends = {42, 2}, .products = {44, 0},
+      .tolerance = 1e-12 },
     /* Tw */
-    { .root = 111, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .value.hoisted = 9, .value.sweep = 8,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {44, 5}, .axes = {49, 1}, .probes = {50, 11}, .box =
-      {61, 2}, .marks = {63, 1}, .sweep_ends = {64, 2}, .products = {66, 0}, .tolerance = 1e-12 },
+    { .root = 111, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 9, .value.sweep = 8, .violations.hoisted = 3, .violations.sweep = 2, .checks = {44, 5}, .axes
+      = {49, 1}, .probes = {50, 11}, .box = {61, 2}, .marks = {63, 1}, .sweep_ends = {64, 2}, .products = {66, 0},
+      .tolerance = 1e-12 },
     /* Tsv */
-    { .root = 118, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .value.hoisted = 11, .value.sweep = 10,
-      .violations.hoisted = 3, .violations.sweep = 2, .checks = {66, 5}, .axes = {71, 1}, .probes = {72, 11}, .box =
-      {83, 2}, .marks = {85, 1}, .sweep_ends = {86, 2}, .products = {88, 0}, .tolerance = 1e-12 },
+    { .root = 118, .varies = 1, .costly = 0, .estimated = 0, .nudged = 1, .in_lanes = 1, .fork = -1,
+      .value.hoisted = 11, .value.sweep = 10, .violations.hoisted = 3, .violations.sweep = 2, .checks = {66, 5},
+      .axes = {71, 1}, .probes = {72, 11}, .box = {83, 2}, .marks = {85, 1}, .sweep_ends = {86, 2}, .products = {88,
+      0}, .tolerance = 1e-12 },
 };
+
+static const double *const POLYLOGS[] = { NULL };
 
 static ss_kernel *KERNELS[21];
 
 static const ss_program PROGRAM = {
     .node_count = 324, .register_count = 480, .group_count = 2, .memo_count = 0,
     .input_count = 8, .default_count = 4, .sum_count = 12, .term_count = 34, .quantity_count = 4,
+    .spectrum = -1,
+    .extreme = -1,
     .nodes = NODES, .masks = MASKS, .numbers = NUMBERS, .pool = POOL, .terms = TERMS, .sums = SUMS,
-    .quantities = QUANTITIES, .defaults = DEFAULTS, .kernels = KERNELS,
+    .quantities = QUANTITIES, .defaults = DEFAULTS, .polylogs = POLYLOGS, .kernels = KERNELS,
 };

@@ -1,6 +1,7 @@
 """A solved problem as users hold it."""
 
 import os
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
     from symstat.api.gradient import Gradient
     from symstat.api.problem import Problem
     from symstat.codegen.runtime.python.evaluator import Evaluator
+
+#: A notebook shows the first formulas, as many as are ready in about this time.
+_SECONDS_TO_SHOW = 0.7
 
 
 class Solution:
@@ -131,8 +135,13 @@ class Solution:
         return f"<Solution of {self.problem!r}: {', '.join(self.quantities[:8])}{more}>"
 
     def _repr_latex_(self) -> str:
-        passages = self._formulas.passages(self.quantities[:12])
-        return "\n\n".join(printing.passage_latex(passage, self._formulas.loads) for passage in passages)
+        shown, glossary, deadline = [], self._formulas.glossary(), time.thread_time() + _SECONDS_TO_SHOW
+        for name in self.quantities[:12]:
+            passage = self._formulas.passage(name, explained=glossary)
+            shown.append(printing.passage_latex(passage, self._formulas.loads))
+            if time.thread_time() > deadline:
+                break
+        return "\n\n".join(shown)
 
 
 def analysis_of(solution: Solution) -> Analysis:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from helpers import EXAMPLES, NO_SYMPY
 
+import symstat
 from symstat.structures.kinds import KINDS
 
 
@@ -69,6 +70,7 @@ def test_a_mistake_has_status_two(cli, command, message):
 
 
 def test_a_cached_evaluator_runs_without_sympy(cli):
+    symstat.load("beam.toml").solve().compile("w")
     wanted = cli("eval beam.toml w x=1")
     code = f"{NO_SYMPY}; from symstat.cli import main; main('eval beam.toml w x=1'.split())"
     assert (

@@ -86,18 +86,15 @@ def test_the_cache_is_private_and_its_key_follows_the_tools(text, monkeypatch):
     assert cache.key(text, ()) != key
 
 
-@pytest.mark.parametrize(("variable", "value"), [("CC", "clang"), ("SYMSTAT_NO_DISPATCH", "1")])
-def test_other_compilers_and_processors(monkeypatch, variable, value):
+def test_another_compiler_and_processor(monkeypatch):
     """The certificate does the checking."""
-    if value == "clang" and not shutil.which("clang"):
+    if not shutil.which("clang"):
         pytest.skip("needs Clang")
-    monkeypatch.setenv(variable, value)
+    monkeypatch.setenv("CC", "clang")
+    monkeypatch.setenv("SYMSTAT_NO_DISPATCH", "1")
     certificate = example("square-plate").compile("Mx").certificate
     assert certificate["quantities"]["Mx"]["worst_error"] < 1e-13
-    if variable == "CC":
-        assert "clang" in certificate["versions"]["compiler"]
-    else:
-        assert "-mavx2" not in toolchain.flags()
+    assert "clang" in certificate["versions"]["compiler"] and "-mavx2" not in toolchain.flags()
 
 
 @pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,7 @@ from helpers import EXAMPLES, NO_SYMPY
 
 from symstat import generated
 from symstat.api.analysis import Analysis
-from symstat.codegen.building import toolchain
+from symstat.codegen.building import cache, toolchain
 from symstat.codegen.compiler import generate_source
 
 CATALOGUE = EXAMPLES.parent / "generated"
@@ -31,6 +32,12 @@ def contents(folder):
 
 def test_the_same_input_gives_the_same_bytes(cli, tmp_path):
     cli("generate beam.toml w M -o first")
+    # Another cache, which starts with all that is built but this evaluator.
+    own = cache.key(Path("beam.toml").read_text(), ("w", "M"))
+    for entry in cache.root().iterdir():
+        if (entry / cache._SEAL).is_file() and entry.name != own and not (entry / cache.MANIFEST).exists():
+            shutil.copytree(entry, tmp_path / "a b" / entry.name)
+    (tmp_path / "a b").chmod(0o700)
     python(
         "-m",
         "symstat",

@@ -71,8 +71,7 @@ def test_play_leaves_only_what_moves_with_it_singular():
     for name, load in (("node.B.uy", 0), ("reaction.B.gap", 0), ("reaction.A.fx", -1)):
         with pytest.raises(symstat.SingularError):
             value(solution, name, P=load)
-    with pytest.raises(symstat.ProblemError, match="unsupported"):
-        solution["max.reaction.B.fy"]
+    assert close(value(solution, "min.member.1.uy"), -3)
     with pytest.raises(symstat.ProblemError, match="mechanism"):
         symstat.Frame(**SPAN, supports=supports, loads=loads, values={"P": -6}).solve()
 

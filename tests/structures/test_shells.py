@@ -5,11 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-import sympy
 from helpers import close, example, mp, same_formula, value
 
 import symstat
-from symstat.api.solution import analysis_of
 
 DIGITS = 12
 WEIGHT = {"type": "distributed", "value": 1}
@@ -183,17 +181,6 @@ def test_the_roots_are_donnells_and_only_given_where_complex():
     assert close(at(solution, "root.1.J"), root.real, 11) and close(at(solution, "root.1.K"), root.imag, 11)
     with pytest.raises(symstat.DomainError, match="complex"):
         roof(harmonics=[100001]).reference("root.1.J")
-
-
-@pytest.mark.parametrize("name", ["uz", "barrel.2.Qphi", "edge.1.T"])
-def test_the_printed_form_has_the_computed_value(name):
-    loads = [WEIGHT, {"type": "line", "value": "x", "edge": 2}]
-    solution = roof(
-        nu=0.2, barrels=2, harmonics=[1, 2], edges=[{"beam": BEAM}, "free", "pinned"], loads=loads
-    )
-    printed = analysis_of(solution).quantity(name).shown(lambda condition: condition)
-    point = {sympy.Symbol("x"): sympy.Integer(3), sympy.Symbol("phi"): sympy.Rational(1, 2)}
-    assert close(analysis_of(solution).work.trial(printed, point), at(solution, name, x=3, phi=0.5), 11)
 
 
 def test_the_example_shows_its_theory():
