@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from symstat.codegen.plan import Plan, QuantityPlan
+from symstat.codegen.plan import Call, Function, Plan, QuantityPlan
 
 
 def manifest(plan: Plan) -> dict[str, Any]:
@@ -25,10 +25,22 @@ def _quantity(plan: Plan, q: QuantityPlan, messages: list[str]) -> dict[str, Any
         "inputs": sorted(q.target.inputs),
         "checks": [messages.index(check.message) for check in q.target.checks],
         "unchecked": any(term.unchecked is not None for term in terms),
-        "sweep": q.value.sweep is not None,
+        "sweep": _has_quick_sweep(plan, q),
         "loads": list(q.loads),
         "proportional": q.is_proportional,
         "axes": [axis.name for axis in q.target.axes],
         "products": [pair.axis for pair in q.products],
         "tolerance": 10.0**-q.target.quantity.digits,
     }
+
+
+def _has_quick_sweep(plan: Plan, q: QuantityPlan) -> bool:
+    """A kernel that takes every input as an array, and needs no sines. Else loads are better superposed."""
+    if q.value.sweep is None:
+        return False
+    kernels = (plan.kernels[plan.terms[term].kernel] for term in plan.sums[q.value.sweep])
+    return not any(
+        isinstance(step.data, Call) and step.data.function is Function.SINCOS
+        for kernel in kernels
+        for step in kernel.instructions
+    )

@@ -16,7 +16,8 @@ from symstat.calculus.simplify.placing import Placing
 from symstat.calculus.simplify.shorten import Form
 from symstat.errors import DomainError, SingularError
 from symstat.formula import printing
-from symstat.formula.display import Macaulay, Summed, inlined
+from symstat.formula.display import Macaulay, Summed, inlined, plain
+from symstat.formula.nodes import Gap, If, Test
 from symstat.ir.graph import exclusive
 from symstat.reference.rational import exactly
 
@@ -127,15 +128,27 @@ def _written_out(form: Form) -> Expr:
     return value
 
 
+def _as_derived(analysis: Analysis, name: str) -> Expr | None:
+    """A family's rational form in one list of regions is factored already, and needs no search for a shorter one."""
+    if (shown := analysis.quantity(name).shown) is None:
+        return None
+    form = sympy.sympify(shown(lambda condition: condition), strict=True)
+    if form.has(sympy.Dummy) or form.atoms(sympy.Function) - form.atoms(If, Test, Gap):
+        return None
+    form = plain(form)
+    return form if len(form.atoms(sympy.Piecewise)) <= int(form.is_Piecewise) and not form.has(sympy.nan) else None
+
+
 def expression_of(formulas: Formulas, name: str, at: Mapping[str, Expr]) -> Expr:
     """In the inputs alone, and in the caller's own Symbols. Without replacements, it holds for all inputs."""
     analysis = formulas.analysis
     quantity, own = analysis.quantity(name), analysis.description.symbols
     with exclusive():
-        short, form = formulas.short(name, at, at_defaults=False), None
+        form = None if at else _as_derived(analysis, name)
+        short = formulas.short(name, at, at_defaults=False) if form is None else None
         if short and (at or not short.holds) and not (short.form.value.has(Summed) and not at):
             form = _written_out(short.form).replace(Macaulay, lambda gap: sympy.Max(gap, 0))
-        elif not at and not short:
+        elif form is None and not at and not short:
             form = inlined(
                 quantity.shown(lambda c: c) if quantity.shown else quantity.value, analysis.work.sheet
             )
