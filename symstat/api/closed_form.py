@@ -136,7 +136,11 @@ def _as_derived(analysis: Analysis, name: str) -> Expr | None:
     if form.has(sympy.Dummy) or form.atoms(sympy.Function) - form.atoms(If, Test, Gap):
         return None
     form = plain(form)
-    return form if len(form.atoms(sympy.Piecewise)) <= int(form.is_Piecewise) and not form.has(sympy.nan) else None
+    return (
+        form
+        if len(form.atoms(sympy.Piecewise)) <= int(form.is_Piecewise) and not form.has(sympy.nan)
+        else None
+    )
 
 
 def expression_of(formulas: Formulas, name: str, at: Mapping[str, Expr]) -> Expr:

@@ -89,3 +89,8 @@ def test_the_commands_need_no_compiler(cli, tmp_path):
     found = json.loads(run(*words))
     exact = [float(example("propped-cantilever").reference("M", x=x)) for x in np.linspace(0, 6, 9)]
     np.testing.assert_allclose(found["M"]["value"], exact, rtol=0, atol=1e-12 * max(map(abs, exact)))
+
+
+def test_a_pole_among_designs_is_singular():
+    pole = symstat.Formula(quantities={"f": "1/(a - 2)"}, values={"a": 1}).solve().compile()["f"]
+    np.testing.assert_array_equal(pole(a=np.array([1.0, 2.0, 3.0])), [-1, np.nan, 1])

@@ -306,7 +306,7 @@ static int take_points(machine *m, const ss_quantity *q, int *points, int count,
             const int point = points[done + i];
             const double size = fabs(r->value[i]), error = errors[point] = r->error[i] + unusable[i] + unless(size < 1e300);
             values[point] = size <= error ? 0 : r->value[i];
-            if (!(error <= q->tolerance / 2 * size)) points[left++] = point;
+            if (!(error <= q->tolerance / 2 * size && error < INFINITY)) points[left++] = point;
         }
     }
     return left;
@@ -324,7 +324,7 @@ static int vouch_by_probe(machine *m, const ss_quantity *q, int probe, int *poin
         rebind(m, (1 << SS_COORDINATES) - 1);
         const lanes *r = value_of(m, q->root);
         for (int i = 0; i < taken; i++)
-            if (!(errors[points[done + i]] <= q->tolerance / 2 * (fabs(r->value[i]) - r->error[i]))) points[left++] = points[done + i];
+            if (!(errors[points[done + i]] < q->tolerance / 2 * (fabs(r->value[i]) - r->error[i]))) points[left++] = points[done + i];
     }
     return left;
 }
