@@ -38,7 +38,8 @@ def _rank(term: Expr, loads: Sequence[Symbol]) -> int:
 
 
 def terms(total: Expr, loads: Sequence[Symbol]) -> list[Expr]:
-    ordered = sorted(total.as_ordered_terms(), key=lambda term: _rank(term, loads))
+    # SymPy's versions differ in where they put a rational beside a number such as log(2).
+    ordered = sorted(total.as_ordered_terms(), key=lambda term: (_rank(term, loads), term.is_Rational))
     lead = next((term for term in ordered if not term.could_extract_minus_sign()), ordered[0])
     if _rank(lead, loads) == _rank(ordered[0], loads):
         ordered.insert(0, ordered.pop(ordered.index(lead)))

@@ -70,6 +70,14 @@ def test_a_closed_form_goes_through_lambdify_and_pickle(name, quantity, point):
     assert close(float(got), value(solution, quantity, **point), 12)
 
 
+def test_no_index_leaves_its_series():
+    """The uniform part of the load has odd terms alone, and the rising part has all."""
+    load = {"type": "distributed", "value": "q + p*x/a"}
+    keys = {"a": "a", "b": "b", "D": 1, "nu": 0.3, "edges": {"y0": "clamped", "yb": "clamped"}}
+    plate = symstat.Plate(**keys, loads=[load], values={"a": 1, "b": 1, "q": 1, "p": 2})
+    assert check_formulas(plate.solve(), ["w"]) == ["w"]
+
+
 def test_a_plate_whose_constants_stay_a_system_is_shown_with_its_value():
     solution = example("orthotropic-deck")
     assert check_formulas(solution, ["My"]) == []

@@ -38,6 +38,26 @@ def test_an_eigenvalue_for_each_design(column):
         assert found[k] == pytest.approx(float(solution.reference("critical.1", digits=16, **at)), rel=1e-12)
 
 
+def test_the_eigenvalues_of_pieces_with_one_two_and_three_displacements():
+    """Each size has its own code for the exponential. The bar of the frame stretches, and the beam warps."""
+    ends = [{"type": "clamped", "at": 0}, {"type": "pinned", "at": "L"}]
+    keys = {"analysis": "vibration", "mass": 1, "EI": 1}
+    frame = symstat.Frame(
+        analysis="vibration",
+        nodes={"A": [0, 0], "B": ["L", 1]},
+        members=[{"nodes": ["A", "B"], "EI": 1, "EA": 3, "mass": 1}],
+        supports=[{"node": "A", "type": "clamped"}],
+        values={"L": 2},
+    )
+    beam = symstat.Beam(length="L", theory="warping", GA=9, EIw=0.1, supports=ends, values={"L": 2}, **keys)
+    lengths = np.linspace(1, 3, 40)
+    for solution in (frame.solve(), beam.solve()):
+        found = solution.compile("frequency.2")["frequency.2"](L=lengths)
+        for k in (0, 17, 39):
+            wanted = solution.reference("frequency.2", digits=16, L=lengths[k])
+            assert found[k] == pytest.approx(float(wanted), rel=1e-12)
+
+
 def test_an_invalid_design_gives_nan_if_asked(column):
     lengths = np.array([5.0, -1.0, 6.0])
     with pytest.raises(symstat.DomainError, match="positive"):

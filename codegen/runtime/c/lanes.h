@@ -2,7 +2,7 @@
 #include "session.h"
 
 #define LANES 32
-#define EACH for (int i = 0; i < LANES; i++)
+#define EACH _Pragma("GCC unroll 4") for (int i = 0; i < LANES; i++)
 
 typedef struct { _Alignas(64) double value[LANES], error[LANES]; } lanes;
 typedef struct { _Alignas(64) double of[LANES]; } plain;

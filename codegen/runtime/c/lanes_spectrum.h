@@ -10,6 +10,15 @@
 #define ASIDE 0x1p-44
 /* A piece has no eigenvalue of its own below the trial value while the norm of its matrix is under pi (Wirtinger). */
 #define LARGEST_NORM 2.0
+/* At that norm, later terms of the exponential's series are below rounding. */
+#define LAST_POWER 23
+
+static const double INVERSE_FACTORIALS[LAST_POWER + 1] = {
+    1, 1, 1 / 2., 1 / 6., 1 / 24., 1 / 120., 1 / 720., 1 / 5040., 1 / 40320., 1 / 362880., 1 / 3628800., 1 / 39916800.,
+    1 / 479001600., 1 / 6227020800., 1 / 87178291200., 1 / 1307674368000., 1 / 20922789888000., 1 / 355687428096000.,
+    1 / 6402373705728000., 1 / 121645100408832000., 1 / 2432902008176640000.,
+    1 / 51090942171709440000., 1 / 1124000727777607680000., 1 / 25852016738884976640000.,
+};
 
 /* `doubt` is not 0 where an operand was inexact. `cancelled` is the largest ratio of a diagonal entry to its pivot. */
 typedef struct { plain at, below, determinant, doubt, cancelled; } trial;
@@ -64,28 +73,53 @@ SS_INLINE double norm_of(int m, const double *length, const double *h[6][6], tri
     return largest;
 }
 
-/* By Horner's scheme, one column after another. */
-SS_INLINE void transfer(int n, const double *h[6][6], const plain *step, double norm, plain t[6][6]) {
-    int terms = 1;
-    for (double term = norm; term > 0x1p-56; term *= norm / terms) terms++;
+/* r += x y */
+SS_INLINE void add_product(int n, plain x[6][6], plain y[6][6], plain r[restrict 6][6]) {
     for (int a = 0; a < n; a++)
-        for (int b = 0; b < n; b++) EACH t[a][b].of[i] = a == b;
-    for (; terms; terms--) {
-        plain next[6][6], factor;
-        for (int a = 0; a < n; a++) {
-            int is_first = 1;
-            for (int k = 0; k < n; k++) {
-                if (!h[a][k]) continue;
-                EACH factor.of[i] = h[a][k][i] * step->of[i] * (1.0 / terms);
-                for (int b = 0; b < n; b++)
-                    if (is_first) EACH next[a][b].of[i] = (a == b) + factor.of[i] * t[k][b].of[i];
-                    else EACH next[a][b].of[i] += factor.of[i] * t[k][b].of[i];
-                is_first = 0;
-            }
-            for (int b = 0; b < n && is_first; b++) EACH next[a][b].of[i] = a == b;
+        for (int b = 0; b < n; b++) EACH {
+            double sum = r[a][b].of[i];
+            UNROLLED for (int k = 0; k < n; k++) sum += x[a][k].of[i] * y[k][b].of[i];
+            r[a][b].of[i] = sum;
         }
-        for (int a = 0; a < n; a++) memcpy(t[a], next[a], n * sizeof(plain));
+}
+
+/* The eigenvalues of A = h step come in pairs of opposite sign, so B = A A satisfies an equation of degree m
+ * (Cayley and Hamilton). That reduces exp(A) to even(B) + A odd(B), and Taylor's series to one of their 2m coefficients. */
+SS_INLINE void transfer(int m, const double *h[6][6], const plain *step, plain t[6][6]) {
+    const int n = 2 * m;
+    plain first[6][6], powers[2][6][6], odd[6][6], sums[3] = {0}, series[2][3];
+    for (int a = 0; a < n; a++)
+        for (int b = 0; b < n; b++) {
+            const double *entry = h[a][b] ? h[a][b] : SS_ZEROS;
+            EACH first[a][b].of[i] = entry[i] * step->of[i], powers[0][a][b].of[i] = 0;
+            if (m == 3) powers[1][a][b] = (plain){0};
+        }
+    add_product(n, first, first, powers[0]);
+    if (m == 3) add_product(n, powers[0], powers[0], powers[1]);
+    for (int a = 0; a < n; a++) {
+        EACH sums[0].of[i] += powers[0][a][a].of[i] / 2;
+        for (int j = 1; j < m; j++)
+            for (int b = 0; b < n; b++) EACH sums[j].of[i] += powers[j - 1][a][b].of[i] * powers[0][b][a].of[i] / 2;
     }
+    EACH {
+        /* By Newton's identities, B^m = rule[0] B^(m-1) + rule[1] B^(m-2) + ... */
+        const double p = sums[0].of[i], second = (sums[1].of[i] - p * p) / 2;
+        const double rule[3] = {p, second, (sums[2].of[i] - p * sums[1].of[i] - second * p) / 3};
+        double c[2][3] = {{0}};
+        UNROLLED for (int k = LAST_POWER; k >= 0; k--) {
+            const double top = c[k % 2][m - 1];
+            UNROLLED for (int j = m - 1; j >= 0; j--) c[k % 2][j] = (j ? c[k % 2][j - 1] : INVERSE_FACTORIALS[k]) + top * rule[m - 1 - j];
+        }
+        UNROLLED for (int j = 0; j < m; j++) series[0][j].of[i] = c[0][j], series[1][j].of[i] = c[1][j];
+    }
+    for (int a = 0; a < n; a++)
+        for (int b = 0; b < n; b++) EACH {
+            double sum[2] = {(a == b) * series[0][0].of[i], (a == b) * series[1][0].of[i]};
+            UNROLLED for (int j = 1; j < m; j++)
+                sum[0] += series[0][j].of[i] * powers[j - 1][a][b].of[i], sum[1] += series[1][j].of[i] * powers[j - 1][a][b].of[i];
+            t[a][b].of[i] = sum[0], odd[a][b].of[i] = sum[1];
+        }
+    add_product(n, first, odd, t);
 }
 
 /* The upper right block of t is inverted by its cofactors. */
@@ -112,8 +146,7 @@ SS_INLINE void stiffness_of(int m, plain t[6][6], plain k[6][6]) {
 }
 
 /* Returns 0 if the piece needs more halvings than it had so far. */
-SS_INLINE int piece(search *s, int number, spectrum_part part, plain k[6][6], trial *total) {
-    const int m = part.m;
+SS_INLINE int piece(search *s, int number, int m, spectrum_part part, plain k[6][6], trial *total) {
     const double *length = operand(s, part.operands[0], total), *h[6][6];
     const lanes *margin = value_of(s->m, part.operands[1]);
     plain t[6][6], step;
@@ -129,7 +162,7 @@ SS_INLINE int piece(search *s, int number, spectrum_part part, plain k[6][6], tr
     }
     const double share = ldexp(1, -s->halvings[number]);
     EACH step.of[i] = length[i] * share;
-    transfer(2 * m, h, &step, norm * share, t), stiffness_of(m, t, k);
+    transfer(m, h, &step, t), stiffness_of(m, t, k);
     trial inner = {0};
     EACH inner.determinant.of[i] = 1;
     for (int level = 0; level < s->halvings[number]; level++) {
@@ -181,7 +214,8 @@ static SS_DISPATCHED int try_value(search *s, trial *t) {
         plain k[6][6];
         part = spectrum_next(s->options, s->operands, number, part);
         if (!part.m) memcpy(k, operand(s, part.operands[0], t), sizeof(plain));
-        else if (!(part.m == 2 ? piece(s, number, (spectrum_part){2, 4, part.layout, part.operands}, k, t) : piece(s, number, part, k, t)))
+        /* One copy for each size, so that its loops unroll. */
+        else if (!(part.m == 1 ? piece(s, number, 1, part, k, t) : part.m == 2 ? piece(s, number, 2, part, k, t) : piece(s, number, 3, part, k, t)))
             return s->is_new = 1, try_value(s, t);
         assemble(s, part, k, t);
     }
@@ -190,41 +224,51 @@ static SS_DISPATCHED int try_value(search *s, trial *t) {
     return s->is_new = 0, is_same;
 }
 
-/* By secants, within what the counts have bracketed. */
+/* What a search has seen. `known` counts the latest trials, up to two, that lay next to the root and share a scale. */
+typedef struct { plain low, high, at[2], determinant, chord, slope, known, is_done; } history;
+
+/* By a parabola through three trials, within what the counts have bracketed. Returns whether any lane goes on. */
+static SS_DISPATCHED int choose_next(history *restrict h, trial *restrict t, const double *restrict wanted) {
+    int64_t is_open = 0;
+    EACH {
+        const double at = t->at.of[i], f = t->determinant.of[i], below = t->below.of[i], n = wanted[i];
+        const double near = at - h->at[0].of[i], far = at - h->at[1].of[i], known = h->known.of[i], was_done = h->is_done.of[i];
+        const double low = below >= n ? h->low.of[i] : at, high = below >= n ? at : h->high.of[i];
+        const double chord = (f - h->determinant.of[i]) / near, bend = known == 2 ? (chord - h->chord.of[i]) / far : 0;
+        const double slope = chord + bend * near, step = -f * slope / (slope * slope - f * bend);
+        const int is_near = (below == n) | (below == n - 1), has_step = is_near & (known > 0);
+        /* The error of a step is about the product of the distances to the trials that it comes from. */
+        const double missed = fabs(step * near * (known == 2 ? far : at));
+        const int is_done = has_step & (fabs(step) < 0x1p-26 * at) & (missed < 0x1p-52 * at * at * at);
+        const int is_inside = has_step & (at + step > low) & (at + step < high) & (step < 1.5 * at);
+        const double leap = at * (below >= n ? (is_near ? 0.8 : 0.4) : is_near ? 1.25 : 2.5);
+        const double next = is_done | is_inside ? at + step : (leap > low) & (leap < high) ? leap : (low + high) / 2;
+        const int rests = (was_done != 0) | (t->doubt.of[i] != 0);
+        t->at.of[i] = rests ? at : next, h->slope.of[i] = rests ? h->slope.of[i] : slope;
+        h->low.of[i] = rests ? h->low.of[i] : low, h->high.of[i] = rests ? h->high.of[i] : high;
+        h->at[1].of[i] = h->at[0].of[i], h->at[0].of[i] = at, h->determinant.of[i] = f, h->chord.of[i] = chord;
+        h->known.of[i] = is_near & !rests & (next != at) ? (known > 0 ? 2.0 : 1.0) : 0.0;
+        h->is_done.of[i] = rests ? was_done : is_done ? 1.0 : 0.0;
+        is_open |= !rests & !is_done;
+    }
+    return (int)is_open;
+}
+
 static void find_root(search *s, const lanes *guess, const lanes *wanted, lanes *root) {
     trial last, before;
-    plain low = {0}, high, slope = {0}, ends = {0};
-    char is_done[LANES] = {0};
-    EACH last.at.of[i] = guess->value[i] * 0.9739, high.of[i] = INFINITY;
-    for (int turn = 0, open = 1; turn < MOST_TRIALS && open; turn++) {
-        const int is_same = try_value(s, &last);
-        open = 0;
-        EACH {
-            const double at = last.at.of[i], below = last.below.of[i], n = wanted->value[i];
-            if (!is_same) slope.of[i] = NAN, is_done[i] = 0;
-            if (is_done[i] || last.doubt.of[i] != 0) continue;
-            *(below >= n ? high.of + i : low.of + i) = at;
-            const int is_near = below == n || below == n - 1;
-            double next = is_near ? at * (below == n ? 0.8 : 1.25) : at * (below >= n ? 0.4 : 2.5);
-            if (is_same && is_near && ends.of[i] && at != before.at.of[i]) {
-                slope.of[i] = (last.determinant.of[i] - before.determinant.of[i]) / (at - before.at.of[i]);
-                const double step = -last.determinant.of[i] / slope.of[i];
-                /* The error of a secant is about the product of its last two steps. */
-                is_done[i] = fabs(step) < 0x1p-30 * at && fabs(step * (at - before.at.of[i])) < 0x1p-50 * at * at;
-                if (is_done[i] || (at + step > low.of[i] && at + step < fmin(high.of[i], 2.5 * at))) next = at + step;
-            }
-            if (!is_done[i] && !(next > low.of[i] && next < high.of[i])) next = (low.of[i] + high.of[i]) / 2;
-            before.at.of[i] = at, before.determinant.of[i] = last.determinant.of[i], ends.of[i] = is_near;
-            last.at.of[i] = next, open |= !is_done[i];
-        }
+    history h = {0};
+    EACH last.at.of[i] = guess->value[i] * 0.9739, h.high.of[i] = INFINITY;
+    for (int turn = 0, is_open = 1; turn < MOST_TRIALS && is_open; turn++) {
+        if (!try_value(s, &last)) h.known = h.is_done = (plain){0};
+        is_open = choose_next(&h, &last, wanted->value);
     }
     EACH root->value[i] = last.at.of[i], before.at.of[i] = root->value[i] * (1 - ASIDE), last.at.of[i] *= 1 + ASIDE;
     const int is_same = try_value(s, &before) & try_value(s, &last);
     EACH {
-        const double rise = slope.of[i] * ASIDE * root->value[i];
+        const double rise = h.slope.of[i] * ASIDE * root->value[i];
         const int is_straight = fabs(last.determinant.of[i] - rise) + fabs(before.determinant.of[i] + rise) < 0.75 * fabs(rise);
         const int is_counted = before.below.of[i] == wanted->value[i] - 1 && last.below.of[i] == wanted->value[i] && wanted->error[i] == 0;
-        root->error[i] = 6 * ASIDE * root->value[i] + last.doubt.of[i] + unless(is_same && is_done[i] && is_straight && is_counted);
+        root->error[i] = 6 * ASIDE * root->value[i] + last.doubt.of[i] + unless(is_same && h.is_done.of[i] != 0 && is_straight && is_counted);
     }
 }
 

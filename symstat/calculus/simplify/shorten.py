@@ -98,7 +98,10 @@ class Shortener:
             if (closed := sums.summed_logarithms(e)) != e:
                 return closed
             parts = [Summed(part, *e.args[1:]) for part in self._by_load(e.args[0])]
-            return Add(*(self._summed(sums.over_odd_terms(part, names), names) for part in parts))
+            odd = [sums.over_odd_terms(part, names) for part in parts]
+            if e.has(sympy.cosh, sympy.sinh) and len({part.args[1] for part in odd}) > 1:
+                odd = parts  # with one index, they can share the names of their arguments
+            return Add(*(self._summed(part, names) for part in odd))
         return e
 
     def _summed(self, series: Expr, names: dict[Expr, Expr]) -> Expr:
@@ -225,16 +228,19 @@ class Shortener:
         """With each group's symbol in terms of its name. A function's argument changes only if it becomes names alone."""
         names = {**form.names, **{group.name: group.meaning for group in groups}}
         indices = {series.args[1] for series in form.value.atoms(Summed)}
-        bound = [name for index in indices for name in sums.bound_names(index, names)]
-
-        def replaced(e: Expr) -> Expr:
-            for group in reversed(groups):
-                e = e.xreplace({group.symbol: group.solved})
-            return e
+        scopes = [sums.bound_names(index, names) for index in indices]
 
         def rewrite(e: Expr) -> Expr:
-            if any(group.name in bound for group in groups) and not e.has(*bound):
-                return e  # outside the series
+            # A name that depends on an index means nothing outside that index's series.
+            foreign = {name for scope in scopes if not e.has(*scope) for name in scope}
+            if any(group.name in foreign for group in groups):
+                return e
+
+            def replaced(part: Expr) -> Expr:
+                for group in reversed(groups):
+                    part = part.xreplace({group.symbol: group.solved})
+                return part
+
             functions = {f: f.func(exact.tidy(replaced(f.args[0]))) for f in e.atoms(*_FUNCTIONS)}
             shields = {f: Dummy() for f in functions}
             back = {
