@@ -8,17 +8,11 @@
 #define MOST_HALVINGS 12
 /* How far from a root the residual is taken. The error that is claimed is six times that. */
 #define ASIDE 0x1p-44
-/* A piece has no eigenvalue of its own below the trial value while the norm of its matrix is under pi (Wirtinger). */
-#define LARGEST_NORM 2.0
+/* A piece has no eigenvalue of its own below the trial value while the 2-norm of its matrix is under pi (Wirtinger).
+ * In the best units, that norm is at most the largest eigenvalue of the entries' sizes (Perron). */
+#define LARGEST_NORM 3.0
 /* At that norm, later terms of the exponential's series are below rounding. */
-#define LAST_POWER 23
-
-static const double INVERSE_FACTORIALS[LAST_POWER + 1] = {
-    1, 1, 1 / 2., 1 / 6., 1 / 24., 1 / 120., 1 / 720., 1 / 5040., 1 / 40320., 1 / 362880., 1 / 3628800., 1 / 39916800.,
-    1 / 479001600., 1 / 6227020800., 1 / 87178291200., 1 / 1307674368000., 1 / 20922789888000., 1 / 355687428096000.,
-    1 / 6402373705728000., 1 / 121645100408832000., 1 / 2432902008176640000.,
-    1 / 51090942171709440000., 1 / 1124000727777607680000., 1 / 25852016738884976640000.,
-};
+#define LAST_POWER 29
 
 /* `doubt` is not 0 where an operand was inexact. `cancelled` is the largest ratio of a diagonal entry to its pivot. */
 typedef struct { plain at, below, determinant, doubt, cancelled; } trial;
@@ -30,6 +24,7 @@ typedef struct {
     /* Each pivot is divided by its first value, so that their product stays in range. A piece that needs more halvings starts that anew. */
     plain *rows, *norms, *next_norm;
     int is_new;
+    double inverse_factorials[LAST_POWER + 1];
 } search;
 
 SS_INLINE const double *operand(search *s, int node, trial *t) {
@@ -56,21 +51,23 @@ SS_INLINE void eliminate(search *s, int band, plain *restrict rows, int pivots, 
     }
 }
 
-/* Of the piece's matrix, the largest over the lanes. Displacements are scaled by the length, and forces to balance it. */
-SS_INLINE double norm_of(int m, const double *length, const double *h[6][6], trial *t) {
-    plain sums[3] = {0};
-    double largest = 0;
-    for (int a = 0; a < 2 * m; a++)
-        for (int b = 0; b < (a < m ? 2 * m : m); b++) {
-            const int power = 1 + (b == 0) - (b == m) - (a == 0) + (a == m);
-            double *sum = sums[a < m ? b / m : 2].of;
-            if (h[a][b]) EACH sum[i] += fabs(h[a][b][i]) * (power < 0 ? 1 / length[i] : power == 0 ? 1 : length[i]) *
-                                        (power > 1 ? length[i] : 1) * (power > 2 ? length[i] : 1);
+/* A lane is too long unless LARGEST_NORM - |a| has positive pivots. Returns whether any is that was not in doubt before. */
+SS_INLINE int is_too_long(int n, plain a[6][6], const trial *t, plain *restrict doubt) {
+    int64_t found = 0;
+    EACH {
+        double rest[6][6];
+        int is_short = 1;
+        UNROLLED for (int r = 0; r < n; r++)
+            UNROLLED for (int c = 0; c < n; c++) rest[r][c] = fabs(a[r][c].of[i]);
+        UNROLLED for (int k = 0; k < n; k++) {
+            const double inverse = 1 / (LARGEST_NORM - rest[k][k]);
+            is_short &= rest[k][k] < LARGEST_NORM;
+            UNROLLED for (int r = k + 1; r < n; r++)
+                UNROLLED for (int c = k + 1; c < n; c++) rest[r][c] += rest[r][k] * inverse * rest[k][c];
         }
-    EACH sums[0].of[i] += sqrt(sums[1].of[i] * sums[2].of[i]);
-    EACH if (t->doubt.of[i] == 0 && sums[0].of[i] > largest && sums[0].of[i] < 1 << MOST_HALVINGS) largest = sums[0].of[i];
-    EACH t->doubt.of[i] += unless(sums[0].of[i] <= largest);
-    return largest;
+        doubt->of[i] = unless(is_short), found |= !is_short & (t->doubt.of[i] == 0);
+    }
+    return (int)found;
 }
 
 /* r += x y */
@@ -83,17 +80,13 @@ SS_INLINE void add_product(int n, plain x[6][6], plain y[6][6], plain r[restrict
         }
 }
 
-/* The eigenvalues of A = h step come in pairs of opposite sign, so B = A A satisfies an equation of degree m
+/* The eigenvalues of a Hamiltonian matrix A come in pairs of opposite sign, so B = A A satisfies an equation of degree m
  * (Cayley and Hamilton). That reduces exp(A) to even(B) + A odd(B), and Taylor's series to one of their 2m coefficients. */
-SS_INLINE void transfer(int m, const double *h[6][6], const plain *step, plain t[6][6]) {
+SS_INLINE void transfer(int m, const double *inverse_factorials, plain first[6][6], plain t[6][6]) {
     const int n = 2 * m;
-    plain first[6][6], powers[2][6][6], odd[6][6], sums[3] = {0}, series[2][3];
+    plain powers[2][6][6], odd[6][6], sums[3] = {0}, series[2][3];
     for (int a = 0; a < n; a++)
-        for (int b = 0; b < n; b++) {
-            const double *entry = h[a][b] ? h[a][b] : SS_ZEROS;
-            EACH first[a][b].of[i] = entry[i] * step->of[i], powers[0][a][b].of[i] = 0;
-            if (m == 3) powers[1][a][b] = (plain){0};
-        }
+        for (int j = 0; j < (m == 3 ? 2 : 1); j++) memset(powers[j][a], 0, n * sizeof(plain));
     add_product(n, first, first, powers[0]);
     if (m == 3) add_product(n, powers[0], powers[0], powers[1]);
     for (int a = 0; a < n; a++) {
@@ -108,7 +101,7 @@ SS_INLINE void transfer(int m, const double *h[6][6], const plain *step, plain t
         double c[2][3] = {{0}};
         UNROLLED for (int k = LAST_POWER; k >= 0; k--) {
             const double top = c[k % 2][m - 1];
-            UNROLLED for (int j = m - 1; j >= 0; j--) c[k % 2][j] = (j ? c[k % 2][j - 1] : INVERSE_FACTORIALS[k]) + top * rule[m - 1 - j];
+            UNROLLED for (int j = m - 1; j >= 0; j--) c[k % 2][j] = (j ? c[k % 2][j - 1] : inverse_factorials[k]) + top * rule[m - 1 - j];
         }
         UNROLLED for (int j = 0; j < m; j++) series[0][j].of[i] = c[0][j], series[1][j].of[i] = c[1][j];
     }
@@ -149,20 +142,21 @@ SS_INLINE void stiffness_of(int m, plain t[6][6], plain k[6][6]) {
 SS_INLINE int piece(search *s, int number, int m, spectrum_part part, plain k[6][6], trial *total) {
     const double *length = operand(s, part.operands[0], total), *h[6][6];
     const lanes *margin = value_of(s->m, part.operands[1]);
-    plain t[6][6], step;
+    plain element[6][6], t[6][6], doubt;
     EACH total->doubt.of[i] += unless((length[i] > 0) & (margin->value[i] > 64 * margin->error[i]));
     for (int e = 0; e < 4 * m * m; e++) {
         const int node = part.operands[2 + e], is_zero = !(s->m->traits[node] & VARIES) && !value_of(s->m, node)->value[0] && !value_of(s->m, node)->error[0];
-        h[e / (2 * m)][e % (2 * m)] = is_zero ? NULL : operand(s, node, total);
+        h[e / (2 * m)][e % (2 * m)] = is_zero ? SS_ZEROS : operand(s, node, total);
     }
-    const double norm = norm_of(m, length, h, total);
-    if (ldexp(norm, -s->halvings[number]) > LARGEST_NORM) {
-        s->halvings[number] = (int)ceil(log2(norm / LARGEST_NORM));
-        if (!s->is_new) return 0;
-    }
-    const double share = ldexp(1, -s->halvings[number]);
-    EACH step.of[i] = length[i] * share;
-    transfer(m, h, &step, t), stiffness_of(m, t, k);
+    const int before = s->halvings[number];
+    do {
+        const double share = 1.0 / (1 << s->halvings[number]);
+        for (int a = 0; a < 2 * m; a++)
+            for (int b = 0; b < 2 * m; b++) EACH element[a][b].of[i] = h[a][b][i] * (length[i] * share);
+    } while (is_too_long(2 * m, element, total, &doubt) && s->halvings[number] < MOST_HALVINGS && ++s->halvings[number]);
+    if (s->halvings[number] > before && !s->is_new) return 0;
+    EACH total->doubt.of[i] += doubt.of[i];
+    transfer(m, s->inverse_factorials, element, t), stiffness_of(m, t, k);
     trial inner = {0};
     EACH inner.determinant.of[i] = 1;
     for (int level = 0; level < s->halvings[number]; level++) {
@@ -277,6 +271,8 @@ static void spectrum(machine *m, const int32_t *options, const int32_t *operands
     int halvings[options[2] + 1];
     search s = {m, options, operands, 1, memset(halvings, 0, sizeof halvings), .is_new = 1};
     spectrum_part part = {0};
+    double factorial = 1;
+    for (int k = 0; k <= LAST_POWER; factorial *= ++k) s.inverse_factorials[k] = 1 / factorial;
     for (int number = 0; number < options[2] + options[3]; number++) {
         int low = options[1], high = -1;
         part = spectrum_next(options, operands, number, part);
