@@ -61,7 +61,7 @@ def cross_check(formulas: Formulas, name: str) -> CrossCheck:
     references, checks = References(analysis), []
     for inputs in _points(formulas, name):
         try:
-            found = references.value(name, inputs, _DIGITS if not depth else _ENOUGH_DIGITS + 3)
+            found = references.value(name, inputs, _DIGITS if not depth else _ENOUGH_DIGITS + 3, warn=False)
         except (SingularError, DomainError):
             continue
         if found.estimated and analysis.target(name).nudged and passage.holds:

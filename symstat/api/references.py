@@ -38,7 +38,7 @@ class References:
         self.analysis, self._work = analysis, analysis.work
         self._evaluations: dict[tuple[Any, ...], Evaluation] = {}
 
-    def value(self, name: str, inputs: Mapping[str, Any], digits: int = 30) -> Reference:
+    def value(self, name: str, inputs: Mapping[str, Any], digits: int = 30, warn: bool = True) -> Reference:
         check_digits(digits)
         place = ", ".join(f"{key}={value}" for key, value in inputs.items())
         place = f"at {place}" if place else "at the defaults"
@@ -53,7 +53,7 @@ class References:
                 raise SingularError(f"'{name}' is singular (infinite or undefined) {place}") from None
         with working_precision(bits + 64):
             result = reference_of(outcome, int(digits), target.quantity.estimated)
-        if not outcome.reached and (result.digits < digits or not result.value):
+        if warn and not outcome.reached and (result.digits < digits or not result.value):
             found = (
                 f"has {result.digits} of the {digits} digits asked for"
                 if result.value

@@ -78,6 +78,12 @@ def test_no_index_leaves_its_series():
     assert check_formulas(plate.solve(), ["w"]) == ["w"]
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_sum_of_functions_that_only_the_steps_explain_is_not_evaluated():
+    plate = symstat.Plate(a=1, b=1, D="1 + x", nu=0.3, loads=[{"type": "distributed", "value": 1}])
+    assert "no explicit form" in str(cross_check(Formulas(analysis_of(plate.solve())), "w"))
+
+
 def test_a_plate_whose_constants_stay_a_system_is_shown_with_its_value():
     solution = example("orthotropic-deck")
     assert check_formulas(solution, ["My"]) == []

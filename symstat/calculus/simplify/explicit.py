@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import sympy
 from sympy import Dummy, Expr, Mul, Rational, S
+from sympy.core.function import AppliedUndef
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.simplify.derived import Top, low_roots, placed, slope
@@ -65,7 +66,7 @@ class Explicit:
         e = e.xreplace(
             {f: f.args[0] for f in e.atoms(nodes.Real) if type(f) is nodes.Real and self._is_real(f)}
         )
-        foreign = (f for f in e.atoms(nodes.Node, Li) if not isinstance(f, Summed))
+        foreign = (f for f in e.atoms(nodes.Node, Li, AppliedUndef) if not isinstance(f, Summed))
         if (
             length(e) > _MOST_LENGTH
             or len(self.names) > _MOST_NAMES
