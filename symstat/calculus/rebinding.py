@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
+from typing import cast
 
 from sympy import Abs, Dummy, Expr, Function, Symbol
 
@@ -32,6 +34,8 @@ class Rebinding:
             old = new = self._sheet.definitions.get(symbol)
             if isinstance(old, Output):
                 new = Output(self._source(old.source), old.position)
+                if symbol in self._known:  # as an unknown of the system's copy
+                    return self._known[symbol]
             elif old is not None:
                 new = self(old)
             self._known[symbol] = symbol if new == old else Dummy(symbol.name)
@@ -60,8 +64,16 @@ class Rebinding:
                 rows = [{j: self(entry) for j, entry in row.items()} for row in source.rows]
                 sides = [list(map(self, side)) for side in source.right_sides]
                 is_same = rows == list(source.rows) and sides == list(map(list, source.right_sides))
-                self._copies[source] = source if is_same else replace(source, rows=rows, right_sides=sides)
+                self._copies[source] = source if is_same else self._system(source, rows, sides)
         return self._copies[source]
+
+    def _system(
+        self, old: LinearSystem, rows: list[dict[int, Expr]], sides: list[list[Expr]]
+    ) -> LinearSystem:
+        """With unknowns of its own, which its printed equations share with the formula."""
+        unknowns = self._sheet.solve(rows, sides, [symbol.name for symbol in old.unknowns[0]])
+        self._known.update(zip(chain(*old.unknowns), chain(*unknowns), strict=True))
+        return cast(LinearSystem, cast(Output, self._sheet.definitions[unknowns[0][0]]).source)
 
 
 def sampled(

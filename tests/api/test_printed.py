@@ -84,6 +84,14 @@ def test_a_sum_of_functions_that_only_the_steps_explain_is_not_evaluated():
     assert "no explicit form" in str(cross_check(Formulas(analysis_of(plate.solve())), "w"))
 
 
+def test_the_equations_of_one_mode_are_in_the_unknowns_that_its_formula_uses():
+    passage = Formulas(analysis_of(example("folded-roof"))).passage("mode.5.q")
+    defined = sympy.Tuple(*(line.left for line in passage.where if not isinstance(line.left, str)))
+    used = sympy.Tuple(*(line.right for line in passage.where))
+    ordinates = {symbol for symbol in used.atoms(sympy.Dummy) if symbol.name.startswith("phi")}
+    assert ordinates and ordinates <= defined.atoms(sympy.Dummy)
+
+
 def test_a_plate_whose_constants_stay_a_system_is_shown_with_its_value():
     solution = example("orthotropic-deck")
     assert check_formulas(solution, ["My"]) == []

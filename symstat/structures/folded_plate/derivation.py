@@ -150,12 +150,11 @@ class FoldedPlateDerivation(Derivation):
     def _mode_quantity(self, number: int, path: list[str]) -> Quantity | None:
         mode = self.modes.numbered(number)
 
-        def constant(meaning: str, value: Expr) -> Quantity:
-            return Quantity(
-                f"{meaning} of mode {number}",
-                self.of_mode(number, value),
-                shown=lambda _: self.of_mode(number, value, "shown"),
-            )
+        def constant(name: str, meaning: str, value: Expr) -> Quantity:
+            meaning = f"{meaning} of mode {number}"
+            shown = partial(self.outline.constant, number, name, value, meaning)
+            is_plain = number <= 4 and name not in _CONSTANTS
+            return Quantity(meaning, self.of_mode(number, value), shown=None if is_plain else shown)
 
         def field(meaning: str, value: Callable[[str], Expr]) -> Quantity:
             return self._field(
@@ -167,10 +166,11 @@ class FoldedPlateDerivation(Derivation):
 
         match path:
             case [name] if name in _CONSTANTS:
-                found = constant(_CONSTANTS[name], getattr(mode, name))
-                return replace(found, shown=partial(self.outline.constant, number, name))
+                return constant(name, _CONSTANTS[name], getattr(mode, name))
             case [name, place] if name in _ORDINATES and (j := counted(place, len(getattr(mode, name)))):
-                return constant(_ORDINATES[name], self._sign(number) * getattr(mode, name)[j - 1])
+                return constant(
+                    f"{name}{j}", _ORDINATES[name], self._sign(number) * getattr(mode, name)[j - 1]
+                )
             case [name] if name in _STATES:
                 return field(
                     _STATES[name][0], lambda form: self._sign(number) * state(_STATES[name][1], form)

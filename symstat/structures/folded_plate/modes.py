@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
-from sympy import Abs, Add, Dummy, Expr, Function, Rational, S
+from sympy import Abs, Add, Dummy, Expr, Rational, S
 
-from symstat.formula.model import Line
 from symstat.formula.nodes import Above, AtLeast, Gap, If, RoughlyAbove, Series
+from symstat.structures.common.outline import in_words
 from symstat.structures.folded_plate.chain import Chain, tridiagonal
 from symstat.structures.folded_plate.eigenproblems import eigenpairs
 from symstat.structures.folded_plate.midline import Vector, dot, left_of
 
 #: What symmetry makes zero or equal is told from the rest by this share.
 _TIE = Rational(1, 2**70)
-_EIGENPAIR = Function("eigenpair")(Dummy("A"), Dummy("F"), Dummy("k"))
+_EIGENPAIR = "this mode's eigenvalue of the transverse bending against the warping, and its vector of moments"
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,14 @@ class Modes:
 
         labels = ["B_k", *(f"v{j + 1}_k" for j in chain.redundant)]
         pairs = eigenpairs(
-            sheet, triangle, diagonal, beside, self.index, 5, labels, lambda: [Line("B_k, v_k", _EIGENPAIR)]
+            sheet,
+            triangle,
+            diagonal,
+            beside,
+            self.index,
+            5,
+            labels,
+            lambda: [in_words("B_k, v_k", _EIGENPAIR)],
         )
         for lower, higher in zip(pairs.values, pairs.values[1:], strict=False):
             message = "two distortional modes have the same B, which leaves them undefined; change a dimension slightly"

@@ -139,13 +139,12 @@ class Outline:
         is_idle = all(_ORDINATES[name][1](mode)[j] == 0 for mode in self.modes.all)
         return Add(S.Zero if is_idle else Series(self._ordinates(name)[j] * factor, k, self.count), *held)
 
-    def constant(self, number: int, name: str, decide: Decide) -> Expr:
-        """C, D or B of one mode: its formula if that is short, and else its number."""
-        value, words = getattr(self.modes.numbered(number), name), _MEANINGS[name]
+    def constant(self, number: int, name: str, value: Expr, words: str, decide: Decide) -> Expr:
+        """A stiffness or an ordinate of one mode: its formula if that is short, and else its number."""
 
         def lines(own: Expr) -> list[Line]:
             return [
-                in_words(own, words),
+                in_words(own, _MEANINGS.get(name, f"the {words}")),
                 *table_row(self.work, "at the defaults", {own: self._of_mode(number)(value)}),
             ]
 
