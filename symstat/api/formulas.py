@@ -279,9 +279,13 @@ class Formulas:
         return passage
 
     def _branch_note(self, conditions: Sequence[Expr]) -> list[str]:
-        tests = list(dict.fromkeys(map(printing.decimals, branch_conditions(self._work, conditions))))
-        listed = ", ".join(tests[:_LISTED_CONDITIONS]) + (", ..." if len(tests) > _LISTED_CONDITIONS else "")
-        return [f"This is the branch that holds at the defaults: {listed}."] if tests else []
+        tests = list(dict.fromkeys(branch_conditions(self._work, conditions)))
+        # The formula need not define the intermediates that a condition is written in.
+        readable = [test for test in tests if not test.atoms(sympy.Dummy)][:_LISTED_CONDITIONS]
+        listed = ", ".join([*map(printing.decimals, readable), *["..."] * (len(tests) > len(readable))])
+        return [f"This is the branch that holds at the defaults{f': {listed}' * bool(readable)}."] * bool(
+            tests
+        )
 
     def _is_limit(self, name: str) -> bool:
         target = self.analysis.target(name)

@@ -15,7 +15,7 @@ from symstat.formula.model import Block, Decide, Line, LinearSystem, Output, She
 #: A system with more unknowns than this is named and not written out.
 _LISTED_UNKNOWNS = 16
 #: A second ratio called k_2 would read like a second spring.
-_SPELLINGS = {"k": ["k", "rho", "eta", "psi"]}
+_SPELLINGS = {"k": ["k", "rho", "eta", "psi"], "f": ["f", "F", "Phi", "Psi"]}
 
 
 class Li(nodes.Node):

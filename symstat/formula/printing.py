@@ -27,6 +27,8 @@ def _arranged(e: Any, loads: Sequence[Symbol]) -> Any:
         return Mul(*(_arranged(factor, loads) for factor in factors), evaluate=False)
     if isinstance(e, sympy.Pow | sympy.Function | sympy.core.relational.Relational):
         return e.func(*(_arranged(arg, loads) for arg in e.args), evaluate=False)
+    if isinstance(e, sympy.Integral):
+        return e.func(_arranged(e.function, loads), *e.limits)
     if isinstance(e, sympy.functions.elementary.piecewise.ExprCondPair):
         return _arranged(e.expr, loads), e.cond
     return e

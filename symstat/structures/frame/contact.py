@@ -9,13 +9,14 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from sympy import Abs, Add, Expr, Function, Mul, S, Symbol
+from sympy import Abs, Add, Expr, Mul, S, Symbol
 
 from symstat.calculus.algebra import exact
 from symstat.calculus.rebinding import Rebinding
 from symstat.errors import ProblemError
 from symstat.formula.model import Block, Decide, Line, Quantity, Step
 from symstat.formula.nodes import Above, AtLeast, Gap, If, IsZero
+from symstat.structures.common.outline import in_words
 from symstat.structures.frame import rank
 from symstat.structures.frame.force_method import ForceMethod
 from symstat.structures.frame.loads import Case, Loading
@@ -91,7 +92,11 @@ class Contact:
     def _conditions(self) -> list[Line]:
         f, g = Symbol("f"), Symbol("g")
         if self._system is None:
-            laws = [Line(f, Symbol("f0") + Function("K")(g))]
+            laws = [
+                in_words("f, g", "the force and the gap of each one-sided element"),
+                in_words("f0, K", "the forces with no gaps, and those that unit gaps bring about"),
+                Line("f", Symbol("f0") + Symbol("K") * g),
+            ]
         else:
             laws = [Line(f, self._force(i, dict(enumerate(self._gaps)))) for i, f in enumerate(self._forces)]
         return [*laws, Line(f, S.Zero, ">="), Line(g, S.Zero, ">="), Line(f * g, S.Zero)]
@@ -169,6 +174,7 @@ class Contact:
 
     def shown(self, closed: Expr, value: Expr, moves: bool, decide: Decide) -> Expr:
         """The formula of the set that is active at the defaults, and the general one where that fails."""
+        closed = self._short(closed) if closed.is_Mul and closed.has(*self._forces) else closed
         general = self.guarded(value, True) if moves else self.guarded(closed, False)
         if self._at_defaults is None:
             return general
