@@ -224,9 +224,9 @@ class Workspace:
         self.require(square, ">", f"{key} must not be zero")
         return vector[0] / sympy.sqrt(square), vector[1] / sympy.sqrt(square)
 
-    def joined(self, key: str, position: Expr, start: Expr, end: Expr) -> Expr:
+    def joined(self, key: str, position: Expr, start: Expr, end: Expr, extent: Expr | None = None) -> Expr:
         """Within rounding of an end or of an earlier position on the same axis, a position is that one."""
-        number, size = self.with_numbers(position), self.with_numbers(end - start)
+        number, size = self.with_numbers(position), self.with_numbers(extent or end - start)
         if not (number.is_number and size.is_number and number.is_real and size.is_real):
             return position
         if (start, end) not in self._axes:

@@ -182,3 +182,10 @@ def test_a_float_is_the_evaluators_double_where_that_shows():
 def test_a_limit_is_marked_as_estimated():
     beam = symstat.Beam(length=6, EI=1, foundation="k", supports=PINS, loads=UNIFORM, values={"k": 1}).solve()
     assert [beam.reference("w", x=2, k=k).estimated for k in (0, 1)] == [True, False]
+
+
+@pytest.mark.parametrize("at", [(0.64, 0.64), (1.3, 0.3), (0.8, 0.8)], ids=["left", "right", "apex"])
+def test_a_load_within_rounding_of_a_sloping_edge_is_on_it(at):
+    load = {"type": "point", "value": 1, "at": [at[0], at[1] * math.sqrt(3) * (1 + 8e-16)]}
+    plate = symstat.TriangularPlate(side=1.6, D=1, nu=0.3, loads=[load])
+    assert value(plate.solve(), "w", x=0.8, y=0.5) == 0

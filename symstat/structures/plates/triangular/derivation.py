@@ -56,6 +56,7 @@ class TriangularPlateDerivation(Derivation):
             if isinstance(load, Temperature):
                 self.thermal_moment += self.D * (1 + nu) * free_curvature(f"loads[{i}]", load, spec.thickness)
             elif isinstance(load, Point):
+                load = load.model_copy(update={"at": self._joined(f"loads[{i}].at", *load.at)})
                 for distance in self._clearances(*load.at):
                     work.require(distance, ">=", f"loads[{i}].at is outside the triangle")
                 self.forces.append((load, Images(self.side, self.rigidity, load.at, work)))
@@ -74,6 +75,13 @@ class TriangularPlateDerivation(Derivation):
         values = [load.difference if isinstance(load, Temperature) else load.value for load in spec.loads]
         self.loads = load_symbols(values, [self.side])
         self._check()
+
+    def _joined(self, key: str, at_x: Expr, at_y: Expr) -> tuple[Expr, Expr]:
+        """Within rounding of an edge, a place is on it."""
+        side, joined = self.side, self.work.joined
+        for run in (side / 2, at_x, side - at_x):
+            at_y = joined(key, at_y, S.Zero, run * _ROOT, side)
+        return joined(key, at_x, at_y / _ROOT, side - at_y / _ROOT, side), at_y
 
     def _clearances(self, at_x: Expr, at_y: Expr) -> list[Expr]:
         """Proportional to the distances from the three edges."""
