@@ -7,7 +7,6 @@ from typing import Any
 from sympy import Expr
 
 from symstat.codegen.backends.cython import print_cython
-from symstat.codegen.backends.headers import print_constants
 from symstat.codegen.backends.manifest import manifest
 from symstat.codegen.backends.tables import print_tables
 from symstat.codegen.passes.routes import plan_routes
@@ -35,5 +34,4 @@ def generate_source(
     (passes/error_bounds.py). The back ends then print the plan, and read nothing else."""
     with exclusive():
         plan = plan_routes(lower, targets, inputs, defaults, loads, screen)
-        files = {"_native.pyx": print_cython(plan), **print_tables(plan), "constants.h": print_constants()}
-        return Source(files, manifest(plan))
+        return Source({"_native.pyx": print_cython(plan), **print_tables(plan)}, manifest(plan))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from symstat import __version__
 from symstat.codegen.backends.cython import kernel_names, polylog_orders
+from symstat.codegen.backends.headers import print_constants
 from symstat.codegen.backends.text import templates
 from symstat.codegen.plan import Plan, QuantityPlan, Term
 from symstat.constants import COORDINATES
@@ -34,7 +35,7 @@ class Span(NamedTuple):
 
 
 def print_tables(plan: Plan) -> dict[str, str]:
-    """program.h and blocks.h."""
+    """program.h, blocks.h and constants.h."""
     g = plan.graph
     tables = Tables(g, plan.slots, {name: default.node for name, default in plan.defaults.items()})
     kernels = kernel_names(plan)
@@ -58,9 +59,10 @@ def print_tables(plan: Plan) -> dict[str, str]:
         "tables": tables,
         "polylogs": {s: _polylog_table(s) for s in sorted({*polylog_orders(plan), *tables.polylogs})},
     }
-    return {
+    texts = {
         name: templates().get_template(f"{name}.jinja").render(context) for name in ("program.h", "blocks.h")
     }
+    return texts | {"constants.h": print_constants("spectrum" in tables.blocks)}
 
 
 def _or_none(index: int | None) -> int:

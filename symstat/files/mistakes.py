@@ -27,6 +27,10 @@ def explained(text: str, error: TOMLDecodeError) -> str:
 def _cause(line: str, column: int, message: str) -> str:
     # Text in quotes and comments may hold anything.
     code = _QUOTED.sub(lambda found: (" " if found[0][0] == "#" else '"') * len(found[0]), line)
+    if "\r" in line:
+        return "the lines end in a carriage return alone; save the file with Unix or Windows line ends"
+    if code.lstrip().startswith("```"):
+        return "this is a fence of Markdown; delete it and the one at the end"
     if re.search("[“”„‘’«»]", code):
         return 'these are typographic quotes; type straight ones: "'
     if odd := re.search("[−–\u00a0\u202f\u200b]", code):

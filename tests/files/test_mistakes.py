@@ -10,6 +10,7 @@ import symstat
     [
         ("length = “L”", "typographic quotes"),
         ("q = −5", "typographic minus"),
+        ("```toml", "fence of Markdown"),
         ("L = 6,5  # m", "decimal sign is a point.*6.5"),
         ("P = 1,200", "1.200 or 1200"),
         ('loads = [{ type = "point", at = 2,5 }]', "decimal sign"),
@@ -29,3 +30,8 @@ def test_a_slip(line, cause):
     with pytest.raises(symstat.ProblemError, match=f"line 2: .*{cause}") as caught:
         symstat.loads(f'kind = "beam"\r\n{line}\r\nEI = 1\r\n')
     assert str(caught.value).splitlines()[1].strip() == line
+
+
+def test_lines_that_end_in_a_carriage_return_alone():
+    with pytest.raises(symstat.ProblemError, match="carriage return"):
+        symstat.loads('kind = "beam"\rEI = 1\r')

@@ -43,7 +43,9 @@ class Dice(random.Random):
 
     def profile(self, name, length, waves=True):
         t = f"{name}/({length})"
-        return self.choice(["1", "1", t, f"(1 - {t})^2", *[f"sin(pi*{t})", f"exp(-{t})*cos(5*{t})"] * waves])
+        return self.choice(
+            ["1", "1", t, f"(1 - {t})^2", *[f"sin(pi*{t})", f"exp(-{t})*cos(5.1*{t})"] * waves]
+        )
 
 
 @dataclass

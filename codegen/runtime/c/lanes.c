@@ -224,7 +224,7 @@ static void block(machine *m, int node) {
     lanes *results = m->registers + n->c;
     if (n->a == LINEAR && options[0] <= MOST_UNKNOWNS) linear(m, node, options, operands, results);
     else if (n->a == POLYLOG) polylog(m, options[0], value_of(m, operands[0]), value_of(m, operands[1]), results);
-    else if (n->a == m->p->spectrum) spectrum(m, options, operands, results);
+    else if (SS_HAS_SPECTRUM && n->a == m->p->spectrum) spectrum(m, options, operands, results);
     else if (n->a == m->p->extreme && options[2] && options[1] < 200) extreme(m, options, operands, results);
     else if (n->a == PICK && m->p->nodes[operands[0]].op == OP_VARIABLE)
         for (int j = 0, row = (int)value_of(m, operands[0])->value[0] - 1; j < options[0]; j++)
