@@ -202,6 +202,8 @@ class Evaluation:
             for target in targets:
                 if k < len(target.probes) and not (
                     target.costly
+                    # Along a line, all of a field may lie in thin layers beside its loads.
+                    and (len(target.axes) > 1 or target.quantity.estimated)
                     and k >= _COSTLY_PROBES[target.quantity.estimated]
                     and sizes[target.root] > 0
                 ):

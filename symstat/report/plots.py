@@ -138,9 +138,9 @@ def _contours(ax: Axes, name: str, points: dict[str, Array], values: Any, is_web
         low, high = (low - abs(low) / 10, high + abs(high) / 10) if high else (-1, 1)
     levels = MaxNLocator(14).tick_values(low, high)
     norm = CenteredNorm(0, max(abs(levels[0]), abs(levels[-1])))
-    filled = ax.contourf(
-        xs, ys, values, levels, cmap="RdBu_r", norm=norm, extend="both" if singular.any() else "neither"
-    )
+    beyond = (finite < levels[0]).any() + 2 * (finite > levels[-1]).any()
+    extend = ("neither", "min", "max", "both")[beyond]
+    filled = ax.contourf(xs, ys, values, levels, cmap="RdBu_r", norm=norm, extend=extend)
     if finite.size and np.ptp(finite) > 1e-9 * abs(finite).max():
         ax.contour(xs, ys, values, levels, colors=FAINT, linewidths=0.3, linestyles="-")
     if is_web and finite.size:

@@ -14,7 +14,7 @@ from symstat.formula.model import Line
 from symstat.structures.common.sketch import figure
 
 #: About the characters of plain text that fill a typeset line, and that are still worth typesetting.
-_LINE, _TOO_LONG = 120, 12_000
+_LINE, _TOO_LONG = 92, 12_000
 #: Of a number that is put into a formula: enough that a calculator gives the digits of the result.
 _DIGITS = 6
 
@@ -63,7 +63,7 @@ class Typesetter:
 
     def _width(self, e: Expr) -> int:
         """In characters. The two halves of a fraction stand above each other."""
-        if self._numbers and e.is_Mul and (halves := sympy.fraction(e))[1] != 1:
+        if e.is_Mul and (halves := sympy.fraction(e))[1] != 1:
             return max(map(self._width, halves))
         put_in = (part for part in sympy.preorder_traversal(e) if part.is_Symbol and part in self._numbers)
         return len(printing.text(e)) + sum(len(figure(self._numbers[part], _DIGITS)) for part in put_in)

@@ -9,6 +9,8 @@ import pytest
 from helpers import example
 
 import symstat
+from symstat.api.references import References
+from symstat.api.solution import analysis_of
 
 
 @pytest.fixture(scope="module")
@@ -114,3 +116,18 @@ def test_a_long_array_gives_what_its_parts_give():
     w, xs = beam.solve().compile("w")["w"], np.linspace(0, 5, 9001)
     parts = np.concatenate([w(x=part) for part in np.array_split(xs, 9)])
     np.testing.assert_allclose(w(x=xs), parts, rtol=0, atol=1e-13 * parts.max())
+
+
+def test_the_size_of_a_field_that_lives_beside_its_load():
+    """Errors are judged against it. The moment dies out long before the points that are probed first."""
+    beam = symstat.Beam(
+        length=23,
+        theory="timoshenko",
+        EI=1,
+        GA=1e5,
+        foundation=1e8,
+        axial_force=-1,
+        supports=[{"type": "clamped", "at": 2.3}, {"type": "pinned", "at": 3}],
+        loads=[{"type": "moment", "value": 2, "at": 0.5}],
+    )
+    assert References(analysis_of(beam.solve())).field_size("M", {"x": 1}) == pytest.approx(1, rel=0.01)

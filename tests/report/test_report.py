@@ -117,12 +117,17 @@ class QuickNumbers(SketchNumbers):
         return np.ones(np.broadcast_shapes(*map(np.shape, inputs.values())))
 
 
+#: Their formulas take seconds to shorten. test_steps.py has their kinds, and `hunt.py --examples` reads them all.
+SLOW_TO_PRINT = ("annular-plate", "circular-plate", "deep-beam", "foundation-beam", "slab-wheel", "tank-wall")
+
+
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.toml")))
 def test_every_example_renders_and_has_a_sketch(name):
     solution = example(name)
     assert solution.problem.kind in solution.problem._repr_html_()
-    assert r"\[" in solution._repr_latex_()
-    assert solution.steps.latex().count(r"\textbf") == len(solution.steps) > 0
+    if name not in SLOW_TO_PRINT:
+        assert r"\[" in solution._repr_latex_()
+        assert solution.steps.latex().count(r"\textbf") == len(solution.steps) > 0
     sketches = analysis_of(solution).derivation.sketches(QuickNumbers(solution))
     assert sketches or solution.problem.kind in ("formula", "equation")
     for sketch in sketches:
