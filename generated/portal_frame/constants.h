@@ -18,6 +18,7 @@
 #define SS_NEAR_TERMS 26
 #define SS_WAVE_SERIES_TERMS 25
 #define SS_WAVE_CLUSTER_TERMS 10
+#define SS_HAS_SPECTRUM 0
 enum ss_op {
     OP_NUMBER,
     OP_PI,
