@@ -151,7 +151,8 @@ class Dimensions:
         known, doubts = self.given(given), []
         for path, formula, expected in self.formulas:
             try:
-                if (found := dimension_of(formula, known)) not in (None, expected):
+                # A pure number may have had a factor 1, which stood for its size.
+                if (found := dimension_of(formula, known)) not in (None, expected, S.One):
                     raise ProblemError(_mismatch(path, str(formula), found, expected))
                 # A divisor such as the 12 of b h^3/12 seldom stands for a quantity with a unit.
                 factor, rest = formula.as_coeff_Mul()

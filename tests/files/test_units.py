@@ -136,3 +136,11 @@ def test_every_default_quantity_has_a_dimension(name):
 def test_a_slabs_spring_is_whole_on_a_column_and_per_length_on_a_line(place, wrong):
     with pytest.raises(symstat.ProblemError, match="dimension"):
         symstat.Plate(units=UNITS, a=4, b=4, D=1, nu=0, supports=[{"type": "spring", "k": wrong, **place}])
+
+
+def test_a_load_of_size_one_gets_a_warning_and_no_refusal():
+    keys = {"units": {"force": "kN", "length": "m"}, "length": "L", "EI": 1, "values": {"L": "2 m"}}
+    load = {"type": "distributed", "value": "1*x/L"}
+    with pytest.warns(symstat.SymstatWarning, match="unless its number has a unit"):
+        beam = symstat.Beam(**keys, supports=[{"type": "clamped", "at": 0}], loads=[load]).solve()
+    assert float(beam.reference("reaction.1.force")) == 1
