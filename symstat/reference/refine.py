@@ -329,6 +329,8 @@ class Evaluation:
             if not change.is_finite():
                 raise Singular
             settled = coarse.ball.overlaps(fine.ball) or log2(change) <= log2(fine.ball) - bits - 2
+            # Beside a zero of the field, the nudge's own effect is small only against the field.
+            settled = settled or (judged and log2(change) <= log2(self.field_size(target)) - 2 * bits - 64)
             if not settled and not log2(fine.ball) < log2(coarse.ball) - 10:  # the latter tends to zero
                 raise Singular
             # The nudges' own effect is far below the change between two of them.

@@ -131,3 +131,16 @@ def test_the_size_of_a_field_that_lives_beside_its_load():
         loads=[{"type": "moment", "value": 2, "at": 0.5}],
     )
     assert References(analysis_of(beam.solve())).field_size("M", {"x": 1}) == pytest.approx(1, rel=0.01)
+
+
+def test_a_limit_beside_a_zero_of_the_field_is_not_singular():
+    """At c = -3/4 the roots are double, and v vanishes to the second order at the end."""
+    solution = symstat.Equation(
+        domain=[0, 1],
+        equation="v''''(x) - v''(x) + (1 + c)*v(x) = x",
+        conditions=["v(0) = 0", "v'(0) = 1", "v(1) = 0", "v'(1) = 0"],
+        values={"c": 2},
+    ).solve()
+    exact = float(solution.reference("v", x=1 - 2**-33, c=-0.75))
+    assert 0 < exact < 1e-19
+    assert solution.compile("v")["v"](x=1 - 2**-33, c=-0.75) == pytest.approx(exact, abs=1e-14)

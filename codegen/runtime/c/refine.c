@@ -70,7 +70,9 @@ static int take_limit(ss_session *s, standard want, ss_ball *ball) {
     if (!climb(s, want, SS_COARSE, FIRST_NUDGED_LEVEL, SS_LEVELS - 1, &coarse)) return 0;
     if (!climb(s, want, SS_FINE, FIRST_NUDGED_LEVEL, SS_LEVELS - 1, &fine)) return 0;
     const double change = fabs((coarse.value - fine.value) + (coarse.rest - fine.rest));
-    const int agree = change <= coarse.error + fine.error + 1e-20 * fabs(fine.value);
+    /* Beside a zero of the field, the nudge's own effect is small only against the field. */
+    const int agree = change <= coarse.error + fine.error + 1e-20 * fabs(fine.value) ||
+                      (want.by_field && change <= 1e-30 * ss_field_size(s, want.quantity));
     if (!agree && !(fabs(fine.value) < 1e-3 * fabs(coarse.value))) return 0; /* the latter tends to zero */
     *ball = fine, ball->error += change;
     return 1;
