@@ -208,6 +208,24 @@ def extremes() -> Iterator[Row]:
         )
 
 
+def frequencies() -> Iterator[Row]:
+    """No peer has these. The stiffer the members' axes, the more digits doubles lose."""
+    for label, stretching in (("rigid axes", {}), ("EA = 12,000 EI/h²", {"EA": 3000})):
+        frame = symstat.Frame(
+            analysis="vibration",
+            EI=1,
+            mass=1,
+            **stretching,
+            nodes={"A": [0, 0], "B": [0, "h"], "C": ["l", "h"], "D": ["l", 0]},
+            members=[{"nodes": list(pair)} for pair in ("AB", "BC", "CD")],
+            supports=[{"node": node, "type": "clamped"} for node in "AD"],
+            values={"h": 2, "l": 3},
+        )
+        study = partial(frame.solve().compile("frequency.1")["frequency.1"], **around(1024, h=2, l=3))
+        taken = race({"": study}, 1, 2)[""]
+        yield f"Portal frame with {label}, first frequency", f"{taken / 1024 * 1e9:,.0f} ns", "", ""
+
+
 def examples() -> Iterator[Row]:
     """No peer has these. Each row sets three studies side by side."""
     for example, name in EXAMPLES.items():
@@ -234,7 +252,7 @@ def examples() -> Iterator[Row]:
 
 if __name__ == "__main__":
     print("| Work | symstat | Others take | Largest error |\n|---|---|---|---|")
-    for benchmark in (foundation, plate, springs, column, spans, extremes, examples):
+    for benchmark in (foundation, plate, springs, column, spans, extremes, frequencies, examples):
         if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             for row in benchmark():
                 print(f"| {' | '.join(row)} |", flush=True)
