@@ -150,10 +150,11 @@ def compile_cython(source: Path, folder: Path) -> None:
 
 def compile_core(folder: Path) -> None:
     """The folder holds constants.h."""
-    compile_cython(RUNTIME / "_binding.pyx", folder)
-    for source in sorted(RUNTIME.glob("*.c")):
-        if source.name not in _INTERPRETERS:
-            _compile(source, folder)
+    sources = [source for source in sorted(RUNTIME.glob("*.c")) if source.name not in _INTERPRETERS]
+    with ThreadPoolExecutor(2) as pool:
+        binding = pool.submit(compile_cython, RUNTIME / "_binding.pyx", folder)
+        list(pool.map(lambda source: _compile(source, folder), sources))
+        binding.result()
 
 
 def compile_interpreters(folder: Path) -> None:
