@@ -25,6 +25,7 @@ def _quantity(plan: Plan, q: QuantityPlan, messages: list[str]) -> dict[str, Any
         "inputs": sorted(q.target.inputs),
         "checks": [messages.index(check.message) for check in q.target.checks],
         "unchecked": any(term.unchecked is not None for term in terms),
+        "has_sweep": q.value.sweep is not None,
         "sweep": _has_quick_sweep(plan, q),
         "loads": list(q.loads),
         "proportional": q.is_proportional,

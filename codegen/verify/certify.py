@@ -13,7 +13,7 @@ from sympy import Rational
 from symstat import __version__
 from symstat.codegen.building import toolchain
 from symstat.codegen.compiler import Source
-from symstat.codegen.runtime.python.agreement import worst_error
+from symstat.codegen.runtime.python.agreement import worst_errors
 from symstat.codegen.runtime.python.certificate import FORMAT
 from symstat.codegen.runtime.python.engine import Engine
 from symstat.codegen.verify.samples import SEED, SPREAD, Inputs, Sampler, SamplingPlan, Subject
@@ -158,10 +158,10 @@ def certify(
         | ({"estimated": True} if t.quantity.estimated else {})
         for t in subject.targets
     }
-    for name, record in quantities.items():
-        cases = [case.stored() for case in expected if case.name == name]
-        record["worst_error"] = float(f"{worst_error(engine, cases):.2e}")
-        record["samples"] = sum(len(case["points"]) for case in cases)
+    for name, error in worst_errors(engine, [case.stored() for case in expected]).items():
+        quantities[name]["worst_error"] = float(f"{error:.2e}")
+    for case in expected:
+        quantities[case.name]["samples"] += len(case.points)
     if unsampled := [name for name, record in quantities.items() if not record["samples"]]:
         raise VerificationError(f"'{unsampled[0]}' holds at none of the samples, so it cannot be certified")
     for name, record in quantities.items():

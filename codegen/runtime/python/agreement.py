@@ -12,6 +12,7 @@ from .errors import DomainError, VerificationError
 
 #: One quantity at one set of parameters: name, parameters, points, values (None where singular), scale and tolerance.
 Case = Mapping[str, Any]
+_MOST_INTERPRETED = 24
 
 
 def _with_fixed_parameters(engine: Engine, case: Case) -> Iterator[Array]:
@@ -55,18 +56,31 @@ def _by_each_route(engine: Engine, cases: Iterable[Case]) -> Iterator[tuple[Case
     for case in cases:
         yield from ((case, found) for found in _with_fixed_parameters(engine, case))
         alike[case["name"], *sorted(case["parameters"] | case["points"][0])].append(case)
+    # These have no code of their own for arrays of parameters, and each would solve the whole structure anew.
+    shared = [name for name in engine.quantities if not engine.manifest["quantities"][name]["has_sweep"]]
+    skipped = set(shared) - set(shared[:: 1 + len(shared) // _MOST_INTERPRETED])
     for group in alike.values():
-        if group[0]["parameters"]:
+        if group[0]["parameters"] and group[0]["name"] not in skipped:
             yield from zip(group, _with_arrays_of_parameters(engine, group), strict=True)
             yield from ((group[0], found) for found in _with_arrays_of_loads(engine, group[0]))
 
 
-def worst_error(engine: Engine, cases: Iterable[Case]) -> float:
-    """Against reference values, where None is singular. Raises if any is beyond its tolerance."""
+def worst_errors(engine: Engine, cases: Iterable[Case]) -> dict[str, float]:
+    """Of each quantity, against reference values where None is singular. Raises if any is beyond its tolerance.
+
+    Cases with the same parameters should follow each other, so that the structure is solved once for them.
+    """
+    worst = dict[str, float]()
     try:
-        return max((_error(case, found) for case, found in _by_each_route(engine, cases)), default=0.0)
+        for case, found in _by_each_route(engine, cases):
+            worst[case["name"]] = max(worst.get(case["name"], 0.0), _error(case, found))
     except DomainError as error:
         raise VerificationError(f"the evaluator refuses what the reference accepts: {error}") from None
+    return worst
+
+
+def worst_error(engine: Engine, cases: Iterable[Case]) -> float:
+    return max(worst_errors(engine, cases).values(), default=0.0)
 
 
 def spot_check(engine: Engine, cases: Sequence[Case]) -> None:
