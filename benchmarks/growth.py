@@ -1,6 +1,6 @@
 """Time and memory at the usual size of a problem, and at ten times that: python benchmarks/growth.py
 
-Each size runs in a process of its own. Prints the second table of docs/performance.md.
+Each size runs in a process of its own. Prints the last table of docs/performance.md.
 """
 
 import itertools

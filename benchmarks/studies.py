@@ -1,6 +1,6 @@
 """Design studies, where every point has its own parameters: python benchmarks/studies.py [NAME...]
 
-The peers are the handbook's methods in Numba with fastmath. Prints the table of docs/performance.md.
+The peers are the handbook's methods in Numba with fastmath. Prints the figures of docs/performance.md.
 """
 
 import os
