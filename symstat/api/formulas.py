@@ -280,12 +280,14 @@ class Formulas:
 
     def _branch_note(self, conditions: Sequence[Expr]) -> list[str]:
         tests = list(dict.fromkeys(branch_conditions(self._work, conditions)))
+        if not tests:
+            return []
         # The formula need not define the intermediates that a condition is written in.
         readable = [test for test in tests if not test.atoms(sympy.Dummy)][:_LISTED_CONDITIONS]
-        listed = ", ".join([*map(printing.decimals, readable), *["..."] * (len(tests) > len(readable))])
-        return [f"This is the branch that holds at the defaults{f': {listed}' * bool(readable)}."] * bool(
-            tests
-        )
+        if not readable:
+            return ["This is the branch that holds at the defaults."]
+        listed = ", ".join(map(printing.decimals, readable)) + (", ..." if len(tests) > len(readable) else "")
+        return [f"This is the branch that holds at the defaults: {listed}."]
 
     def _is_limit(self, name: str) -> bool:
         target = self.analysis.target(name)

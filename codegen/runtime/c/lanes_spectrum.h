@@ -144,10 +144,7 @@ SS_INLINE int piece(search *s, int number, int m, spectrum_part part, plain k[6]
     const lanes *margin = value_of(s->m, part.operands[1]);
     plain element[6][6], t[6][6], doubt;
     EACH total->doubt.of[i] += unless((length[i] > 0) & (margin->value[i] > 64 * margin->error[i]));
-    for (int e = 0; e < 4 * m * m; e++) {
-        const int node = part.operands[2 + e], is_zero = !(s->m->traits[node] & VARIES) && !value_of(s->m, node)->value[0] && !value_of(s->m, node)->error[0];
-        h[e / (2 * m)][e % (2 * m)] = is_zero ? SS_ZEROS : operand(s, node, total);
-    }
+    for (int e = 0; e < 4 * m * m; e++) h[e / (2 * m)][e % (2 * m)] = operand(s, part.operands[2 + e], total);
     const int before = s->halvings[number];
     do {
         const double share = 1.0 / (1 << s->halvings[number]);

@@ -230,17 +230,16 @@ class Shortener:
         indices = {series.args[1] for series in form.value.atoms(Summed)}
         scopes = [sums.bound_names(index, names) for index in indices]
 
+        def replaced(e: Expr) -> Expr:
+            for group in reversed(groups):
+                e = e.xreplace({group.symbol: group.solved})
+            return e
+
         def rewrite(e: Expr) -> Expr:
             # A name that depends on an index means nothing outside that index's series.
             foreign = {name for scope in scopes if not e.has(*scope) for name in scope}
             if any(group.name in foreign for group in groups):
                 return e
-
-            def replaced(part: Expr) -> Expr:
-                for group in reversed(groups):
-                    part = part.xreplace({group.symbol: group.solved})
-                return part
-
             functions = {f: f.func(exact.tidy(replaced(f.args[0]))) for f in e.atoms(*_FUNCTIONS)}
             shields = {f: Dummy() for f in functions}
             back = {
